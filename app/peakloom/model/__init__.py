@@ -1,0 +1,51 @@
+"""Frozen values over read-only arrays. Time is in seconds, and unknown is None (NaN in arrays)."""
+
+from peakloom.model.alignment import NO_PEAK, Alignment, Warp
+from peakloom.model.errors import Cancelled, InputError, PeakloomError, ProjectError, UsageError
+from peakloom.model.peaks import Peak, PeakList
+from peakloom.model.profile import Profile, Profiles
+from peakloom.model.reading import Kind, Listing, Reading
+from peakloom.model.references import Ladder, Library, LibraryEntry, Marker
+from peakloom.model.result import Result, Step
+from peakloom.model.run import MAX_MZ, Run
+from peakloom.model.settings import NoSettings, SettingInfo, setting
+from peakloom.model.spectrum import Spectrum
+from peakloom.model.study import Sample, SampleType, Study
+from peakloom.model.table import Cells, Feature, FeatureTable, State
+
+__all__ = [
+    "MAX_MZ",
+    "NO_PEAK",
+    "Alignment",
+    "Cancelled",
+    "Cells",
+    "Feature",
+    "FeatureTable",
+    "InputError",
+    "Kind",
+    "Ladder",
+    "Library",
+    "LibraryEntry",
+    "Listing",
+    "Marker",
+    "NoSettings",
+    "Peak",
+    "PeakList",
+    "PeakloomError",
+    "Profile",
+    "Profiles",
+    "ProjectError",
+    "Reading",
+    "Result",
+    "Run",
+    "Sample",
+    "SampleType",
+    "SettingInfo",
+    "Spectrum",
+    "State",
+    "Step",
+    "Study",
+    "UsageError",
+    "Warp",
+    "setting",
+]
