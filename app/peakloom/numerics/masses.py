@@ -14,7 +14,8 @@ BIN_BELOW = 0.35
 
 def nominal_mass(mz: ArrayLike) -> Integers:
     """The whole-number mass of each m/z, with the edge between bins at .65."""
-    return np.floor(np.asarray(mz) + BIN_BELOW).astype(np.int32)
+    masses: Integers = np.floor(np.asarray(mz) + BIN_BELOW).astype(np.int32)
+    return masses
 
 
 def nominal_spectrum(spectrum: Spectrum) -> Spectrum:

@@ -1,0 +1,28 @@
+"""The project file: one SQLite database that holds everything needed to view a study."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Self
+
+from peakloom.store.connection import Connection
+from peakloom.store.inputs import Inputs
+from peakloom.store.results import Results
+
+
+class Store:
+    """An open project. With `write`, a project that does not exist yet is created."""
+
+    def __init__(self, path: Path, *, write: bool = False) -> None:
+        self.connection = Connection(path, write=write)
+        self.inputs = Inputs(self.connection)
+        self.results = Results(self.connection, self.inputs)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()

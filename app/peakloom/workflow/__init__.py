@@ -1,0 +1,20 @@
+"""The use cases. This is the only layer that calls both the plugins and the store."""
+
+from peakloom.workflow.exporting import export
+from peakloom.workflow.inspection import Inspection, inspect
+from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.processing import Report, run
+from peakloom.workflow.registry import PluginInfo, list_plugins
+from peakloom.workflow.viewing import Project
+
+__all__ = [
+    "Inspection",
+    "Monitor",
+    "PluginInfo",
+    "Project",
+    "Report",
+    "export",
+    "inspect",
+    "list_plugins",
+    "run",
+]

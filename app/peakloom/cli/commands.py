@@ -1,0 +1,184 @@
+"""The commands and their options."""
+
+import json
+import traceback
+from importlib.metadata import version as installed_version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from peakloom import workflow
+from peakloom.cli import listings
+from peakloom.cli.console import ConsoleMonitor, say
+from peakloom.cli.status import SOME_SKIPPED, reported
+from peakloom.gui import open_window
+from peakloom.model import UsageError
+from peakloom.workflow.exporting import DEFAULT_FORMAT
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Debug = Annotated[bool, Option("--debug", help="Show a traceback with each error.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Format = Annotated[
+    str | None, Option(metavar="IMPORTER", help="Read with this importer, whatever the content.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PLUGIN.SETTING=VALUE", help="Change a setting. May be repeated."),
+]
+
+
+def _debugging(context: typer.Context, debug: bool) -> bool:
+    """`--debug` may stand before the command or after it."""
+    return debug or bool(context.find_root().params.get("debug"))
+
+
+def _parse_assignments(assignments: list[str] | None) -> dict[str, str]:
+    values = {}
+    for assignment in assignments or ():
+        name, equals, value = assignment.partition("=")
+        if not equals or "." not in name:
+            raise UsageError(f"--set {assignment}: write it as PLUGIN.SETTING=VALUE.")
+        values[name] = value
+    return values
+
+
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, Option("--version", help="Print the version.")] = False,
+    debug: Debug = False,
+) -> None:
+    """From a folder of GC-MS runs to a compound table. With no command, open the window."""
+    if version:
+        print(f"peakloom {installed_version('peakloom')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        gui(context)
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    project: Annotated[Path, Option(metavar="STUDY.peakloom", help="Created if it is new.")],
+    inputs: Annotated[
+        list[Path] | None,
+        Argument(metavar="[INPUT]...", help="Runs or peak lists, or folders of them."),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the results here.")] = None,
+    samples: Annotated[Path | None, Option(metavar="SHEET", help="The sample sheet.")] = None,
+    alignment: Annotated[
+        Path | None, Option(metavar="PATH", help="Another tool's alignment, in place of aligning.")
+    ] = None,
+    format: Format = None,
+    processor: Annotated[str | None, Option(metavar="NAME", help="How to find peaks.")] = None,
+    aligner: Annotated[str | None, Option(metavar="NAME", help="How to group peaks.")] = None,
+    reviser: Annotated[str | None, Option(metavar="NAME", help="How to revise groups.")] = None,
+    quantifier: Annotated[str | None, Option(metavar="NAME", help="How to measure.")] = None,
+    assignments: Assignments = None,
+    settings: Annotated[Path | None, Option(metavar="FILE", help="A file of settings.")] = None,
+    replace: Annotated[
+        bool, Option("--replace", help="Let a changed file replace the sample of its name.")
+    ] = False,
+    jobs: Annotated[
+        int | None, Option(metavar="N", min=1, help="Worker processes. Default: all cores.")
+    ] = None,
+    debug: Debug = False,
+) -> None:
+    """Add runs to a project, and make the table of all its samples."""
+    debug = _debugging(context, debug)
+    with reported(debug), ConsoleMonitor() as monitor:
+        report = workflow.run(
+            inputs or (),
+            project=project,
+            out=out,
+            samples=samples,
+            alignment=alignment,
+            format=format,
+            processor=processor,
+            aligner=aligner,
+            reviser=reviser,
+            quantifier=quantifier,
+            settings=_parse_assignments(assignments),
+            settings_file=settings,
+            replace=replace,
+            jobs=jobs,
+            monitor=monitor,
+        )
+    if not (report.processed or report.tabulated):
+        say("Nothing to recompute: the project already holds this result.")
+    say(f"{report.features} features in {report.samples} samples: {out or project}")
+    if report.skipped:
+        for error in report.skipped if debug else ():
+            traceback.print_exception(error)
+        say(f"Skipped: {', '.join(error.path.name for error in report.skipped)}")
+        raise typer.Exit(SOME_SKIPPED)
+
+
+@app.command()
+def export(
+    context: typer.Context,
+    project: Annotated[Path, Argument(metavar="PROJECT")],
+    out: Annotated[Path, Option(metavar="PATH", help="The file or folder to write.")],
+    format: Annotated[str, Option(metavar="NAME", help="The exporter.")] = DEFAULT_FORMAT,
+    result: Annotated[
+        int | None, Option(metavar="N", help="An earlier result, by its number.")
+    ] = None,
+    assignments: Assignments = None,
+    debug: Debug = False,
+) -> None:
+    """Write a project's table. The raw files are not needed."""
+    with reported(_debugging(context, debug)), ConsoleMonitor() as monitor:
+        settings = _parse_assignments(assignments)
+        workflow.export(
+            project, out=out, format=format, result=result, settings=settings, monitor=monitor
+        )
+
+
+@app.command()
+def inspect(
+    context: typer.Context,
+    file: Annotated[Path, Argument(metavar="FILE")],
+    format: Format = None,
+    assignments: Assignments = None,
+    as_json: Json = False,
+    debug: Debug = False,
+) -> None:
+    """Say what a file is, what was read from it, and what was assumed or dropped."""
+    with reported(_debugging(context, debug)):
+        settings = _parse_assignments(assignments)
+        summary = workflow.inspect(file, format=format, settings=settings).summary
+        lines = [json.dumps(summary, indent=2)] if as_json else listings.summary_lines(summary)
+        print("\n".join(lines))
+
+
+@app.command()
+def plugins(context: typer.Context, as_json: Json = False, debug: Debug = False) -> None:
+    """List the plugins and their settings."""
+    with reported(_debugging(context, debug)):
+        infos = workflow.list_plugins()
+        if as_json:
+            print(json.dumps([listings.plugin_record(info) for info in infos], indent=2))
+        else:
+            print("\n".join(listings.plugin_lines(infos)))
+
+
+@app.command()
+def gui(
+    context: typer.Context,
+    project: Annotated[Path | None, Argument(metavar="[PROJECT]")] = None,
+    screenshots: Annotated[
+        Path | None, Option(metavar="DIR", help="Save a PNG of each tab there, then exit.")
+    ] = None,
+    debug: Debug = False,
+) -> None:
+    """Open the window."""
+    with reported(_debugging(context, debug)):
+        open_window(project, screenshots)

@@ -1,0 +1,53 @@
+"""What `inspect` and `plugins` print."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+
+from peakloom.model import SettingInfo
+from peakloom.model.settings import plain_value
+from peakloom.workflow import PluginInfo
+
+
+def summary_lines(summary: Mapping[str, object]) -> Iterator[str]:
+    for name, value in summary.items():
+        if isinstance(value, dict):
+            yield from summary_lines(value)
+            continue
+        for item in value if isinstance(value, list) else [value]:
+            text = f"{item:.10g}" if isinstance(item, float) else item
+            yield f"{name.replace('_', ' ') + ':':<18} {'unknown' if item is None else text}"
+
+
+def plugin_record(info: PluginInfo) -> dict[str, object]:
+    settings = [
+        asdict(s) | {"type": s.type.__name__.lower(), "default": plain_value(s.default)}
+        for s in info.settings
+    ]
+    return vars(info) | {"settings": settings}
+
+
+def plugin_lines(infos: Sequence[PluginInfo]) -> Iterator[str]:
+    working = [info for info in infos if not info.error]
+    for kind in dict.fromkeys(info.kind for info in working):
+        yield f"{str(kind).capitalize()}s"
+        for info in (info for info in working if info.kind == kind):
+            yield f"  {info.name:<18} {info.summary} (version {info.version}, from {info.origin})"
+            for setting in info.settings:
+                yield f"      {info.name}.{_setting_line(setting)}"
+    if failed := [info for info in infos if info.error]:
+        yield "Not loaded"
+        yield from (f"  {info.name} (from {info.origin}): {info.error}" for info in failed)
+
+
+def _setting_line(setting: SettingInfo) -> str:
+    default = "none" if setting.default is None else plain_value(setting.default)
+    facts = [
+        setting.unit,
+        " | ".join(setting.choices),
+        setting.minimum is not None and f"at least {setting.minimum:g}",
+        setting.maximum is not None and f"at most {setting.maximum:g}",
+    ]
+    limits = ", ".join(fact for fact in facts if fact)
+    return f"{setting.name}={default}{f' ({limits})' if limits else ''}: {setting.help}"

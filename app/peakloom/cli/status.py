@@ -1,0 +1,36 @@
+"""How errors become one message and an exit status."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+
+from peakloom.cli.console import say
+from peakloom.model import Cancelled, PeakloomError, UsageError
+
+FAILED = 1
+WRONG_USAGE = 2
+SOME_SKIPPED = 3
+INTERRUPTED = 130  # what shells expect after Ctrl-C
+
+
+@contextmanager
+def reported(debug: bool) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, Cancelled):
+        say(str(Cancelled()))
+        raise typer.Exit(INTERRUPTED) from None
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        if debug:
+            traceback.print_exc()
+        if isinstance(error, PeakloomError):
+            say(f"Error: {error}")
+        else:
+            say(f"Unexpected error: {type(error).__name__}: {error}. --debug shows where.")
+        raise typer.Exit(WRONG_USAGE if isinstance(error, UsageError) else FAILED) from None

@@ -1,0 +1,56 @@
+"""The one blob layout: a JSON header and named arrays, compressed without loss.
+
+A blob is a checksummed Zstandard frame. Inside are the header's length (4 bytes, little-endian),
+the header, and then each array in turn with its bytes grouped by significance, which compresses
+far better than whole numbers side by side.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import zstandard
+from numpy.typing import NDArray
+
+Arrays = dict[str, NDArray[Any]]
+
+LENGTH_BYTES = 4
+COMPRESSION_LEVEL = 1  # higher levels gain little on detector noise
+
+
+class DamagedBlob(Exception):
+    pass
+
+
+def pack(arrays: Mapping[str, NDArray[Any]], fields: Mapping[str, object] | None = None) -> bytes:
+    layout, parts = [], []
+    for name, array in arrays.items():
+        little = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
+        layout.append([name, little.dtype.str, little.shape])
+        parts.append(little.reshape(-1).view(np.uint8).reshape(-1, little.itemsize).T.tobytes())
+    header = json.dumps({"arrays": layout, "fields": dict(fields or {})}, default=float).encode()
+    content = b"".join([len(header).to_bytes(LENGTH_BYTES, "little"), header, *parts])
+    return zstandard.ZstdCompressor(COMPRESSION_LEVEL, write_checksum=True).compress(content)
+
+
+def unpack(blob: bytes) -> tuple[Arrays, dict[str, Any]]:
+    try:
+        content = zstandard.decompress(blob)
+        position = LENGTH_BYTES + int.from_bytes(content[:LENGTH_BYTES], "little")
+        header = json.loads(content[LENGTH_BYTES:position])
+        arrays = {}
+        for name, code, shape in header["arrays"]:
+            dtype, count = np.dtype(code), math.prod(shape)
+            planes = np.frombuffer(content, np.uint8, count * dtype.itemsize, position)
+            items = np.empty((count, dtype.itemsize), np.uint8)
+            for byte, plane in enumerate(planes.reshape(dtype.itemsize, count)):
+                items[:, byte] = plane
+            arrays[name] = items.view(dtype).reshape(shape)
+            position += planes.size
+        return arrays, header["fields"]
+    except (zstandard.ZstdError, ValueError, KeyError, TypeError) as error:
+        raise DamagedBlob(str(error)) from error

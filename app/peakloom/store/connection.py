@@ -1,0 +1,50 @@
+"""An open project file, and the transactions that all access goes through."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from peewee import SqliteDatabase
+
+from peakloom.model import ProjectError
+from peakloom.store import file
+
+
+class Connection:
+    def __init__(self, path: Path, *, write: bool) -> None:
+        self.path = path
+        self._lock = threading.RLock()
+        with file.explained(path), ExitStack() as cleanup:
+            if write and not path.exists():
+                file.create(path)
+            self._database = file.connect(path, cleanup, write=write)
+            self._cleanup = cleanup.pop_all()
+
+    @contextmanager
+    def reading(self) -> Iterator[SqliteDatabase]:
+        with self._lock, file.explained(self.path):
+            if self._database.is_closed():
+                raise ProjectError(f"{self.path}: the project has been closed")
+            yield self._database
+
+    @contextmanager
+    def writing(self) -> Iterator[SqliteDatabase]:
+        """One transaction. Used inside another, it becomes part of that one."""
+        with self.reading() as database:
+            native = database.connection()
+            if native.in_transaction:
+                yield database
+                return
+            database.execute_sql("BEGIN IMMEDIATE")
+            try:
+                yield database
+                database.execute_sql("COMMIT")
+            finally:
+                native.rollback()  # nothing is left after a commit, or after SQLite's own rollback
+
+    def close(self) -> None:
+        with self._lock:
+            self._cleanup.close()

@@ -1,0 +1,126 @@
+"""The project's samples, with the signal and peaks of each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from peakloom.model import PeakList, Run, Sample, Step
+from peakloom.store import tables
+from peakloom.store.connection import Connection
+from peakloom.store.signal_codec import EncodedRun, Overview, decode_overview, decode_run
+from peakloom.store.value_codecs import decode_peaks
+
+SHEET_FIELDS = ("name", "group", "type", "batch", "order", "amount", "attributes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Which file was read, and how."""
+
+    key: str
+    path: str
+    digest: str
+    step: Step
+    assumed: tuple[str, ...] = ()
+    dropped: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class StoredSample:
+    """A sample, with the keys of its raw signal and of its imported peak list."""
+
+    sample: Sample
+    signal: str | None = None
+    imported_peaks: str | None = None
+
+
+def sample_of(row: Mapping[str, Any]) -> Sample:
+    return Sample(**{name: row[name] for name in SHEET_FIELDS})
+
+
+def _stored_sample_of(row: Mapping[str, Any]) -> StoredSample:
+    return StoredSample(sample_of(row), row["signal"], row["imported_peaks"])
+
+
+class Inputs:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def samples(self) -> dict[str, StoredSample]:
+        with self._connection.reading() as database:
+            rows = tables.Sample.select().dicts().execute(database)
+            return {row["name"]: _stored_sample_of(row) for row in rows}
+
+    def sample(self, name: str) -> StoredSample | None:
+        query = tables.Sample.select().where(tables.Sample.name == name)
+        with self._connection.reading() as database:
+            return next(map(_stored_sample_of, list(query.dicts().execute(database))), None)
+
+    def put_sample(self, stored: StoredSample) -> None:
+        """Add a sample, or change the one of that name."""
+        row = {name: getattr(stored.sample, name) for name in SHEET_FIELDS}
+        row |= {"attributes": dict(stored.sample.attributes), "type": stored.sample.type.value}
+        row |= {"signal": stored.signal, "imported_peaks": stored.imported_peaks}
+        query = tables.Sample.insert(row).on_conflict(
+            conflict_target=[tables.Sample.name], update=row
+        )
+        with self._connection.writing() as database:
+            query.execute(database)
+
+    def origins(self) -> dict[str, Origin]:
+        """The origin of every signal and peak list, by the key of that signal or list."""
+        found = {}
+        with self._connection.reading() as database:
+            for table in (tables.Signal, tables.Peaks):
+                query = table.select(table.key.alias("owner"), tables.Origin)
+                for row in query.join(tables.Origin).dicts().execute(database):
+                    owner, step = row.pop("owner"), Step(**row.pop("step"))
+                    row |= {name: tuple(row[name]) for name in ("assumed", "dropped")}
+                    found[owner] = Origin(**row, step=step)
+        return found
+
+    def put_origin(self, origin: Origin) -> None:
+        with self._connection.writing() as database:
+            tables.Origin.insert(asdict(origin)).on_conflict_ignore().execute(database)
+
+    def put_signal(self, key: str, origin: str, run: EncodedRun) -> None:
+        row = {"origin": origin, "attributes": run.attributes, "overview": run.overview}
+        with self._connection.writing() as database:
+            tables.Signal.insert(key=key, **row).on_conflict_ignore().execute(database)
+            for number, block in enumerate(run.blocks):
+                query = tables.SignalBlock.insert(signal=key, number=number, **vars(block))
+                query.on_conflict_ignore().execute(database)
+
+    def signal_blobs(
+        self, key: str, start_seconds: float = -math.inf, end_seconds: float = math.inf
+    ) -> tuple[list[bytes], dict[str, str]]:
+        """The arguments of `decode_run` for the blocks that touch a span of time."""
+        block, signal = tables.SignalBlock, tables.Signal
+        touches = (block.last_seconds >= start_seconds) & (block.first_seconds <= end_seconds)
+        blocks = block.select(block.data).where(block.signal == key, touches).order_by(block.number)
+        with self._connection.reading() as database:
+            attributes = signal.select(signal.attributes).where(signal.key == key).scalar(database)
+            return [bytes(data) for (data,) in blocks.tuples().execute(database)], attributes
+
+    def run(self, key: str, start_seconds: float = -math.inf, end_seconds: float = math.inf) -> Run:
+        """A run, or a part of it that covers at least the given span."""
+        with self._connection.reading():
+            return decode_run(*self.signal_blobs(key, start_seconds, end_seconds))
+
+    def overview(self, key: str) -> Overview:
+        query = tables.Signal.select(tables.Signal.overview).where(tables.Signal.key == key)
+        with self._connection.reading() as database:
+            return decode_overview(query.scalar(database))
+
+    def put_peaks(self, key: str, origin: str, step: Step | None, blob: bytes) -> None:
+        query = tables.Peaks.insert(key=key, origin=origin, step=step and asdict(step), data=blob)
+        with self._connection.writing() as database:
+            query.on_conflict_ignore().execute(database)
+
+    def peaks(self, key: str) -> PeakList:
+        query = tables.Peaks.select(tables.Peaks.data).where(tables.Peaks.key == key)
+        with self._connection.reading() as database:
+            return decode_peaks(query.scalar(database))

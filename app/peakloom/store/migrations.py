@@ -1,0 +1,35 @@
+"""Bringing a project of an older format up to date."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from peewee import SqliteDatabase
+
+# The first entry turns format 1 into 2, and so on. Write each in plain SQL, because the models
+# in tables.py describe the newest format only.
+MIGRATIONS: list[Callable[[SqliteDatabase], None]] = []
+
+
+def current_format() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def back_up(path: Path, version: int) -> Path:
+    """Copy the project to a new name beside it, never over an earlier backup."""
+    names = (f"{path.name}.format{version}{f'-{n}' if n else ''}.bak" for n in count())
+    backup = next(path.with_name(name) for name in names if not path.with_name(name).exists())
+    partial = backup.with_name(f".{backup.name}.partial")
+    shutil.copyfile(path, partial)
+    return partial.replace(backup)
+
+
+def migrate(database: SqliteDatabase, version: int) -> None:
+    """Apply every step from `version` on, in one transaction: all of them take effect or none."""
+    with database.atomic("IMMEDIATE"):
+        for step in MIGRATIONS[version - 1 :]:
+            step(database)
+        database.execute_sql(f"PRAGMA user_version = {current_format()}")

@@ -1,0 +1,213 @@
+"""Alignments and finished tables. Each new one stands beside the earlier ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any
+
+from peakloom.model import (
+    Alignment,
+    Feature,
+    FeatureTable,
+    Profiles,
+    Result,
+    Run,
+    Sample,
+    Step,
+    Study,
+)
+from peakloom.store import tables, value_codecs
+from peakloom.store.connection import Connection
+from peakloom.store.inputs import Inputs, sample_of
+from peakloom.store.lazy import LazySequence
+
+CURRENT_RESULT = "current_result"
+FEATURE_FIELDS = (
+    *("number", "rt_seconds", "rt2_seconds", "ri", "quant_mz"),
+    *("name", "inchikey", "score", "comment", "quality"),
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A sample of a result, with the keys of the peaks and signal that it was made from."""
+
+    sample: Sample
+    peaks: str
+    signal: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultInfo:
+    """A result as a list shows it. The current one is the one that was last asked for."""
+
+    number: int
+    created: datetime
+    steps: tuple[Step, ...]
+    current: bool
+
+
+class StoredRuns(LazySequence[Run | None]):
+    """A study's runs. `keys` lets the workflow hand them to workers still compressed."""
+
+    def __init__(self, inputs: Inputs, keys: Sequence[str | None]) -> None:
+        super().__init__(len(keys), lambda i: inputs.run(key) if (key := keys[i]) else None)
+        self.inputs = inputs
+        self.keys = keys
+
+
+class Results:
+    def __init__(self, connection: Connection, inputs: Inputs) -> None:
+        self._connection = connection
+        self._inputs = inputs
+
+    def study(self, columns: Sequence[Column]) -> Study:
+        return Study(
+            samples=tuple(column.sample for column in columns),
+            peak_lists=LazySequence(
+                len(columns), cache(lambda i: self._inputs.peaks(columns[i].peaks))
+            ),
+            runs=StoredRuns(self._inputs, [column.signal for column in columns]),
+        )
+
+    def alignment(self, key: str, samples: tuple[str, ...]) -> Alignment | None:
+        query = tables.Alignment.select(tables.Alignment.data).where(tables.Alignment.key == key)
+        with self._connection.reading() as database:
+            blob = query.scalar(database)
+            return None if blob is None else value_codecs.decode_alignment(blob, samples)
+
+    def put_alignment(self, key: str, alignment: Alignment) -> None:
+        query = tables.Alignment.insert(key=key, data=value_codecs.encode_alignment(alignment))
+        with self._connection.writing() as database:
+            query.on_conflict_ignore().execute(database)
+
+    def find(self, key: str) -> int | None:
+        query = tables.Result.select(tables.Result.id).where(tables.Result.key == key)
+        with self._connection.reading() as database:
+            number: int | None = query.scalar(database)
+        return number
+
+    def put(
+        self,
+        key: str,
+        *,
+        columns: Sequence[Column],
+        alignment: str,
+        table: FeatureTable,
+        steps: Sequence[Step],
+    ) -> int:
+        result = tables.Result.insert(
+            key=key,
+            created=datetime.now(UTC).isoformat(timespec="seconds"),
+            steps=[asdict(step) for step in steps],
+            alignment=alignment,
+            has_profiles=table.profiles is not None,
+            cells=value_codecs.encode_cells(table.cells),
+        )
+        features = [_feature_row(table, position) for position in range(len(table.features))]
+        with self._connection.writing() as database:
+            number: int = result.execute(database)
+            names = tables.Sample.select(tables.Sample.name, tables.Sample.id)
+            ids = dict(names.tuples().execute(database))
+            for position, column in enumerate(columns):
+                row = vars(column) | {"sample": ids[column.sample.name], "position": position}
+                tables.ResultSample.insert(result=number, **row).execute(database)
+            for row in features:
+                tables.Feature.insert(result=number, **row).execute(database)
+        return number
+
+    def count_features(self, number: int) -> int:
+        query = tables.Feature.select().where(tables.Feature.result == number)
+        with self._connection.reading() as database:
+            return int(query.count(database))
+
+    def current(self) -> int | None:
+        query = tables.Property.select(tables.Property.value)
+        with self._connection.reading() as database:
+            number: int | None = query.where(tables.Property.name == CURRENT_RESULT).scalar(
+                database
+            )
+        return number
+
+    def make_current(self, number: int) -> None:
+        if number != self.current():
+            with self._connection.writing() as database:
+                tables.Property.replace(name=CURRENT_RESULT, value=number).execute(database)
+
+    def all(self) -> list[ResultInfo]:
+        result, current = tables.Result, self.current()
+        query = result.select(result.id, result.created, result.steps).order_by(result.id)
+        with self._connection.reading() as database:
+            return [
+                ResultInfo(
+                    number=number,
+                    created=datetime.fromisoformat(created),
+                    steps=tuple(Step(**step) for step in steps),
+                    current=number == current,
+                )
+                for number, created, steps in query.tuples().execute(database)
+            ]
+
+    def columns(self, number: int) -> list[Column]:
+        link = tables.ResultSample
+        query = (
+            link.select(link.peaks, link.signal.alias("used_signal"), tables.Sample)
+            .join(tables.Sample)
+            .where(link.result == number)
+            .order_by(link.position)
+        )
+        with self._connection.reading() as database:
+            rows = query.dicts().execute(database)
+            return [Column(sample_of(row), row["peaks"], row["used_signal"]) for row in rows]
+
+    def load(self, number: int) -> Result:
+        """A result whose peaks, runs and profiles are read when they are first asked for."""
+        with self._connection.reading() as database:
+            query = tables.Result.select().where(tables.Result.id == number)
+            (row,) = query.dicts().execute(database)
+            study = self.study(self.columns(number))
+            features = self._features(number)
+            profiles = LazySequence(len(features), lambda i: self._profiles(number, i))
+            table = FeatureTable(
+                samples=study.names,
+                features=features,
+                cells=value_codecs.decode_cells(row["cells"]),
+                profiles=profiles if row["has_profiles"] else None,
+            )
+            alignment = self.alignment(row["alignment"], study.names)
+        assert alignment is not None  # a foreign key
+        steps = tuple(Step(**step) for step in row["steps"])
+        return Result(study=study, alignment=alignment, table=table, steps=steps)
+
+    def _features(self, number: int) -> tuple[Feature, ...]:
+        feature = tables.Feature
+        fields = [getattr(feature, name) for name in (*FEATURE_FIELDS, "spectrum")]
+        query = feature.select(*fields).where(feature.result == number).order_by(feature.position)
+        features = []
+        with self._connection.reading() as database:
+            for row in query.dicts().execute(database):
+                blob = row.pop("spectrum")
+                spectrum = None if blob is None else value_codecs.decode_spectrum(blob)
+                features.append(Feature(**row, spectrum=spectrum))
+        return tuple(features)
+
+    def _profiles(self, number: int, position: int) -> Profiles:
+        feature = tables.Feature
+        query = feature.select(feature.profiles)
+        query = query.where(feature.result == number, feature.position == position)
+        with self._connection.reading() as database:
+            return value_codecs.decode_profiles(query.scalar(database))
+
+
+def _feature_row(table: FeatureTable, position: int) -> dict[str, Any]:
+    feature = table.features[position]
+    row = {name: getattr(feature, name) for name in FEATURE_FIELDS}
+    row |= {"position": position, "quality": dict(feature.quality)}
+    if feature.spectrum is not None:
+        row["spectrum"] = value_codecs.encode_spectrum(feature.spectrum)
+    if table.profiles is not None:
+        row["profiles"] = value_codecs.encode_profiles(table.profiles[position])
+    return row

@@ -1,0 +1,85 @@
+"""Writing a result through an exporter, so that a failure leaves earlier files whole."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from peakloom.hookspecs import Exporter
+from peakloom.model import PeakloomError
+from peakloom.store import Store
+from peakloom.workflow.contexts import StageContext
+from peakloom.workflow.methods import Method, Settings
+from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.registry import Registry
+from peakloom.workflow.viewing import choose_result
+from peakloom.workflow.workers import Workers
+
+DEFAULT_FORMAT = "results"
+
+
+def export(
+    project: str | PathLike[str],
+    *,
+    out: str | PathLike[str],
+    format: str = DEFAULT_FORMAT,
+    result: int | None = None,
+    settings: Mapping[str, object] | None = None,
+    monitor: Monitor | None = None,
+) -> None:
+    """Write the project's current result, or the one numbered `result`, to `out`."""
+    monitor = monitor or Monitor()
+    registry = Registry.installed()
+    given = Settings(registry, [settings or {}])
+    exporter = given.bind(registry.get(Exporter, format))
+    for warning in given.idle([exporter.plugin]):
+        monitor.warn(warning)
+    with Store(Path(project)) as store, Workers(1, monitor) as workers:
+        write_export(store, choose_result(store, result), exporter, Path(out), monitor, workers)
+
+
+def check_folder_target(out: Path, project: Path) -> None:
+    if out.resolve() == project.resolve():
+        raise PeakloomError(f"{out}: this is the project itself. Choose another name to export to.")
+    if blocking := next((path for path in (out, *out.parents) if path.is_file()), None):
+        raise PeakloomError(f"{blocking}: this is a file, and the results need a folder.")
+
+
+def write_export(
+    store: Store,
+    number: int,
+    exporter: Method[Exporter[Any]],
+    out: Path,
+    monitor: Monitor,
+    workers: Workers,
+) -> None:
+    project, target = store.connection.path, out.resolve()
+    context = StageContext("Exporting", monitor, workers, project)
+    result = store.results.load(number)
+    try:
+        beside = target if target.is_dir() else target.parent
+        beside.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=beside, prefix=".peakloom-") as folder:
+            draft = Path(folder) / target.name
+            with exporter.blamed():
+                exporter.plugin.write(result, draft, exporter.settings, context)
+            if not draft.exists():
+                raise PeakloomError(f"{out}: {exporter} wrote nothing.")
+            if draft.is_dir() or target == project.resolve():
+                check_folder_target(out, project)
+            _move_into_place(draft, target)
+    except OSError as error:
+        place = error.filename2 or out
+        raise PeakloomError(f"{place}: cannot be written: {error.strerror or error}") from error
+
+
+def _move_into_place(draft: Path, target: Path) -> None:
+    """A folder that exists keeps whatever else it holds."""
+    if draft.is_dir() and target.is_dir():
+        for child in sorted(draft.iterdir()):
+            _move_into_place(child, target / child.name)
+    else:
+        draft.replace(target)

@@ -1,0 +1,111 @@
+"""Deciding which samples a study has, and checking all that can be checked before any work."""
+
+from __future__ import annotations
+
+import difflib
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from peakloom.hookspecs import Need, StudyMethod
+from peakloom.model import InputError, PeakList, PeakloomError, Sample
+from peakloom.store.inputs import Origin, StoredSample
+from peakloom.workflow.discovery import Discovery, Input, natural_order, sample_name
+from peakloom.workflow.methods import Method
+
+NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A sample as it will be stored, and the files that it comes from in this command."""
+
+    stored: StoredSample
+    run: Input | None
+    peak_list: Input | None
+
+    @property
+    def name(self) -> str:
+        return self.stored.sample.name
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - NAMES_SHOWN
+    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
+
+
+def plan_samples(
+    discovery: Discovery, existing: Mapping[str, StoredSample], sheet: Mapping[str, Sample]
+) -> list[Planned]:
+    """The project's samples and the new ones together, in order of name."""
+    planned = []
+    for name in sorted({*existing, *discovery.runs, *discovery.peak_lists}, key=natural_order):
+        before = existing.get(name) or StoredSample(Sample(name=name))
+        run, peak_list = discovery.runs.get(name), discovery.peak_lists.get(name)
+        stored = StoredSample(
+            sheet.get(name, before.sample),
+            run.key if run else before.signal,
+            peak_list.key if peak_list else before.imported_peaks,
+        )
+        planned.append(Planned(stored, run, peak_list))
+    return planned
+
+
+def check_nothing_is_replaced(
+    discovery: Discovery, existing: Mapping[str, StoredSample], origins: Mapping[str, Origin]
+) -> None:
+    for found in (*discovery.runs.values(), *discovery.peak_lists.values()):
+        if before := existing.get(found.name):
+            key = before.signal if found.peaks is None else before.imported_peaks
+            if key and origins[key].digest != found.origin.digest:
+                raise InputError(
+                    found.file.path,
+                    f"the project already has a sample called {found.name!r} with other data, "
+                    f"from {origins[key].path}. Rename this file, or pass --replace to use it "
+                    "from now on",
+                )
+
+
+def match_sheet(path: Path, rows: Sequence[Sample], names: Collection[str]) -> dict[str, Sample]:
+    """The sheet's rows by sample. A row may give the file's name, and in any letter case."""
+    folded: dict[str, list[str]] = {}
+    for name in names:
+        folded.setdefault(name.casefold(), []).append(name)
+    matched, unknown = {}, []
+    for row in rows:
+        given = unicodedata.normalize("NFC", row.name)
+        spellings = (given, sample_name(Path(given)))
+        found = [name for name in spellings if name in names]
+        found += [same[0] for s in spellings if len(same := folded.get(s.casefold(), [])) == 1]
+        if not found:
+            unknown.append(given)
+        elif found[0] in matched:
+            raise InputError(path, f"the sample {found[0]!r} has two rows")
+        else:
+            matched[found[0]] = replace(row, name=found[0])
+    if unknown:
+        close = difflib.get_close_matches(unknown[0], names, 1)
+        hint = f". The nearest to {unknown[0]!r} is {close[0]!r}" if close else ""
+        raise InputError(path, f"it names samples that are not here: {listed(unknown)}{hint}")
+    return matched
+
+
+def offered_by(peaks: PeakList) -> set[Need]:
+    """What an imported list has for most of its peaks. An empty list stands in nobody's way."""
+    fields = {Need.SPECTRA: "spectrum", Need.MZ: "mz", Need.AREAS: "area"}
+    return {
+        need
+        for need, name in fields.items()
+        if 2 * sum(getattr(peak, name) is not None for peak in peaks) >= len(peaks)
+    }
+
+
+def check_needs(method: Method[StudyMethod[Any]], offers: Mapping[str, Collection[Need]]) -> None:
+    for need in sorted(method.plugin.needs):
+        if lacking := [name for name, offered in offers.items() if need not in offered]:
+            raise PeakloomError(
+                f"The {method.plugin.kind} {method.plugin.name} needs {need}, and these samples "
+                f"have none: {listed(lacking)}. Choose another {method.plugin.kind}."
+            )

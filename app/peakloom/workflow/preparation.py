@@ -1,0 +1,94 @@
+"""Everything that `run` reads and checks before its first write."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from peakloom.hookspecs import Need
+from peakloom.model import Kind, PeakloomError, Sample, SampleType, UsageError
+from peakloom.store import Store
+from peakloom.workflow import planning
+from peakloom.workflow.discovery import Discovery, discover, origin_of, sample_name
+from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.peak_finding import PeakSource
+from peakloom.workflow.planning import Planned
+from peakloom.workflow.reading import Reader, notes_of
+from peakloom.workflow.tabulation import ImportedAlignment, Methods
+
+
+class Preparation:
+    def __init__(self, project: Path, reader: Reader, monitor: Monitor) -> None:
+        self._project = project
+        self._reader = reader
+        self._monitor = monitor
+        self._existing, self._origins = {}, {}
+        if project.exists():
+            with Store(project, write=True) as store:
+                self._existing, self._origins = store.inputs.samples(), store.inputs.origins()
+        self.discovery = Discovery()
+
+    def find_inputs(
+        self, paths: list[Path], format: str | None, others: list[Path], may_replace: bool
+    ) -> None:
+        if not paths and not self._existing:
+            raise UsageError(f"{self._project} has no samples yet: give the runs to process.")
+        found = self.discovery = discover(paths, self._reader, format, others)
+        for error in found.skipped:
+            self._monitor.warn(f"Skipped {error}")
+        if paths and not (found.runs or found.peak_lists or (found.skipped and self._existing)):
+            places = planning.listed([str(path) for path in paths])
+            raise PeakloomError(f"{places}: no run or peak list could be read there.")
+        if not may_replace:
+            planning.check_nothing_is_replaced(found, self._existing, self._origins)
+        for path, origin in {i.file.path: i.origin for i in found.peak_lists.values()}.items():
+            for note in (*origin.assumed, *origin.dropped):
+                self._monitor.warn(f"{path}: {note}")
+
+    def _names(self) -> set[str]:
+        return {*self._existing, *self.discovery.runs, *self.discovery.peak_lists}
+
+    def _match(self, path: Path, rows: Sequence[Sample]) -> dict[str, Sample]:
+        """A row for a file that was skipped is no mistake of the sheet's."""
+        skipped = {sample_name(error.path) for error in self.discovery.skipped}
+        return planning.match_sheet(path, rows, self._names() | skipped)
+
+    def read_alignment(self, path: Path) -> ImportedAlignment:
+        reading = self._reader.read(path, Kind.ALIGNMENT)
+        assert reading.alignment is not None
+        for note in notes_of(path, reading):
+            self._monitor.warn(note)
+        names = self._match(path, [Sample(name=name) for name in reading.alignment.samples])
+        origin = origin_of(self._reader.recognise(path, Kind.ALIGNMENT))
+        return ImportedAlignment(replace(reading.alignment, samples=tuple(names)), origin)
+
+    def plan(self, sheet: Path | None, source: PeakSource, methods: Methods) -> list[Planned]:
+        rows = self._read_sheet(sheet) if sheet else {}
+        planned = planning.plan_samples(self.discovery, self._existing, rows)
+        measured = [p for p in planned if p.stored.sample.type is not SampleType.LADDER]
+        if not measured:
+            raise PeakloomError("Every sample is a ladder, so there is nothing to put in a table.")
+        if any(method.plugin.needs for method in methods.plugins()):
+            offers = {sample.name: self._offers(sample, source) for sample in measured}
+            for method in methods.plugins():
+                planning.check_needs(method, offers)
+        return planned
+
+    def _read_sheet(self, path: Path) -> dict[str, Sample]:
+        reading = self._reader.read(path, Kind.SAMPLES)
+        for note in notes_of(path, reading):
+            self._monitor.warn(note)
+        rows = self._match(path, reading.samples or ())
+        if unlisted := sorted(self._names() - rows.keys() - self._existing.keys()):
+            self._monitor.warn(f"{path} has no row for {planning.listed(unlisted)}.")
+        return rows
+
+    def _offers(self, sample: Planned, source: PeakSource) -> Collection[Need]:
+        raw = {Need.RAW_SIGNAL} if sample.stored.signal else set()
+        if source.uses_processor(sample.stored):
+            return raw | source.processor.plugin.gives
+        if sample.peak_list and sample.peak_list.peaks is not None:
+            return raw | planning.offered_by(sample.peak_list.peaks)
+        with Store(self._project) as store:
+            return raw | planning.offered_by(store.inputs.peaks(str(sample.stored.imported_peaks)))

@@ -1,0 +1,165 @@
+"""From the samples' peaks to a stored table: align, revise, quantify. Done steps are skipped."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from peakloom.hookspecs import Aligner, Context, Quantifier, Reviser, StudyMethod
+from peakloom.model import NO_PEAK, Alignment, FeatureTable, InputError, Sample, Step, Study, Warp
+from peakloom.store import Store
+from peakloom.store.inputs import Origin
+from peakloom.store.results import Column
+from peakloom.workflow.contexts import StageContext
+from peakloom.workflow.keys import key_of
+from peakloom.workflow.methods import Method
+from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.workers import Workers
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class ImportedAlignment:
+    """Another tool's alignment, whose samples already have the project's names."""
+
+    alignment: Alignment
+    origin: Origin
+
+    def arrange(self, study: Study) -> Alignment:
+        """Its columns in the study's order. A sample that it lacks has no peak in any row."""
+        given = self.alignment
+        members = np.full((len(given), len(study.samples)), NO_PEAK)
+        warps = [Warp()] * len(study.samples)
+        for position, name in enumerate(study.names):
+            if name in given.samples:
+                column = given.samples.index(name)
+                members[:, position] = given.members[:, column]
+                warps[position] = given.warps[column]
+        alignment = replace(given, samples=study.names, members=members, warps=tuple(warps))
+        try:
+            return _checked(alignment, study)
+        except ValueError as error:
+            raise InputError(Path(self.origin.path), str(error)) from None
+
+
+@dataclass(frozen=True)
+class Methods:
+    aligner: Method[Aligner[Any]] | ImportedAlignment
+    reviser: Method[Reviser[Any]] | None
+    quantifier: Method[Quantifier[Any]]
+
+    def plugins(self) -> list[Method[StudyMethod[Any]]]:
+        return [m for m in (self.aligner, self.reviser, self.quantifier) if isinstance(m, Method)]
+
+
+class Tabulation:
+    def __init__(
+        self, store: Store, columns: Sequence[Column], monitor: Monitor, workers: Workers
+    ) -> None:
+        self._store = store
+        self._columns = columns
+        self._study = store.results.study(columns)
+        self._monitor = monitor
+        self._workers = workers
+        self.computed = False
+
+    def run(self, methods: Methods, earlier_steps: Sequence[Step]) -> int:
+        """The number of the stored result."""
+        aligner, reviser, results = methods.aligner, methods.reviser, self._store.results
+        inputs = [(column.sample.name, column.peaks, column.signal) for column in self._columns]
+        steps = [*earlier_steps, *(method.step for method in methods.plugins())]
+        if isinstance(aligner, ImportedAlignment):
+            aligned = key_of(inputs, aligner.origin.key)
+            steps.insert(len(earlier_steps), aligner.origin.step)
+        else:
+            aligned = self._key(inputs, aligner)
+        revised = self._key(aligned, reviser) if reviser else aligned
+        key = self._key(revised, methods.quantifier)
+        number = results.find(key)
+        if number is None:
+            alignment = self._stored(aligned, lambda: self._align(aligner))
+            if reviser:
+                first = alignment
+                alignment = self._stored(revised, lambda: self._revise(reviser, first))
+            table = self._quantify(methods.quantifier, alignment)
+            number = results.put(
+                key, columns=self._columns, alignment=revised, table=table, steps=steps
+            )
+            self.computed = True
+        results.make_current(number)
+        return number
+
+    def _key(self, upstream: object, method: Method[StudyMethod[Any]]) -> str:
+        sheet = [asdict(sample) for sample in self._study_for(method).samples]
+        return key_of(upstream, method.key, sheet)
+
+    def _study_for(self, method: Method[StudyMethod[Any]]) -> Study:
+        if method.plugin.uses_sample_sheet:
+            return self._study
+        return replace(self._study, samples=[Sample(name=name) for name in self._study.names])
+
+    def _stored(self, key: str, compute: Callable[[], Alignment]) -> Alignment:
+        alignment = self._store.results.alignment(key, self._study.names)
+        if alignment is None:
+            alignment = compute()
+            self._store.results.put_alignment(key, alignment)
+        return alignment
+
+    def _call(
+        self, stage: str, method: Method[StudyMethod[Any]], work: Callable[[Study, Context], T]
+    ) -> T:
+        context = StageContext(stage, self._monitor, self._workers, self._store.connection.path)
+        context.progress(0, 1)
+        with method.blamed():
+            value = work(self._study_for(method), context)
+        self._monitor.progress(stage, 1, 1)
+        return value
+
+    def _align(self, method: Method[Aligner[Any]] | ImportedAlignment) -> Alignment:
+        if isinstance(method, ImportedAlignment):
+            return method.arrange(self._study)
+
+        def work(study: Study, context: Context) -> Alignment:
+            return _checked(method.plugin.align(study, method.settings, context), study)
+
+        return self._call("Aligning", method, work)
+
+    def _revise(self, method: Method[Reviser[Any]], alignment: Alignment) -> Alignment:
+        def work(study: Study, context: Context) -> Alignment:
+            return _checked(method.plugin.revise(study, alignment, method.settings, context), study)
+
+        return self._call("Revising", method, work)
+
+    def _quantify(self, method: Method[Quantifier[Any]], alignment: Alignment) -> FeatureTable:
+        def work(study: Study, context: Context) -> FeatureTable:
+            table = method.plugin.quantify(study, alignment, method.settings, context)
+            if table.samples != study.names:
+                raise ValueError("the table's samples are not the study's")
+            return _numbered(table)
+
+        return self._call("Measuring", method, work)
+
+
+def _checked(alignment: Alignment, study: Study) -> Alignment:
+    if alignment.samples != study.names:
+        raise ValueError("the alignment's samples are not the study's")
+    for name, peaks, column in zip(study.names, study.peak_lists, alignment.members.T, strict=True):
+        if (last := column.max(initial=NO_PEAK)) >= len(peaks):
+            raise ValueError(
+                f"the alignment uses peak {last} of {name}, which has {len(peaks)} peaks "
+                "(they are counted from 0)"
+            )
+    return alignment
+
+
+def _numbered(table: FeatureTable) -> FeatureTable:
+    numbers = {feature.number for feature in table.features}
+    if None not in numbers and len(numbers) == len(table.features):
+        return table
+    features = [replace(feature, number=n) for n, feature in enumerate(table.features, start=1)]
+    return replace(table, features=tuple(features))

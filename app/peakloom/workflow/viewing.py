@@ -1,0 +1,75 @@
+"""Reading a project. It needs neither the raw files nor any plugin."""
+
+from __future__ import annotations
+
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Self
+
+from peakloom.model import ProjectError, Result, Run, Sample, UsageError
+from peakloom.store import Store
+from peakloom.store.results import ResultInfo as ResultInfo
+from peakloom.store.signal_codec import Overview as Overview
+from peakloom.workflow.discovery import natural_order
+
+
+def choose_result(store: Store, number: int | None) -> int:
+    path, numbers = store.connection.path, [info.number for info in store.results.all()]
+    if not numbers:
+        raise ProjectError(f"{path}: the project has no table yet. `peakloom run` makes it.")
+    if number is None:
+        return store.results.current() or numbers[-1]
+    if number not in numbers:
+        raise UsageError(f"{path} has no result {number}. It has {', '.join(map(str, numbers))}.")
+    return number
+
+
+class Project:
+    """A project opened for reading. Close it, or use it in a `with` block.
+
+    A result reads its peaks, runs and profiles on demand, so use those before closing.
+    """
+
+    def __init__(self, path: str | PathLike[str]) -> None:
+        self.path = Path(path)
+        self._store = Store(self.path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._store.close()
+
+    def samples(self) -> list[Sample]:
+        """Every sample in order of name, ladders included."""
+        stored = self._store.inputs.samples()
+        return [stored[name].sample for name in sorted(stored, key=natural_order)]
+
+    def results(self) -> list[ResultInfo]:
+        """Every result, oldest first."""
+        return self._store.results.all()
+
+    def result(self, number: int | None = None) -> Result:
+        """The current result, or the one of that number."""
+        return self._store.results.load(choose_result(self._store, number))
+
+    def overview(self, sample: str) -> Overview | None:
+        """A sample's total and base-peak chromatograms; None if it has no raw signal."""
+        key = self._signal_of(sample)
+        return self._store.inputs.overview(key) if key else None
+
+    def signal(
+        self, sample: str, start_seconds: float = -math.inf, end_seconds: float = math.inf
+    ) -> Run | None:
+        """A sample's scans, from at least `start_seconds` to at least `end_seconds`."""
+        key = self._signal_of(sample)
+        return self._store.inputs.run(key, start_seconds, end_seconds) if key else None
+
+    def _signal_of(self, sample: str) -> str | None:
+        if (stored := self._store.inputs.sample(sample)) is None:
+            raise UsageError(f"{self.path} has no sample called {sample!r}.")
+        return stored.signal
