@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +18,28 @@ from peakloom.model import InputError, Kind
 
 HEAD_BYTES = 65_536
 GZIP_MAGIC = b"\x1f\x8b"
+# For files that are read whole, after decompression: far above a 500 MB run or a large library.
+MAX_BYTES = 4 * 2**30
+CHUNK_BYTES = 2**24
+
+# What people mistake for data files, by their first bytes.
+FOREIGN_FORMATS = {
+    b"PK\x03\x04": "a ZIP archive (or an Office document)",
+    b"\xd0\xcf\x11\xe0": "an old Office document",
+    b"%PDF-": "a PDF document",
+    b"SQLite format 3": "an SQLite database",
+    b"\x89PNG": "a PNG image",
+    b"Rar!\x1a": "a RAR archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+}
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 
 
 @dataclass(frozen=True)
@@ -44,7 +68,7 @@ class Source:
     @cached_property
     def head_text(self) -> str:
         """`head` as text with "\\n" ending each line, for recognising a format."""
-        return _with_newlines(self.head.decode(_marked_encoding(self.head) or "utf-8", "replace"))
+        return _tidy(self.head.decode(_wide_encoding(self.head) or "utf-8", "replace"))
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -58,23 +82,98 @@ class Source:
         except OSError as error:
             raise InputError(self.path, f"cannot be read: {error.strerror or error}") from None
 
-    def text(self) -> str:
-        """The whole file as text, with "\\n" ending each line."""
+    def content(self) -> bytes:
+        """All the file's bytes, decompressed. A folder, an empty or a huge file is refused."""
+        if self.path.is_dir():
+            raise InputError(self.path, "is a folder, not a file")
         with self.open() as stream:
+            if _size_up_to_limit(stream) > MAX_BYTES:
+                raise InputError(self.path, f"holds more than the limit of {MAX_BYTES >> 30} GiB")
             content = stream.read()
+        if not content:
+            raise InputError(self.path, "the file is empty")
+        return content
+
+    def wrong_format(self, expected: str) -> InputError:
+        """The error for a file that is not `expected`, such as "a netCDF file"."""
+        for magic, actual in FOREIGN_FORMATS.items():
+            if self.head.startswith(magic):
+                return InputError(self.path, f"is {actual}, not {expected}")
+        return InputError(self.path, f"is not {expected}")
+
+    def text(self, assumed: list[str] | None = None) -> str:
+        """The whole file as text, with "\\n" ending each line.
+
+        Where the encoding has to be guessed, a sentence that says so is added to `assumed`.
+        """
+        if self.head.startswith(tuple(FOREIGN_FORMATS)):
+            raise self.wrong_format("a text file")
+        content = self.content()
+        wide = _wide_encoding(content)
         try:
-            return _with_newlines(content.decode(_marked_encoding(content) or "utf-8"))
-        except UnicodeDecodeError:
-            return _with_newlines(content.decode("cp1252", "replace"))
+            return _tidy(content.decode(wide or "utf-8"))
+        except UnicodeDecodeError as error:
+            if wide:
+                cause = f"the {wide.upper()} text is damaged or cut off"
+                raise InputError(self.path, cause, f"byte {error.start}") from None
+        lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+        legacy = [number for number, line in enumerate(lines) if not _is_utf8(line)]
+        code_page = _guess_code_page(b"".join(lines[number] for number in legacy)[:HEAD_BYTES])
+        # Line by line, because merged libraries mix UTF-8 with a code page.
+        for number in legacy:
+            lines[number] = lines[number].decode(code_page, "replace").encode()
+        if assumed is not None:
+            assumed.append(
+                f"The text is not UTF-8 (first on line {legacy[0] + 1}) and was read as "
+                f"{code_page}. If letters look wrong, save the file as UTF-8."
+            )
+        return _tidy(b"".join(lines).decode())
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    if content.startswith(codecs.BOM_UTF8):
-        return "utf-8-sig"
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+def _size_up_to_limit(stream: IO[bytes]) -> int:
+    """Measure without keeping anything, so that a gzip bomb costs no memory."""
+    if isinstance(stream, gzip.GzipFile):
+        size = 0
+        while size <= MAX_BYTES and (chunk := stream.read(CHUNK_BYTES)):
+            size += len(chunk)
+    else:
+        size = stream.seek(0, io.SEEK_END)
+    stream.seek(0)
+    return size
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or by the zeros in every other byte."""
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:512:2], content[1:512:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return encoding
     return None
 
 
-def _with_newlines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _is_utf8(line: bytes) -> bool:
+    try:
+        line.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _guess_code_page(sample: bytes) -> str:
+    """Western text has lone accents; only whole words outside ASCII suggest another script."""
+    if not re.search(rb"[\x80-\xff]{4}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=OTHER_SCRIPTS).best()
+    return best.encoding if best else "cp1252"
+
+
+def _tidy(text: str) -> str:
+    """Unify line ends. Drop NUL padding, DOS's end mark, and the byte-order marks of any part."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")

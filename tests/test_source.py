@@ -1,0 +1,62 @@
+import gzip
+
+import pytest
+
+from peakloom import InputError, Source
+
+TEXT = "sample,group\nCafé 1,5 µg ± 1\n"
+
+
+def source_of(tmp_path, content):
+    path = tmp_path / "données 1.txt"
+    path.write_bytes(content)
+    return Source(path)
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_every_way_of_saving_gives_the_same_text(tmp_path, encoding, newline):
+    source = source_of(tmp_path, TEXT.replace("\n", newline).encode(encoding))
+    assumed = []
+    assert source.text(assumed) == TEXT
+    assert source.head_text.startswith("sample,group\nCaf")
+    assert len(assumed) == (encoding == "cp1252")
+
+
+def test_a_file_may_mix_utf8_with_a_code_page(tmp_path):
+    assert source_of(tmp_path, TEXT.encode() + TEXT.encode("cp1252")).text() == TEXT * 2
+
+
+def test_another_script_is_recognised_and_the_guess_is_stated(tmp_path):
+    text = "sample,group\na,контрольная группа\nb,обработанные растения\n"
+    assumed = []
+    assert source_of(tmp_path, text.encode("cp1251")).text(assumed) == text
+    assert "line 2" in assumed[0] and "cp1251" in assumed[0]
+
+
+def test_gzip_is_looked_through(tmp_path):
+    assert source_of(tmp_path, gzip.compress(TEXT.encode())).text() == TEXT
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "empty"),
+        (b"PK\x03\x04rest", "ZIP archive"),
+        (TEXT.encode("utf-16")[:-1], "cut off"),
+        (gzip.compress(TEXT.encode())[:-9], "cut off"),
+    ],
+    ids=["empty", "zip", "utf-16", "gzip"],
+)
+def test_what_is_not_text_is_refused_with_its_cause(tmp_path, content, cause):
+    with pytest.raises(InputError, match=cause):
+        source_of(tmp_path, content).text()
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_the_size_limit_applies_after_decompression(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr("peakloom.source.MAX_BYTES", 1000)
+    with pytest.raises(InputError, match="more than the limit"):
+        source_of(tmp_path, pack(b"x" * 1001)).content()
