@@ -1,1 +1,13 @@
-"""The built-in importers."""
+"""Readers of file formats."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from peakloom import Importer, hookimpl
+from peakloom_plugins.importers.andi import AndiImporter
+from peakloom_plugins.importers.sheet import SheetImporter
+
+
+@hookimpl
+def register_importers() -> Sequence[Importer[Any]]:
+    return [AndiImporter(), SheetImporter()]

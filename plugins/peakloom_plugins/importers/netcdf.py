@@ -1,0 +1,72 @@
+"""Opens a netCDF file of any version."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from peakloom import InputError, Source
+from peakloom_plugins.importers import netcdf_classic
+from peakloom_plugins.importers.netcdf_classic import Dataset, Variable
+
+HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
+# A compressed variable can declare any size, so it is checked before it is unpacked.
+MAX_VALUES = 2**30
+
+
+def is_netcdf(source: Source) -> bool:
+    return source.head.startswith((*netcdf_classic.MAGICS, HDF5_MAGIC))
+
+
+def read_netcdf(source: Source, names: Collection[str]) -> Dataset:
+    """The global attributes, and at least those of the named variables that the file has."""
+    content = source.content()
+    if not is_netcdf(source):
+        raise source.wrong_format("a netCDF file")
+    try:
+        if content.startswith(HDF5_MAGIC):
+            return _read_hdf5(content, names)
+        return netcdf_classic.read_classic(content)
+    except ValueError as error:
+        raise InputError(source.path, str(error)) from None
+
+
+def _read_hdf5(content: bytes, names: Collection[str]) -> Dataset:
+    import netCDF4
+
+    try:
+        # From memory, which also serves gzipped files and paths that the C library cannot spell.
+        with netCDF4.Dataset("in-memory.nc", memory=content) as file:
+            file.set_auto_maskandscale(False)
+            found = {name: file.variables[name] for name in names if name in file.variables}
+            for name, variable in found.items():
+                if variable.size > MAX_VALUES:
+                    raise ValueError(f"{name} has more than the limit of {MAX_VALUES:,} values")
+            variables = {name: Variable(np.asarray(v[:]), v.__dict__) for name, v in found.items()}
+            return Dataset(variables, file.__dict__)
+    except (OSError, RuntimeError, AttributeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ValueError(f"the netCDF-4 file is truncated or damaged ({cause})") from None
+
+
+def attribute_text(value: object) -> str:
+    """A text attribute, whatever its encoding. Numbers give no text."""
+    if isinstance(value, bytes):
+        stored = value.partition(b"\0")[0]
+        try:
+            return stored.decode().strip()
+        except UnicodeDecodeError:
+            return stored.decode("cp1252", "replace").strip()
+    return value.strip() if isinstance(value, str) else ""
+
+
+def attribute_number(variable: Variable, name: str) -> float | None:
+    """A numeric attribute. Raises ValueError if it is something else."""
+    value = variable.attributes.get(name, ())
+    try:
+        numbers = np.ravel(attribute_text(value) or value)
+        # Through text, so that a single-precision 0.05 does not become 0.05000000075.
+        return float(str(numbers[0])) if len(numbers) else None
+    except ValueError:
+        raise ValueError(f"the attribute {name} is not a number") from None
