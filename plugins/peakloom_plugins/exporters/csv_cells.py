@@ -1,0 +1,31 @@
+"""Values as CSV cells that scripts read exactly and spreadsheets do not run."""
+
+from __future__ import annotations
+
+import math
+import re
+
+FORMULA_STARTS = ("=", "+", "-", "@")
+# Such as -80C_2 or +Fe: with no bracket, bar or operator, it can call nothing.
+_SIGNED_WORD = re.compile(r"[-+][\w .-]*")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some locales' spreadsheets split at ; or tab
+
+
+def text_cell(text: str | None) -> str:
+    """Free text. An apostrophe goes before what a spreadsheet would take for a formula."""
+    text = text or ""
+    if text.lstrip().startswith(FORMULA_STARTS):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def sample_cell(name: str) -> str:
+    """As `text_cell`, but harmless names stay as they are, because scripts match on them."""
+    return name if _SIGNED_WORD.fullmatch(name) else text_cell(name)
+
+
+def number_cell(value: float | None, decimals: int) -> str:
+    """Rounded, with no trailing zeros, and empty where unknown."""
+    if value is None or not math.isfinite(value):
+        return ""
+    return f"{round(value, decimals):.15g}"
