@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -44,6 +45,10 @@ class Feature:
     comment: str | None = None
     number: int | None = None
     quality: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.rt_seconds):
+            raise ValueError("a feature's retention time must be a finite number")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -118,6 +123,8 @@ class FeatureTable:
         )
         rows = None
         if profiles is not None:
+            if [len(column) for column in profiles] != [len(features)] * len(samples):
+                raise ValueError("a table needs one profile, or an empty one, for each cell")
             joined, starts = Profiles.join(profiles), np.arange(len(samples)) * len(features)
             rows = tuple(joined.take(starts + row) for row in range(len(features)))
         return cls(samples=tuple(samples), features=tuple(features), cells=cells, profiles=rows)

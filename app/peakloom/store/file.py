@@ -87,7 +87,7 @@ def connect(path: Path, cleanup: ExitStack, *, write: bool) -> SqliteDatabase:
         else:
             folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
             database = _open(Path(shutil.copyfile(path, folder / path.name)), cleanup)
-        migrations.migrate(database, version)
+        migrations.migrate(database)
     database.execute_sql("PRAGMA foreign_keys = ON")
     database.execute_sql(f"PRAGMA query_only = {int(not write)}")
     return database

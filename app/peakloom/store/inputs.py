@@ -106,7 +106,7 @@ class Inputs:
             return [bytes(data) for (data,) in blocks.tuples().execute(database)], attributes
 
     def run(self, key: str, start_seconds: float = -math.inf, end_seconds: float = math.inf) -> Run:
-        """A run, or a part of it that covers at least the given span."""
+        """A run, or a part of it that has every scan of the given span."""
         with self._connection.reading():
             return decode_run(*self.signal_blobs(key, start_seconds, end_seconds))
 

@@ -27,9 +27,11 @@ def back_up(path: Path, version: int) -> Path:
     return partial.replace(backup)
 
 
-def migrate(database: SqliteDatabase, version: int) -> None:
-    """Apply every step from `version` on, in one transaction: all of them take effect or none."""
+def migrate(database: SqliteDatabase) -> None:
+    """Apply every step that is due, in one transaction: all of them take effect or none."""
     with database.atomic("IMMEDIATE"):
+        # Read under the lock, because another program may have just migrated the file.
+        version = database.execute_sql("PRAGMA user_version").fetchone()[0]
         for step in MIGRATIONS[version - 1 :]:
             step(database)
         database.execute_sql(f"PRAGMA user_version = {current_format()}")

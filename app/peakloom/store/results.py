@@ -134,8 +134,9 @@ class Results:
 
     def make_current(self, number: int) -> None:
         if number != self.current():
+            query = tables.Property.insert(name=CURRENT_RESULT, value=number)
             with self._connection.writing() as database:
-                tables.Property.replace(name=CURRENT_RESULT, value=number).execute(database)
+                query.on_conflict_replace().execute(database)
 
     def all(self) -> list[ResultInfo]:
         result, current = tables.Result, self.current()

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from peakloom.model import InputError, Kind, PeakList, PeakloomError
+from peakloom.model import InputError, Kind, PeakList, PeakloomError, Reading
 from peakloom.store.inputs import Origin
 from peakloom.workflow.keys import digest_of, key_of
 from peakloom.workflow.reading import KIND_NAMES, Reader, Recognised
@@ -27,7 +27,8 @@ class Input:
 
     @property
     def key(self) -> str:
-        return key_of(self.origin.key, self.peaks is None, self.peaks and self.peaks.sample)
+        part = [Kind.RUN] if self.peaks is None else [Kind.PEAKS, self.peaks.sample]
+        return key_of(self.origin.key, part)
 
 
 @dataclass
@@ -118,10 +119,15 @@ def _inputs_of(file: Recognised) -> list[Input]:
         return [Input(name, replace(file, kind=Kind.RUN), origin_of(file))]
     if reading.peaks is None:
         raise InputError(file.path, f"this is {KIND_NAMES[reading.kind]}, not a run or a peak list")
+    return peak_list_inputs(file, reading)
+
+
+def peak_list_inputs(file: Recognised, reading: Reading) -> list[Input]:
+    name = sample_name(file.path)
     origin = replace(
         origin_of(file), assumed=tuple(reading.assumed), dropped=tuple(reading.dropped)
     )
     return [
         Input(unicodedata.normalize("NFC", peaks.sample or name), file, origin, peaks)
-        for peaks in reading.peaks
+        for peaks in reading.peaks or ()
     ]

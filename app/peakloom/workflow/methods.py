@@ -57,7 +57,7 @@ class Method(Generic[PluginT_co]):
             yield
         except PeakloomError:
             raise
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise PeakloomError(f"{self} failed ({type(error).__name__}: {error})") from error
 
 

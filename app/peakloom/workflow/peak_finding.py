@@ -21,7 +21,8 @@ from peakloom.workflow.methods import Method
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.reading import KIND_NAMES, Recognised, about
-from peakloom.workflow.workers import WorkerDied, Workers
+from peakloom.workflow.worker_process import WorkerDied, note_traceback
+from peakloom.workflow.workers import Workers
 
 STAGE = "Finding peaks"
 
@@ -76,6 +77,8 @@ def _work(task: _Task) -> _Outcome | InputError:
                 peaks = encode_peaks(method.plugin.find_peaks(run, method.settings, context))
             outcome = replace(outcome, peaks=peaks, warnings=tuple(context.warnings))
     except InputError as error:
+        if error.__cause__:
+            note_traceback(error)
         return error
     return outcome
 
@@ -105,11 +108,10 @@ class PeakFinding:
         )
         for done, (sample, outcome) in enumerate(zip(waiting, outcomes, strict=True), start=1):
             if isinstance(outcome, InputError):
-                place = outcome.place if sample.run else f"sample {sample.name}"
-                error = InputError(outcome.path, outcome.cause, place)
-                error.__cause__ = outcome.__cause__
-                self.failed[sample.name] = error
-                self._monitor.warn(f"Skipped {error}")
+                if not sample.run:
+                    outcome.place = f"sample {sample.name}"
+                self.failed[sample.name] = outcome
+                self._monitor.warn(f"Skipped {outcome}")
             else:
                 self._commit(sample, outcome)
                 self.computed.append(sample.name)

@@ -10,7 +10,13 @@ from peakloom.hookspecs import Need
 from peakloom.model import Kind, PeakloomError, Sample, SampleType, UsageError
 from peakloom.store import Store
 from peakloom.workflow import planning
-from peakloom.workflow.discovery import Discovery, discover, origin_of, sample_name
+from peakloom.workflow.discovery import (
+    Discovery,
+    discover,
+    origin_of,
+    peak_list_inputs,
+    sample_name,
+)
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakSource
 from peakloom.workflow.planning import Planned
@@ -29,19 +35,13 @@ class Preparation:
                 self._existing, self._origins = store.inputs.samples(), store.inputs.origins()
         self.discovery = Discovery()
 
-    def find_inputs(
-        self, paths: list[Path], format: str | None, others: list[Path], may_replace: bool
-    ) -> None:
-        if not paths and not self._existing:
-            raise UsageError(f"{self._project} has no samples yet: give the runs to process.")
+    def find_inputs(self, paths: list[Path], format: str | None, others: list[Path]) -> None:
         found = self.discovery = discover(paths, self._reader, format, others)
         for error in found.skipped:
             self._monitor.warn(f"Skipped {error}")
         if paths and not (found.runs or found.peak_lists or (found.skipped and self._existing)):
             places = planning.listed([str(path) for path in paths])
             raise PeakloomError(f"{places}: no run or peak list could be read there.")
-        if not may_replace:
-            planning.check_nothing_is_replaced(found, self._existing, self._origins)
         for path, origin in {i.file.path: i.origin for i in found.peak_lists.values()}.items():
             for note in (*origin.assumed, *origin.dropped):
                 self._monitor.warn(f"{path}: {note}")
@@ -54,16 +54,28 @@ class Preparation:
         skipped = {sample_name(error.path) for error in self.discovery.skipped}
         return planning.match_sheet(path, rows, self._names() | skipped)
 
-    def read_alignment(self, path: Path) -> ImportedAlignment:
+    def read_alignment(self, path: Path, source: PeakSource) -> ImportedAlignment:
         reading = self._reader.read(path, Kind.ALIGNMENT)
         assert reading.alignment is not None
+        file = self._reader.recognise(path, Kind.ALIGNMENT)
         for note in notes_of(path, reading):
             self._monitor.warn(note)
+        if reading.peaks and source.chosen_by_user:
+            raise UsageError(f"{path} aligns peaks of its own, so no processor can be chosen.")
+        for brought in peak_list_inputs(file, reading):
+            given = self.discovery.peak_lists.get(brought.name)
+            if given is None or given.origin.digest != brought.origin.digest:
+                self.discovery.add(brought)
         names = self._match(path, [Sample(name=name) for name in reading.alignment.samples])
-        origin = origin_of(self._reader.recognise(path, Kind.ALIGNMENT))
-        return ImportedAlignment(replace(reading.alignment, samples=tuple(names)), origin)
+        return ImportedAlignment(replace(reading.alignment, samples=tuple(names)), origin_of(file))
 
-    def plan(self, sheet: Path | None, source: PeakSource, methods: Methods) -> list[Planned]:
+    def plan(
+        self, sheet: Path | None, source: PeakSource, methods: Methods, may_replace: bool
+    ) -> list[Planned]:
+        if not self._names():
+            raise UsageError(f"{self._project} has no samples yet: give the runs to process.")
+        if not may_replace:
+            planning.check_nothing_is_replaced(self.discovery, self._existing, self._origins)
         rows = self._read_sheet(sheet) if sheet else {}
         planned = planning.plan_samples(self.discovery, self._existing, rows)
         measured = [p for p in planned if p.stored.sample.type is not SampleType.LADDER]

@@ -84,20 +84,21 @@ def run(
         given.bind(registry.get(Quantifier, quantifier or DEFAULT_METHOD)),
     )
     exporter = given.bind(registry.get(Exporter, DEFAULT_FORMAT)) if out else None
-    used = [m.plugin for m in (source.processor, *methods.plugins(), exporter) if m]
-    for warning in given.idle([*used, *registry.all(Importer)]):
-        monitor.warn(warning)
     if out:
         check_folder_target(Path(out), Path(project))
 
     paths = [inputs] if isinstance(inputs, str | PathLike) else inputs
     others = [path for path in (project, out, samples, alignment, settings_file) if path]
     preparation = Preparation(Path(project), reader, monitor)
-    preparation.find_inputs(list(map(Path, paths)), format, list(map(Path, others)), replace)
+    preparation.find_inputs(list(map(Path, paths)), format, list(map(Path, others)))
     if alignment:
-        imported = preparation.read_alignment(Path(alignment))
+        imported = preparation.read_alignment(Path(alignment), source)
         methods = Methods(imported, methods.reviser, methods.quantifier)
-    planned = preparation.plan(Path(samples) if samples else None, source, methods)
+    planned = preparation.plan(Path(samples) if samples else None, source, methods, replace)
+    finder = source.processor if any(source.uses_processor(p.stored) for p in planned) else None
+    used = [method.plugin for method in (finder, *methods.plugins(), exporter) if method]
+    for warning in given.idle([*used, *registry.all(Importer)]):
+        monitor.warn(warning)
 
     with Store(Path(project), write=True) as store, workers:
         report = _process(store, planned, source, methods, monitor, workers)

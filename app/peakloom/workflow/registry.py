@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
@@ -101,6 +102,10 @@ class Registry:
         for attribute in ("name", "kinds") if isinstance(plugin, Importer) else ("name",):
             if not getattr(plugin, attribute, None):
                 raise TypeError(f"it does not set `{attribute}`")
+        try:
+            pickle.dumps(plugin)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise TypeError(f"it cannot be sent to a worker process ({error})") from None
         if (kind, plugin.name) in self._plugins:
             raise TypeError(f"another {kind} already has that name")
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from peakloom.hookspecs import Aligner, Context, Quantifier, Reviser, StudyMethod
 from peakloom.model import NO_PEAK, Alignment, FeatureTable, InputError, Sample, Step, Study, Warp
+from peakloom.model.arrays import Integers
 from peakloom.store import Store
 from peakloom.store.inputs import Origin
 from peakloom.store.results import Column
@@ -140,6 +141,7 @@ class Tabulation:
             table = method.plugin.quantify(study, alignment, method.settings, context)
             if table.samples != study.names:
                 raise ValueError("the table's samples are not the study's")
+            _check_positions(table.cells.peak, study, "the table")
             return _numbered(table)
 
         return self._call("Measuring", method, work)
@@ -148,13 +150,17 @@ class Tabulation:
 def _checked(alignment: Alignment, study: Study) -> Alignment:
     if alignment.samples != study.names:
         raise ValueError("the alignment's samples are not the study's")
-    for name, peaks, column in zip(study.names, study.peak_lists, alignment.members.T, strict=True):
+    _check_positions(alignment.members, study, "the alignment")
+    return alignment
+
+
+def _check_positions(positions: Integers, study: Study, owner: str) -> None:
+    for name, peaks, column in zip(study.names, study.peak_lists, positions.T, strict=True):
         if (last := column.max(initial=NO_PEAK)) >= len(peaks):
             raise ValueError(
-                f"the alignment uses peak {last} of {name}, which has {len(peaks)} peaks "
+                f"{owner} uses peak {last} of {name}, which has {len(peaks)} peaks "
                 "(they are counted from 0)"
             )
-    return alignment
 
 
 def _numbered(table: FeatureTable) -> FeatureTable:

@@ -65,7 +65,7 @@ class Project:
     def signal(
         self, sample: str, start_seconds: float = -math.inf, end_seconds: float = math.inf
     ) -> Run | None:
-        """A sample's scans, from at least `start_seconds` to at least `end_seconds`."""
+        """Every scan of a sample between two times, and perhaps some on either side."""
         key = self._signal_of(sample)
         return self._store.inputs.run(key, start_seconds, end_seconds) if key else None
 

@@ -1,40 +1,26 @@
-"""Worker processes. They compute and return; only the parent touches the project."""
+"""Spreading tasks over workers. They compute and return; only the parent touches the project."""
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from itertools import chain, islice
-from multiprocessing.connection import Connection
 from typing import Self, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from peakloom.model import Cancelled, PeakloomError, UsageError
+from peakloom.model import Cancelled, UsageError
 from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.worker_process import WorkerDied, WorkerProcess
 
 ArgumentT = TypeVar("ArgumentT")
 ReturnT = TypeVar("ReturnT")
 
 POLL_SECONDS = 0.1
 TASKS_FOR_EACH_WORKER = 3  # enough to keep it busy, few enough to bound the memory in flight
-MOST_WORKERS = 61  # the limit of a process pool on Windows
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-class WorkerDied(PeakloomError):
-    def __str__(self) -> str:
-        return (
-            "a worker process died, perhaps for lack of memory. Finished samples are kept; "
-            "fewer --jobs need less memory"
-        )
 
 
 def available_cores() -> int:
@@ -43,37 +29,35 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def _start_worker(lifeline: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    # One thread each: the workers fill the cores, and sums come out the same on every machine.
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
-    threadpool_limits(1)
-    threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()
-
-
-def _exit_when_cut(lifeline: Connection) -> None:
-    """The pipe closes when the parent cancels or dies, so no worker outlives either."""
-    with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
-    os._exit(1)
-
-
 class Workers:
-    """Starts its processes on first need. With one job, tasks run in this process."""
+    """Starts its processes on first need, each fed by a thread. One job runs in this process."""
 
     def __init__(self, jobs: int | None, monitor: Monitor) -> None:
         if jobs is not None and jobs < 1:
             raise UsageError("The number of jobs must be at least 1.")
-        self._jobs = min(jobs or available_cores(), MOST_WORKERS)
+        self._jobs = jobs or available_cores()
         self._monitor = monitor
-        self._pool: ProcessPoolExecutor | None = None
+        self._threads = ThreadPoolExecutor(self._jobs, "peakloom-worker")
+        self._lock = threading.Lock()
+        self._started: list[WorkerProcess] = []
+        self._idle: list[WorkerProcess] = []
+        self._closing = False
 
     def __enter__(self) -> Self:
         self._limits = threadpool_limits(1)
         return self
 
-    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        self._stop(at_once=error is not None)
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._closing = True
+            for worker in self._started:
+                if worker not in self._idle:
+                    worker.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for worker in self._started:
+            worker.dismiss()
+        for worker in self._started:
+            worker.join()
         self._limits.restore_original_limits()
 
     def check_cancelled(self) -> None:
@@ -88,73 +72,57 @@ class Workers:
     ) -> Iterator[ReturnT]:
         """Results in the order of `arguments`, which are taken only as workers come free.
 
-        When a worker dies, the unfinished tasks are tried again one at a time. A task that kills
-        its worker then too is answered by `if_fatal`, or else raises `WorkerDied`.
+        A task whose worker dies is tried again alone, with all the memory to itself. If it kills
+        that worker too, it is answered by `if_fatal`, or else raises `WorkerDied`.
         """
         waiting = iter(arguments)
         first = list(islice(waiting, 2))
         waiting = chain(first, waiting)
-        if self._jobs == 1 or (len(first) < 2 and self._pool is None):
+        # A lone task is not worth starting a process for, unless its death must be survived.
+        if self._jobs == 1 or (len(first) < 2 and not self._started and if_fatal is None):
             for argument in waiting:
                 self.check_cancelled()
                 yield function(argument)
             return
         pending: deque[tuple[ArgumentT, Future[ReturnT]]] = deque()
         while True:
-            room = self._jobs * TASKS_FOR_EACH_WORKER - len(pending)
-            pending.extend((item, self._submit(function, item)) for item in islice(waiting, room))
+            for argument in islice(waiting, self._jobs * TASKS_FOR_EACH_WORKER - len(pending)):
+                pending.append((argument, self._threads.submit(self._call, function, argument)))
             if not pending:
                 return
-            if not self._died(pending[0][1]):
-                yield pending.popleft()[1].result()
-                continue
-            self._stop(at_once=True)
-            while pending:
-                argument, future = pending.popleft()
-                lost = future.cancelled() or self._died(future)
-                yield self._retry(function, argument, if_fatal) if lost else future.result()
-
-    def _retry(
-        self,
-        function: Callable[[ArgumentT], ReturnT],
-        argument: ArgumentT,
-        if_fatal: Callable[[ArgumentT], ReturnT] | None,
-    ) -> ReturnT:
-        future = self._submit(function, argument)
-        if not self._died(future):
-            return future.result()
-        self._stop(at_once=True)
-        if if_fatal is None:
-            raise WorkerDied
-        return if_fatal(argument)
+            argument, future = pending.popleft()
+            if self._died(future):
+                self._wait([other for _, other in pending])
+                future = self._threads.submit(self._call, function, argument)
+            yield if_fatal(argument) if self._died(future) and if_fatal else future.result()
 
     def _died(self, future: Future[ReturnT]) -> bool:
-        """Wait for a task, and say whether its pool broke first."""
+        """Wait for a task, and say whether its worker died on it."""
+        self._wait([future])
+        return isinstance(future.exception(), WorkerDied)
+
+    def _wait(self, futures: list[Future[ReturnT]]) -> None:
         self.check_cancelled()
-        while not wait([future], POLL_SECONDS).done:
+        while wait(futures, POLL_SECONDS).not_done:
             self.check_cancelled()
-        return isinstance(future.exception(), BrokenProcessPool)
 
-    def _submit(
-        self, function: Callable[[ArgumentT], ReturnT], argument: ArgumentT
-    ) -> Future[ReturnT]:
-        if self._pool is None:
-            spawn = multiprocessing.get_context("spawn")  # forking is unsafe beside Qt's threads
-            self._lifeline = spawn.Pipe(duplex=False)
-            self._pool = ProcessPoolExecutor(self._jobs, spawn, _start_worker, (self._lifeline[0],))
+    def _call(self, function: Callable[[ArgumentT], ReturnT], argument: ArgumentT) -> ReturnT:
+        worker = self._take_worker()
         try:
-            return self._pool.submit(function, argument)
-        except BrokenProcessPool as error:
-            failed: Future[ReturnT] = Future()
-            failed.set_exception(error)
-            return failed
+            value: ReturnT = worker.call(function, argument)
+        except WorkerDied:
+            raise
+        except Exception:
+            self._idle.append(worker)
+            raise
+        self._idle.append(worker)
+        return value
 
-    def _stop(self, *, at_once: bool) -> None:
-        if self._pool is None:
-            return
-        if at_once:
-            self._lifeline[1].close()
-        self._pool.shutdown()
-        self._pool = None
-        for end in self._lifeline:
-            end.close()
+    def _take_worker(self) -> WorkerProcess:
+        with self._lock:
+            if self._closing:
+                raise Cancelled
+            if self._idle:
+                return self._idle.pop()
+            self._started.append(WorkerProcess())
+            return self._started[-1]
