@@ -26,7 +26,7 @@ def test_every_way_of_saving_gives_the_same_text(tmp_path, encoding, newline):
 
 
 def test_a_file_may_mix_utf8_with_a_code_page(tmp_path):
-    assert source_of(tmp_path, TEXT.encode() + TEXT.encode("cp1252")).text() == TEXT * 2
+    assert source_of(tmp_path, "é ".encode() + b"\xb5g").text() == "é µg"
 
 
 def test_another_script_is_recognised_and_the_guess_is_stated(tmp_path):
@@ -60,3 +60,7 @@ def test_the_size_limit_applies_after_decompression(tmp_path, monkeypatch, pack)
     monkeypatch.setattr("peakloom.source.MAX_BYTES", 1000)
     with pytest.raises(InputError, match="more than the limit"):
         source_of(tmp_path, pack(b"x" * 1001)).content()
+
+
+def test_padding_and_the_marks_of_joined_files_are_dropped(tmp_path):
+    assert source_of(tmp_path, b"one\0\0\n\x1a\n\xef\xbb\xbftwo\n").text() == "one\n\ntwo\n"

@@ -116,18 +116,14 @@ class Source:
             if wide:
                 cause = f"the {wide.upper()} text is damaged or cut off"
                 raise InputError(self.path, cause, f"byte {error.start}") from None
-        lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-        legacy = [number for number, line in enumerate(lines) if not _is_utf8(line)]
-        code_page = _guess_code_page(b"".join(lines[number] for number in legacy)[:HEAD_BYTES])
-        # Line by line, because merged libraries mix UTF-8 with a code page.
-        for number in legacy:
-            lines[number] = lines[number].decode(code_page, "replace").encode()
+            first_line = len(content[: error.start + 1].splitlines())
+        text, code_page = _decode_legacy(content)
         if assumed is not None:
             assumed.append(
-                f"The text is not UTF-8 (first on line {legacy[0] + 1}) and was read as "
+                f"The text is not UTF-8 (first on line {first_line}) and was read as "
                 f"{code_page}. If letters look wrong, save the file as UTF-8."
             )
-        return _tidy(b"".join(lines).decode())
+        return _tidy(text)
 
 
 def _size_up_to_limit(stream: IO[bytes]) -> int:
@@ -154,26 +150,22 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _is_utf8(line: bytes) -> bool:
-    try:
-        line.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+def _decode_legacy(content: bytes) -> tuple[str, str]:
+    """The text, and the code page used for what is not UTF-8. Merged libraries mix the two."""
+    text = content.decode("utf-8", "surrogateescape")
+    # Western text has lone accents; only whole words outside ASCII suggest another script.
+    if re.search("[\udc80-\udcff]{4}", text):
+        from charset_normalizer import from_bytes
 
-
-def _guess_code_page(sample: bytes) -> str:
-    """Western text has lone accents; only whole words outside ASCII suggest another script."""
-    if not re.search(rb"[\x80-\xff]{4}", sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=OTHER_SCRIPTS).best()
-    return best.encoding if best else "cp1252"
+        lines = (line for line in content.splitlines(keepends=True) if not line.isascii())
+        if best := from_bytes(b"".join(lines)[:HEAD_BYTES], cp_isolation=OTHER_SCRIPTS).best():
+            return content.decode(best.encoding, "replace"), best.encoding
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return re.sub("[\udc80-\udcff]+", lambda stray: stray[0].translate(western), text), "cp1252"
 
 
 def _tidy(text: str) -> str:
     """Unify line ends. Drop NUL padding, DOS's end mark, and the byte-order marks of any part."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
+    return text.replace("\ufeff", "").replace("\0", "").replace("\x1a", "")
