@@ -5,9 +5,11 @@ from typing import Any
 
 from peakloom import Importer, hookimpl
 from peakloom_plugins.importers.andi import AndiImporter
+from peakloom_plugins.importers.msp import MspImporter
+from peakloom_plugins.importers.settings_file import SettingsImporter
 from peakloom_plugins.importers.sheet import SheetImporter
 
 
 @hookimpl
 def register_importers() -> Sequence[Importer[Any]]:
-    return [AndiImporter(), SheetImporter()]
+    return [AndiImporter(), MspImporter(), SheetImporter(), SettingsImporter()]
