@@ -1,0 +1,84 @@
+"""The two things that start.py does: show the simulated example, and run the checks."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from start_environment import Environment
+from start_system import (
+    OFFSCREEN_LIBRARIES,
+    WINDOW_LIBRARIES,
+    SetupError,
+    has_display,
+    provide_libraries,
+    say,
+)
+
+ROOT = Path(__file__).resolve().parents[1]
+CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports", "pytest")
+QT_PROBE = "from PyQt5.QtWidgets import QApplication; QApplication([])"
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="python packaging/start.py",
+        description="Install Peakloom in .venv, process the simulated example and open the window.",
+    )
+    parser.add_argument("command", nargs="?", choices=["test"], help="run every check instead")
+    command = parser.parse_args(arguments).command
+    try:
+        return run_checks(Environment(ROOT)) if command else show_example(Environment(ROOT))
+    except SetupError as error:
+        say(str(error))
+        return 1
+    except KeyboardInterrupt:
+        say("Stopped. Run the same command again to go on.")
+        return INTERRUPTED
+
+
+def show_example(environment: Environment) -> int:
+    environment.install(for_tests=False)
+    example = environment.root / "sample_projects" / "example"
+    project, results = example / "simulated.peakloom", example / "results"
+    sheet = example / "samples.csv"
+    if not sheet.exists():  # the generator writes it last
+        say("Making the simulated example study.")
+        if environment.run("python", example.parent / "make_example.py", example):
+            raise SetupError("The simulated example could not be made; the cause is above.")
+
+    say("Processing the simulated example study.")
+    options: list[str | Path] = ["--project", project, "--samples", sheet, "--out", results]
+    if status := environment.run("peakloom", "run", example / "runs", *options):
+        return status
+    print(f"The simulated example's table is {results / 'features.csv'}", flush=True)
+
+    if not has_display():
+        print("There is no display, so the window was not opened.")
+        return 0
+    provide_libraries(WINDOW_LIBRARIES)
+    # Qt aborts the process where it cannot reach the display, so a spare one tries first.
+    probe = subprocess.run([environment.program("python"), "-c", QT_PROBE], capture_output=True)
+    if probe.returncode:
+        print("There is no display that Qt can use, so the window was not opened.")
+        say(probe.stderr.decode(errors="replace").strip())
+        return 0
+    return environment.run("peakloom", "gui", project)
+
+
+def run_checks(environment: Environment) -> int:
+    """Every check runs even after one has failed, so that one pass shows all faults."""
+    environment.install(for_tests=True)
+    provide_libraries(OFFSCREEN_LIBRARIES)
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    failed = []
+    for check in CHECKS:
+        say(f"== {check}")
+        if environment.run(*check.split()):
+            failed.append(check)
+    say(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
+    return 1 if failed else 0
