@@ -41,16 +41,20 @@ class Study:
 
     The host sorts samples by name, so that no result depends on the order of the files. Its
     `runs` are read from the project each time one is asked for, and are `None` for a sample that
-    came as a peak list alone. To work through them all, use `Context.map_runs`.
+    came as a peak list alone, which `has_signal` tells without reading them. To work through
+    them all, use `Context.map_runs`.
     """
 
     samples: Sequence[Sample]
     peak_lists: Sequence[PeakList]
     runs: Sequence[Run | None] = ()
+    has_signal: Sequence[bool] = ()
 
     def __post_init__(self) -> None:
         if not len(self.runs):
             object.__setattr__(self, "runs", (None,) * len(self.samples))
+        if not len(self.has_signal):
+            object.__setattr__(self, "has_signal", tuple(run is not None for run in self.runs))
         if not len(self.samples) == len(self.peak_lists) == len(self.runs):
             raise ValueError("a study needs one peak list and one run, or None, for each sample")
 

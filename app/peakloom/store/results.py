@@ -71,6 +71,7 @@ class Results:
                 len(columns), cache(lambda i: self._inputs.peaks(columns[i].peaks))
             ),
             runs=StoredRuns(self._inputs, [column.signal for column in columns]),
+            has_signal=tuple(column.signal is not None for column in columns),
         )
 
     def alignment(self, key: str, samples: tuple[str, ...]) -> Alignment | None:

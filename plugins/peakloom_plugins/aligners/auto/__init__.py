@@ -1,0 +1,28 @@
+"""The default aligner."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from peakloom import Aligner, Alignment, Context, Study, setting
+
+
+@dataclass(frozen=True)
+class Settings:
+    max_shift_seconds: float | None = setting(
+        None,
+        unit="s",
+        minimum=0,
+        help="Greatest retention shift between samples. By default, a tenth of the run.",
+    )
+
+
+class AutoAligner(Aligner[Settings]):
+    name = "auto"
+    summary = "Retention correction and grouping against the study's consensus"
+    settings = Settings
+
+    def align(self, study: Study, settings: Settings, context: Context) -> Alignment:
+        from peakloom_plugins.aligners.auto.method import align
+
+        return align(study, settings, context)

@@ -1,0 +1,151 @@
+"""All peaks of a study in flat arrays, and rows described in the same way."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from peakloom import PeakList, Study, nominal_mass
+from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.peak_shapes import size_of, width_seconds
+
+IONS_KEPT = 40  # of each spectrum: weaker ions hardly change a cosine
+
+
+class Items(NamedTuple):
+    """Peaks or rows. `mz` and `width` are NaN where unknown.
+
+    `ions[item]` are nominal masses, and `weights[item]` their weights in the cosine, of unit
+    length or all zero. `size` is the logarithm of the area against the sample's typical one.
+    """
+
+    rt: Array
+    width: Array
+    mz: Array
+    size: Array
+    ions: Array
+    weights: Array
+
+    def take(self, chosen: Array | slice) -> Items:
+        return Items(*(values[chosen] for values in self))
+
+
+class Pool(NamedTuple):
+    """Sample by sample, each in order of time. `position` is a peak's place in its own list."""
+
+    items: Items
+    sample: Array
+    position: Array
+    offsets: Array
+
+
+def pool_peaks(study: Study) -> Pool:
+    with_spectra = any(peak.spectrum for peaks in study.peak_lists for peak in peaks)
+    parts, positions = [], []
+    for peaks in study.peak_lists:
+        order = np.argsort(peaks.rt_seconds, kind="stable")
+        used = np.array([index for index in order if not peaks[index].ignored], np.int64)
+        parts.append(_items_of(peaks, IONS_KEPT if with_spectra else 0).take(used))
+        positions.append(used)
+    counts = [len(used) for used in positions]
+    return Pool(
+        Items(*map(np.concatenate, zip(*parts, strict=True))),
+        np.repeat(np.arange(len(counts)), counts),
+        np.concatenate(positions),
+        np.concatenate([[0], np.cumsum(counts)]),
+    )
+
+
+def _items_of(peaks: PeakList, ions_kept: int) -> Items:
+    size = np.log([size_of(peak) for peak in peaks])
+    size -= np.quantile(size, 0.75) if len(size) else 0
+    ions = np.zeros((len(peaks), ions_kept), np.int16)
+    weights = np.zeros(ions.shape, np.float32)
+    if spectra := [peak.spectrum for peak in peaks if peak.spectrum]:
+        masses = nominal_mass(np.concatenate([spectrum.mz for spectrum in spectra]))
+        intensity = np.concatenate([spectrum.intensity for spectrum in spectra])
+        ends = np.cumsum([len(peak.spectrum or ()) for peak in peaks])
+        # Weighing by mass keeps the light ions, which most compounds share, from making a match.
+        _condense(np.clip(masses, 0, 32767), np.maximum(intensity, 0) * masses, ends, ions, weights)
+    widths = np.array([width_seconds(peak) for peak in peaks], float)
+    return Items(
+        np.array(peaks.rt_seconds), widths, np.array(peaks.values("mz")), size, ions, weights
+    )
+
+
+@kernel
+def _condense(masses: Array, power: Array, ends: Array, ions: Array, weights: Array) -> None:
+    start = 0
+    for item in range(len(ends)):
+        total = 0.0
+        for point in range(start, ends[item]):
+            total += power[point]
+            if point + 1 == ends[item] or masses[point + 1] != masses[point]:
+                keep_strongest(ions[item], weights[item], masses[point], np.sqrt(total))
+                total = 0.0
+        normalise(weights[item])
+        start = ends[item]
+
+
+@kernel
+def keep_strongest(ions: Array, weights: Array, mass: int, weight: float) -> None:
+    """Insert an ion into a list that is in falling order of weight, if it is strong enough."""
+    slot = len(ions) - 1
+    if weight > weights[slot]:
+        while slot > 0 and weights[slot - 1] < weight:
+            ions[slot], weights[slot] = ions[slot - 1], weights[slot - 1]
+            slot -= 1
+        ions[slot], weights[slot] = mass, weight
+
+
+@kernel
+def normalise(weights: Array) -> None:
+    length = 1e-300
+    for n in range(len(weights)):
+        length += float(weights[n]) ** 2
+    for n in range(len(weights)):
+        weights[n] /= np.sqrt(length)
+
+
+def describe_rows(items: Items, row_of: Array) -> tuple[Items, Array]:
+    """The consensus of each row's peaks, and how many it has. Rows are numbered with no gaps."""
+    support = np.bincount(row_of)
+    ions = np.zeros((len(support), items.ions.shape[1]), np.int16)
+    weights = np.zeros(ions.shape, np.float32)
+    if ions.size:
+        order = np.argsort(row_of, kind="stable")
+        scratch = np.zeros(int(items.ions.max()) + 1)
+        _mean_spectra(items, order, np.cumsum(support), scratch, ions, weights)
+    medians = (row_medians(x, row_of) for x in (items.rt, items.width, items.mz, items.size))
+    rt, width, mz, size = medians
+    return Items(rt, width, mz, size, ions, weights), support
+
+
+def row_medians(values: Array, row_of: Array) -> Array:
+    """The median of each row's known values."""
+    support, known = np.bincount(row_of), np.bincount(row_of, ~np.isnan(values)).astype(int)
+    if not known.any():
+        return np.full(len(support), np.nan)
+    ordered, starts = values[np.lexsort((values, row_of))], np.cumsum(support) - support
+    medians: Array = (
+        ordered[starts + np.maximum(known - 1, 0) // 2] + ordered[starts + known // 2]
+    ) / 2
+    return medians
+
+
+@kernel
+def _mean_spectra(
+    items: Items, order: Array, ends: Array, total: Array, ions: Array, weights: Array
+) -> None:
+    start = 0
+    for row in range(len(ends)):
+        for peak in order[start : ends[row]]:
+            trust = np.exp(0.5 * items.size[peak])  # large peaks have the cleanest spectra
+            for n in range(items.ions.shape[1]):
+                total[items.ions[peak, n]] += trust * items.weights[peak, n]
+        for mass in range(len(total)):
+            keep_strongest(ions[row], weights[row], mass, total[mass])
+            total[mass] = 0
+        normalise(weights[row])
+        start = ends[row]

@@ -1,0 +1,28 @@
+"""The default processor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from peakloom import Context, PeakList, Processor, Run, setting
+
+
+@dataclass(frozen=True)
+class Settings:
+    min_signal_to_noise: float = setting(
+        10.0, minimum=0, help="Least signal-to-noise ratio of a compound, over all its ions."
+    )
+    min_ions: int = setting(
+        3, minimum=1, help="Least number of ions that peak together. Selected-ion runs need one."
+    )
+
+
+class AutoProcessor(Processor[Settings]):
+    name = "auto"
+    summary = "Deconvolution that learns noise, peak width and shape from each run"
+    settings = Settings
+
+    def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:
+        from peakloom_plugins.processors.auto.method import find_peaks
+
+        return find_peaks(run, settings)

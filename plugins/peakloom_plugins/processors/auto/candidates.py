@@ -1,0 +1,79 @@
+"""Ions that peak together and in one shape are a candidate compound."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.processors.auto.components import Components, Scene
+from peakloom_plugins.traces.ion_peaks import IonPeaks
+
+APEX_SCATTER_WIDTHS = 0.025  # of one compound's apexes, over and above noise
+APEX_SCATTER_SCANS = 0.05
+AGREEMENT = 3.0  # apexes within this many deviations are one compound's
+RESOLUTION_WIDTHS = 0.18  # closer apexes cannot be told apart, however strong
+WIDTH_RATIO = 1.35  # a model ion is at most this much wider or narrower than the seed
+ENOUGH_SNR = 60.0  # past this, a seed is chosen for its sharpness alone
+WIDEST = 8.0  # times the local width: a wider hump is background
+LONE_ION_SNR = 30.0  # an ion this strong may stand for a compound on its own
+FRONT_HALF_WIDTHS, TAIL_HALF_WIDTHS = 4.0, 6.0  # the least reach of a profile
+LONGEST_TAIL_WIDTHS = 15.0
+
+
+def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: int) -> Components:
+    ions, scans = scene.excess.shape
+    usual = scene.width_scans[np.round(peaks.apex).astype(int)]
+    width = peaks.left + peaks.right
+    plausible = (width < WIDEST * usual) & (width > 0.4 * usual)
+    peaks, width, usual = peaks.take(plausible), width[plausible], usual[plausible]
+    saturated = peaks.height > 0.9 * scene.detector.ceiling
+    merit = (
+        np.minimum(peaks.snr, ENOUGH_SNR) * peaks.clearance**2 / np.maximum(width / usual, 1) ** 2
+    )
+    merit = np.where(saturated, merit / ENOUGH_SNR, merit) + 1e-3 * np.log(peaks.snr)
+    error = np.hypot(peaks.apex_error, APEX_SCATTER_WIDTHS * width + APEX_SCATTER_SCANS)
+    error = np.where(saturated, width / 4, error)
+    seed_of = _gather(peaks.apex, error, width, np.argsort(-merit, kind="stable"))
+
+    count = np.bincount(seed_of, minlength=len(seed_of))
+    seeds = np.flatnonzero((count >= min_ions) | ((count > 0) & (peaks.snr > LONE_ION_SNR)))
+    ratio = width / width[seed_of]
+    alike = (ratio < WIDTH_RATIO) & (ratio > 1 / WIDTH_RATIO)
+    alike &= np.abs(peaks.apex - peaks.apex[seed_of]) <= AGREEMENT * np.hypot(error, error[seed_of])
+    members = np.flatnonzero(alike & np.isin(seed_of, seeds))
+    owner = np.searchsorted(seeds, seed_of[members])
+    model = np.zeros((len(seeds), ions), np.float32)
+    model[owner, peaks.ion[members]] = peaks.height[members]
+
+    apex, left, right = peaks.apex[seeds], peaks.left[seeds], peaks.right[seeds]
+    half = np.maximum(usual[seeds], width[seeds]) / 2
+    first = apex - FRONT_HALF_WIDTHS * np.maximum(left, half)
+    last = apex + TAIL_HALF_WIDTHS * np.maximum(right, half)
+    np.minimum.at(first, owner, np.maximum(peaks.first[members], (2 * first - apex)[owner]))
+    longest = apex + LONGEST_TAIL_WIDTHS * 2 * half
+    np.maximum.at(last, owner, np.minimum(peaks.last[members], longest[owner]))
+    first = np.maximum(first, 0).astype(np.int64)
+    end = np.minimum(last + 2, scans).astype(np.int64)
+    profile = np.zeros((len(seeds), (end - first).max(initial=1)))
+    spectrum, unknown = np.zeros_like(model), np.ones_like(model)
+    return Components(apex, left, right, first, end, profile, model, spectrum, unknown)
+
+
+@kernel
+def _gather(apex: Array, error: Array, width: Array, order: Array) -> Array:
+    """Give each ion peak a seed. In `order`, a peak that agrees with no seed becomes one."""
+    seed_of = np.full(len(apex), -1)
+    seeds, count = np.empty(len(apex), np.int64), 0
+    for peak in order:
+        nearest = np.inf
+        for s in range(count):
+            seed = seeds[s]
+            gap = abs(apex[peak] - apex[seed])
+            if gap < min(nearest, 0.5 * width[seed]):
+                allowed = AGREEMENT * np.sqrt(error[peak] ** 2 + error[seed] ** 2)
+                if gap < max(allowed, RESOLUTION_WIDTHS * width[seed]):
+                    nearest, seed_of[peak] = gap, seed
+        if seed_of[peak] < 0:
+            seed_of[peak], seeds[count] = peak, peak
+            count += 1
+    return seed_of

@@ -1,0 +1,111 @@
+"""Deconvolution, from a run to its peaks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom import Peak, PeakList, Profile, Run, Spectrum
+from peakloom_plugins.compiled import Array
+from peakloom_plugins.processors.auto import Settings
+from peakloom_plugins.processors.auto.candidates import find_candidates
+from peakloom_plugins.processors.auto.components import Components, Scene
+from peakloom_plugins.processors.auto.profiles import read_profiles
+from peakloom_plugins.processors.auto.spectra import drop_blends, fit_spectra, sum_components
+from peakloom_plugins.traces.baseline import estimate_baseline
+from peakloom_plugins.traces.ion_peaks import find_ion_peaks
+from peakloom_plugins.traces.matrix import Traces, bin_traces
+from peakloom_plugins.traces.skew import remove_skew
+from peakloom_plugins.traces.traits import learn_run
+
+LEAST_SCANS = 8
+SELECTED_IONS = 30  # a run with no more masses than this did not scan whole spectra
+RESIDUAL_DOUBT = 0.03  # of the fitted signal: less than this is no evidence of another compound
+SAME_SPECTRUM = 0.9
+
+
+def find_peaks(run: Run, settings: Settings) -> PeakList:
+    if len(run) < LEAST_SCANS or not len(run.mz) or np.median(np.diff(run.rt_seconds)) <= 0:
+        return PeakList(())
+    traces = bin_traces(run)
+    traits, width_scans = learn_run(traces)
+    remove_skew(traces.signal, traces.mass, traits.skew, traits.detector)
+    baseline = estimate_baseline(traces.signal, width_scans, traits.detector)
+    scene = Scene(traces.signal - baseline, baseline, width_scans, traits.detector)
+    min_ions = 1 if len(traces.mass) <= SELECTED_IONS else settings.min_ions
+    parts = deconvolve(scene, min_ions, settings.min_signal_to_noise)
+    return PeakList(tuple(_peaks_of(parts, traces)), estimates=traits.estimates())
+
+
+def deconvolve(scene: Scene, min_ions: int, min_snr: float) -> Components:
+    fitted = np.zeros_like(scene.excess)
+    parts = _search(scene, fitted, min_ions)
+    parts = _settle(scene, parts, fitted, min_ions, min_snr)
+    hidden = _search(scene, fitted, min_ions + 1)
+    return _settle(scene, parts.joined(hidden), fitted, min_ions, min_snr)
+
+
+def _search(scene: Scene, fitted: Array, min_ions: int) -> Components:
+    """Candidates in what `fitted` leaves unexplained."""
+    rest = scene._replace(excess=scene.excess - fitted, baseline=scene.baseline + fitted)
+    doubt = RESIDUAL_DOUBT * fitted
+    peaks = find_ion_peaks(rest.excess, rest.baseline, doubt, scene.width_scans, scene.detector)
+    parts = find_candidates(peaks, scene, min(min_ions, 2))
+    variance = read_profiles(scene, parts, parts.model, fitted)
+    order = np.argsort(-parts.width / scene.width_scans[parts.apex.astype(int)], kind="stable")
+    return parts.take(drop_blends(parts, variance, order)).in_order()
+
+
+def _settle(
+    scene: Scene, parts: Components, fitted: Array, min_ions: int, min_snr: float
+) -> Components:
+    """Fit spectra and profiles in turn, and drop the components that the fit does not bear out."""
+    for _ in range(2):
+        fit_spectra(scene, parts, np.arange(len(parts.apex)))
+        parts = parts.take(_borne_out(parts, min_ions, min_snr))
+        sum_components(parts, fitted)
+        variance = read_profiles(scene, parts, parts.spectrum, fitted)
+        parts = parts.take(drop_blends(parts, variance, np.argsort(parts.signal_to_noise())))
+        parts = parts.in_order()
+    fit_spectra(scene, parts, np.arange(len(parts.apex)))
+    parts = parts.take(_borne_out(parts, min_ions, min_snr))
+    sum_components(parts, fitted)
+    return parts
+
+
+def _borne_out(parts: Components, min_ions: int, min_snr: float) -> Array:
+    enough: Array = np.count_nonzero(parts.spectrum, axis=1) >= min_ions
+    return enough & (parts.signal_to_noise() >= min_snr)
+
+
+def _peaks_of(parts: Components, traces: Traces) -> list[Peak]:
+    peaks = []
+    times, snr = traces.rt_seconds, parts.signal_to_noise()
+    apex = traces.seconds_at(parts.apex)
+    for k in range(len(apex)):
+        ions = np.flatnonzero(parts.spectrum[k])
+        heights = parts.spectrum[k, ions]
+        inside = np.flatnonzero(parts.profile[k])
+        low, high = max(inside[0] - 1, 0), min(inside[-1] + 1, parts.end[k] - parts.first[k] - 1)
+        start, end = times[parts.first[k] + low], times[parts.first[k] + high]
+        if end <= start:
+            continue
+        height = float(heights.sum())
+        profile = Profile(
+            start, (end - start) / (high - low), parts.profile[k, low : high + 1] * height
+        )
+        peaks.append(
+            Peak(
+                rt_seconds=float(apex[k]),
+                area=float(np.trapezoid(profile.intensity, dx=profile.step_seconds)),
+                height=height,
+                spectrum=Spectrum(traces.mass[ions], heights),
+                start_seconds=float(start),
+                end_seconds=float(end),
+                profile=profile,
+                quality={
+                    "signal_to_noise": round(float(snr[k]), 1),
+                    "width_seconds": round(float(parts.width[k] * profile.step_seconds), 3),
+                },
+            )
+        )
+    return peaks

@@ -1,0 +1,154 @@
+"""Each component's elution profile, read from its cleanest ions. No shape is assumed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, Scene
+
+MOST_IONS = 16
+NEIGHBOUR_ERROR = 0.15  # the share of a neighbour's signal that may be left after subtracting it
+OUTLIER = 2.0  # deviations above the other ions at which one is taken to hold something else
+NEGLIGIBLE = 3e-4  # of the apex
+
+
+@kernel
+def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array) -> Array:
+    """Set each profile to the lower envelope of its ions' traces, and return its variance.
+
+    `heights[k, ion]` is what each ion reaches at the apex, and `fitted` the sum of all components
+    so far. Interference only ever adds signal, so ions that read high in a scan count for less.
+    """
+    variance = np.zeros(parts.profile.shape)
+    detector = scene.detector
+    for k in range(len(parts.apex)):
+        first, length = parts.first[k], parts.end[k] - parts.first[k]
+        ions = _cleanest_ions(scene, parts, k, heights[k], fitted)
+        value, weight = np.empty(len(ions)), np.empty(len(ions))
+        profile = parts.profile[k, :length]
+        for t in range(length):
+            scan = first + t
+            for n in range(len(ions)):
+                ion = ions[n]
+                others = max(fitted[ion, scan] - parts.spectrum[k, ion] * profile[t], 0.0)
+                level = scene.excess[ion, scan] + scene.baseline[ion, scan]
+                noise = detector.constant + detector.shot * level + (NEIGHBOUR_ERROR * others) ** 2
+                noise += (SHAPE_ERROR * scene.excess[ion, scan]) ** 2
+                value[n] = (scene.excess[ion, scan] - others) / heights[k, ion]
+                weight[n] = (
+                    heights[k, ion] ** 2 / noise * (1e-6 if level >= detector.ceiling else 1)
+                )
+            profile[t], variance[k, t] = _lower_mean(value, weight)
+        _make_unimodal(profile, variance[k], parts.apex[k] - first, parts.left[k], parts.right[k])
+        _measure(parts, k, variance[k])
+    return variance
+
+
+@kernel
+def _cleanest_ions(scene: Scene, parts: Components, k: int, heights: Array, fitted: Array) -> Array:
+    apex = int(parts.apex[k] + 0.5)
+    ions, merits, count = np.empty(MOST_IONS, np.int64), np.empty(MOST_IONS), 0
+    for ion in range(len(heights)):
+        if heights[ion] > 0:
+            others = max(fitted[ion, apex] - parts.spectrum[k, ion], 0.0)
+            level = heights[ion] + others + scene.baseline[ion, apex]
+            noise = scene.detector.constant + scene.detector.shot * level
+            merit = heights[ion] ** 2 / (noise + (NEIGHBOUR_ERROR * others) ** 2)
+            slot = count
+            if count == MOST_IONS:
+                slot = 0
+                for n in range(count):
+                    slot = n if merits[n] < merits[slot] else slot
+                if merits[slot] >= merit:
+                    continue
+            ions[slot], merits[slot] = ion, merit
+            count = min(count + 1, MOST_IONS)
+    return ions[:count]
+
+
+@kernel
+def _lower_mean(value: Array, weight: Array) -> tuple[float, float]:
+    """A weighted mean and its variance, with values far above the mean weighed down."""
+    mean, total = np.inf, 1e-300
+    for _ in range(4):
+        total, moment = 1e-300, 0.0
+        for n in range(len(value)):
+            above = max(value[n] - mean, 0.0)
+            share = weight[n] / (1 + (above**2 * weight[n] / OUTLIER**2) ** 2)
+            total += share
+            moment += share * value[n]
+        mean = moment / total
+    return mean, 1 / total
+
+
+@kernel
+def _make_unimodal(profile: Array, variance: Array, apex: float, left: float, right: float) -> None:
+    """Make each flank fall. Past a clear valley lies another peak, so there the flank decays."""
+    top = min(max(int(apex + 0.5), 0), len(profile) - 1)
+    for step, half_width, stop in ((-1, left, -1), (1, right, len(profile))):
+        lowest, valley = top, -1
+        for t in range(top, stop, step):
+            margin = 4 * np.sqrt(variance[t] + variance[lowest]) + 0.15 * abs(profile[lowest])
+            if profile[t] < profile[lowest] or abs(t - apex) < 0.3 * half_width:
+                lowest = t
+            elif profile[t] > profile[lowest] + margin:
+                valley = lowest
+                break
+        if valley >= 0:
+            # At a valley about half of the signal is the neighbour's: leave the trace before that.
+            start = valley
+            while abs(start - apex) > half_width + 1 and profile[start] < 2 * profile[valley]:
+                start -= step
+            decay = 0.5 ** (1.5 / half_width)
+            if start != top and 0 < profile[start] < profile[start - step]:
+                decay = min(profile[start] / profile[start - step], 0.5 ** (0.7 / half_width))
+            for t in range(start + step, stop, step):
+                profile[t] = min(profile[t], profile[t - step] * decay)
+        _pool_rises(profile, top + step * int(0.3 * half_width + 1), stop, step)
+
+
+@kernel
+def _pool_rises(profile: Array, start: int, stop: int, step: int) -> None:
+    """The nearest sequence that never rises (pool adjacent violators), cut off at zero."""
+    means, sizes, blocks = np.empty(len(profile)), np.empty(len(profile), np.int64), 0
+    for t in range(start, stop, step):
+        mean, size = profile[t], 1
+        while blocks and means[blocks - 1] < mean:
+            blocks -= 1
+            mean = (mean * size + means[blocks] * sizes[blocks]) / (size + sizes[blocks])
+            size += sizes[blocks]
+        means[blocks], sizes[blocks] = mean, size
+        blocks += 1
+    t = start
+    for block in range(blocks):
+        for _ in range(sizes[block]):
+            profile[t] = max(means[block], 0.0)
+            t += step
+
+
+@kernel
+def _measure(parts: Components, k: int, variance: Array) -> None:
+    """Scale the profile to height 1, and read its apex and half widths."""
+    profile = parts.profile[k, : parts.end[k] - parts.first[k]]
+    top = 0
+    for t in range(len(profile)):
+        top = t if profile[t] > profile[top] else top
+    height = max(profile[top], 1e-30)
+    mass = moment = 0.0
+    for t in range(len(profile)):
+        profile[t] = profile[t] / height if profile[t] > NEGLIGIBLE * height else 0.0
+        variance[t] /= height**2
+        mass += max(profile[t] - 0.6, 0.0)
+        moment += max(profile[t] - 0.6, 0.0) * t
+    if mass > 0:
+        apex, rise, fall = moment / mass, 0.0, len(profile) - 1.0
+        for t in range(len(profile) - 1):
+            if (profile[t] < 0.5) != (profile[t + 1] < 0.5):
+                crossing = t + (0.5 - profile[t]) / (profile[t + 1] - profile[t])
+                rise, fall = (crossing, fall) if t < top else (rise, crossing)
+        if fall - rise < 4 and 0 < top < len(profile) - 1:  # too few scans for a centre of mass
+            earlier, later = profile[top - 1], profile[top + 1]
+            apex = top + 0.5 * (later - earlier) / (2 - earlier - later + 1e-12)
+        parts.apex[k] = parts.first[k] + apex
+        parts.left[k], parts.right[k] = max(apex - rise, 0.5), max(fall - apex, 0.5)

@@ -1,0 +1,30 @@
+"""The default quantifier."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from peakloom import Alignment, Context, FeatureTable, Quantifier, Study, setting
+
+
+@dataclass(frozen=True)
+class Settings:
+    detection_limit: float = setting(
+        5.0, minimum=0, help="Signal-to-noise ratio below which a compound is absent."
+    )
+    keep_weak_rows: bool = setting(
+        False, help="Keep rows that are both faint and found in few samples."
+    )
+
+
+class AutoQuantifier(Quantifier[Settings]):
+    name = "auto"
+    summary = "Fits every row's consensus to every sample's raw signal, neighbours included"
+    settings = Settings
+
+    def quantify(
+        self, study: Study, alignment: Alignment, settings: Settings, context: Context
+    ) -> FeatureTable:
+        from peakloom_plugins.quantifiers.auto.method import quantify
+
+        return quantify(study, alignment, settings, context)

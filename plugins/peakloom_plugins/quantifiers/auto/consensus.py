@@ -1,0 +1,142 @@
+"""What the study as a whole knows of each compound: its time, spectrum and shape."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from peakloom import Feature, Peak, nominal_mass
+from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.peak_shapes import size_of, width_seconds
+
+STEPS_IN_WIDTH = 10
+FRONT_WIDTHS, TAIL_WIDTHS = 5, 12  # the reach of a template to either side of its apex
+APEX_STEP = FRONT_WIDTHS * STEPS_IN_WIDTH
+TEMPLATE_WIDTHS = np.arange(-APEX_STEP, TAIL_WIDTHS * STEPS_IN_WIDTH + 1) / STEPS_IN_WIDTH
+MOST_PROFILES = 9
+FIT_IONS = 24
+NEIGHBOUR_ERROR = 0.05  # of a neighbour's signal is left after subtracting it
+
+
+class Consensus(NamedTuple):
+    """Rows in order of time.
+
+    `spectrum[row, ion]` is over the nominal masses `mass`, with a base peak of 1, and `height`
+    that base peak's typical height. `template[row]` is the shape at `TEMPLATE_WIDTHS` from the
+    apex. `ions[row]` are those that the row is measured on, with -1 for none.
+    """
+
+    rt: Array
+    width: Array
+    height: Array
+    mass: Array
+    spectrum: Array
+    template: Array
+    ions: Array
+
+    def take(self, rows: Array) -> Consensus:
+        taken = {name: x[rows] for name, x in self._asdict().items() if name != "mass"}
+        return self._replace(**taken)
+
+
+def build_consensus(
+    features: Sequence[Feature], peaks: Sequence[Sequence[Peak]], usual_width: float
+) -> Consensus:
+    """Every feature must have a spectrum."""
+    spectra = [feature.spectrum for feature in features if feature.spectrum]
+    mass = np.unique(nominal_mass(np.concatenate([spectrum.mz for spectrum in spectra])))
+    table = np.zeros((len(spectra), len(mass)), np.float32)
+    for row, spectrum in zip(table, spectra, strict=True):
+        row[np.searchsorted(mass, nominal_mass(spectrum.mz))] = spectrum.intensity
+    table /= table.max(axis=1, keepdims=True)
+    typical = [_typical_peaks(members) for members in peaks]
+    width = np.array([_median([width_seconds(p) for p in row], usual_width) for row in typical])
+    height = np.array([np.median([_base_height(peak) for peak in row]) for row in typical])
+    return Consensus(
+        rt=np.array([feature.rt_seconds for feature in features]),
+        width=width,
+        height=height,
+        mass=mass,
+        spectrum=table,
+        template=np.array(list(map(_template, typical, width))),
+        ions=np.empty((len(spectra), 0), np.int64),
+    )
+
+
+def _typical_peaks(peaks: Sequence[Peak]) -> list[Peak]:
+    """Spread over the larger two thirds: the smallest are noisy, and the largest overloaded."""
+    ranked = sorted(peaks, key=size_of, reverse=True)[: max(2 * len(peaks) // 3, 3)]
+    return [
+        ranked[int(n)] for n in np.linspace(0, len(ranked) - 1, min(len(ranked), MOST_PROFILES))
+    ]
+
+
+def _median(values: list[float], otherwise: float) -> float:
+    known = [value for value in values if value > 0]
+    return float(np.median(known)) if known else otherwise
+
+
+def _base_height(peak: Peak) -> float:
+    if not peak.spectrum or (total := peak.spectrum.intensity.sum()) <= 0:
+        return 0.0
+    share = 1.0 if peak.quant_mz else peak.spectrum.intensity.max() / total
+    return float(share * (peak.height or total))
+
+
+def _template(peaks: Sequence[Peak], width: float) -> Array:
+    """The median of the peaks' profiles, each on the scale of its own width; or a Gaussian."""
+    shapes = []
+    for peak in peaks:
+        if (profile := peak.profile) and profile.intensity.max(initial=0) > 0:
+            seconds = peak.rt_seconds + TEMPLATE_WIDTHS * _median([width_seconds(peak)], width)
+            positions = (seconds - profile.first_seconds) / profile.step_seconds
+            shapes.append(_resample(profile.intensity.astype(float), positions))
+    shape = np.median(shapes, axis=0) if shapes else np.zeros(1)
+    if shape.max() <= 0:
+        shape = 0.5 ** ((2 * TEMPLATE_WIDTHS) ** 2)
+    return np.where(shape > 5e-4 * shape.max(), shape / shape.max(), 0)
+
+
+@kernel
+def _resample(values: Array, positions: Array) -> Array:
+    """Catmull-Rom interpolation of square roots, which follows even a peak of three scans."""
+    roots, top = np.zeros(len(values) + 4), 0.0
+    for t in range(len(values)):
+        roots[t + 2], top = np.sqrt(max(values[t], 0.0)), max(top, values[t])
+    result = np.zeros(len(positions))
+    for n in range(len(positions)):
+        if -1 < positions[n] < len(values):
+            t = int(positions[n] + 1)
+            f, a, b, c, d = positions[n] + 1 - t, roots[t], roots[t + 1], roots[t + 2], roots[t + 3]
+            root = b + f * (c - a + f * (2 * a - 5 * b + 4 * c - d + f * (3 * (b - c) + d - a))) / 2
+            result[n] = max(root, 0.0) ** 2 / top
+    return result
+
+
+def interference(rows: Consensus) -> Array:
+    """`[row, ion]`: what all other rows typically add under a row's peak."""
+    total = np.zeros(rows.spectrum.shape, np.float32)
+    starts = np.searchsorted(rows.rt, rows.rt - FRONT_WIDTHS * rows.width)
+    stops = np.searchsorted(rows.rt, rows.rt + TAIL_WIDTHS * rows.width)
+    for source, (start, stop) in enumerate(zip(starts, stops, strict=True)):
+        times = rows.rt[start:stop, None] + np.outer(rows.width[start:stop], [-0.5, 0, 0, 0.5])
+        offsets = (times - rows.rt[source]) / rows.width[source]
+        level = np.interp(offsets, TEMPLATE_WIDTHS, rows.template[source]).mean(axis=1)
+        level[source - start] = 0
+        total[start:stop] += np.outer(level * rows.height[source], rows.spectrum[source])
+    return total
+
+
+def choose_ions(rows: Consensus, noise: float, shot: float) -> tuple[Consensus, Array]:
+    """Measure each row on the ions that stand clearest of noise and neighbours.
+
+    Also gives each row's quantifier ion: its strongest that neighbours leave nearly alone.
+    """
+    own, others = rows.spectrum * np.maximum(rows.height, 1e-9)[:, None], interference(rows)
+    merit = own / np.sqrt(noise + shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2)
+    best = np.argsort(-merit, axis=1, kind="stable")[:, :FIT_IONS]
+    ions = np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1)
+    quantifier = (own * (own / (own + others + 1e-30)) ** 8).argmax(axis=1)
+    return rows._replace(ions=ions), quantifier

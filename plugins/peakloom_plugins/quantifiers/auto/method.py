@@ -1,0 +1,138 @@
+"""Quantification: settle the rows, then measure every one in every sample in the same way."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from peakloom import (
+    NO_PEAK,
+    Alignment,
+    Cells,
+    Context,
+    Feature,
+    FeatureTable,
+    Profiles,
+    Run,
+    State,
+    Study,
+    nominal_mass,
+)
+from peakloom_plugins.compiled import Array
+from peakloom_plugins.peak_shapes import width_seconds
+from peakloom_plugins.quantifiers import rows as plain
+from peakloom_plugins.quantifiers.auto import Settings
+from peakloom_plugins.quantifiers.auto.consensus import Consensus, build_consensus, choose_ions
+from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, Job, Known, measure
+from peakloom_plugins.quantifiers.auto.selection import is_believable, merge_twins, stands_alone
+from peakloom_plugins.traces.matrix import bin_traces
+from peakloom_plugins.traces.traits import Traits, learn_run
+
+
+def quantify(
+    study: Study, alignment: Alignment, settings: Settings, context: Context
+) -> FeatureTable:
+    with_spectra = any(peak.spectrum for peaks in study.peak_lists for peak in peaks)
+    if not (with_spectra and all(study.has_signal)):
+        if with_spectra and any(study.has_signal):
+            context.warn(
+                "Some samples have no raw signal, so no gap is filled and every area is its "
+                "peak's own. Areas from different programs may be on different scales."
+            )
+        return plain.table_of_peaks(study, alignment)
+    traits = _typical_traits(study)
+    features, rows, members = _settle_rows(study, alignment, traits, settings)
+    if rows is None:
+        return plain.table_of_peaks(study, replace(alignment, members=members))
+    rows, quantifier = choose_ions(rows, traits.detector.constant, traits.detector.shot)
+    alignment = replace(alignment, members=members)
+    scale = rows.spectrum[np.arange(len(members)), quantifier]
+    job = Job(rows, scale, _retention_scatter(study, alignment, rows), settings.detection_limit)
+    known = (_known_of(study, alignment, sample) for sample in range(len(study.samples)))
+    columns, profiles = zip(*context.map_runs(partial(_measure, job), study, known), strict=True)
+    features = list(map(_with_quantifier, features, rows.mass[quantifier]))
+    return _without_empty_rows(FeatureTable.from_columns(study.names, features, columns, profiles))
+
+
+def _typical_traits(study: Study) -> Traits:
+    """Those of the sample with the most peaks."""
+    richest = int(np.argmax([len(peaks) for peaks in study.peak_lists]))
+    if traits := Traits.from_estimates(study.peak_lists[richest].estimates):
+        return traits
+    run = study.runs[richest]
+    assert run is not None
+    return learn_run(bin_traces(run))[0]
+
+
+def _settle_rows(
+    study: Study, alignment: Alignment, traits: Traits, settings: Settings
+) -> tuple[list[Feature], Consensus | None, Array]:
+    times = plain.row_times(study, alignment)
+    order = np.argsort(times, kind="stable")
+    chosen, features, peaks = [], [], []
+    for row, found in zip(order, plain.peaks_in_rows(study, alignment.members[order]), strict=True):
+        if found and (settings.keep_weak_rows or is_believable(found, len(study.samples))):
+            feature = plain.feature_of(found, float(times[row]))
+            if feature.spectrum:
+                chosen.append(row)
+                features.append(feature)
+                peaks.append(found)
+    members = alignment.members[np.array(chosen, int)]
+    if not chosen:
+        return [], None, members
+    rows = build_consensus(features, peaks, traits.width_seconds)
+    distinct, members = merge_twins(rows, members)
+    kept = np.flatnonzero(distinct)
+    if not settings.keep_weak_rows:
+        kept = kept[stands_alone(rows.take(kept), members[kept])]
+    return [features[row] for row in kept], rows.take(kept) if len(kept) else None, members[kept]
+
+
+def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> Array:
+    """How far each row's peaks stray from it, and at least as far as the typical row's."""
+    stray = np.abs(plain.corrected_times(study, alignment) - rows.rt[:, None])
+    scatter = 1.5 * np.nanmedian(stray, axis=1)
+    return np.minimum(
+        np.maximum(scatter, np.median(scatter)), np.maximum(rows.width / 3, np.median(scatter))
+    )
+
+
+def _known_of(study: Study, alignment: Alignment, sample: int) -> Known:
+    peaks, column = study.peak_lists[sample], alignment.members[:, sample]
+    widths = np.array([*map(width_seconds, peaks), np.nan])
+    rt, height = (
+        np.append(peaks.values(name), np.nan)[column] for name in ("rt_seconds", "height")
+    )
+    return Known(column, rt, widths[column], height, alignment.warps[sample], peaks.estimates)
+
+
+def _measure(job: Job, run: Run | None, known: Known) -> tuple[Cells, Profiles]:
+    if run is not None and len(run) >= LEAST_SCANS and np.median(np.diff(run.rt_seconds)) > 0:
+        return measure(job, run, known)
+    unknown = np.full(len(known.peak), np.nan)
+    cells = Cells(
+        state=np.full(len(unknown), State.MISSING),
+        peak=np.full(len(unknown), NO_PEAK),
+        **dict.fromkeys(plain.MEASURES, unknown),  # type: ignore[arg-type]
+    )
+    return cells, Profiles.of([None] * len(unknown))
+
+
+def _with_quantifier(feature: Feature, mass: int) -> Feature:
+    assert feature.spectrum is not None
+    mz = feature.spectrum.mz[nominal_mass(feature.spectrum.mz) == mass]
+    return replace(feature, quant_mz=float(mz[0]))
+
+
+def _without_empty_rows(table: FeatureTable) -> FeatureTable:
+    kept = np.flatnonzero((table.cells.state == State.DETECTED).any(axis=1))
+    arrays = {name: getattr(table.cells, name)[kept] for name in ("state", "peak", *plain.MEASURES)}
+    quality = {name: values[kept] for name, values in table.cells.quality.items()}
+    return replace(
+        table,
+        features=tuple(table.features[row] for row in kept),
+        cells=Cells(**arrays, quality=quality),
+        profiles=table.profiles and [table.profiles[row] for row in kept],
+    )

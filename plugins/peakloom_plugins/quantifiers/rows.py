@@ -1,0 +1,121 @@
+"""An alignment's rows as features and cells, from the peaks alone."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peakloom import (
+    NO_PEAK,
+    Alignment,
+    Cells,
+    Feature,
+    FeatureTable,
+    Peak,
+    Spectrum,
+    State,
+    Study,
+    nominal_mass,
+)
+from peakloom_plugins.peak_shapes import size_of
+
+MEASURES = ("rt_seconds", "area", "height", "start_seconds", "end_seconds")
+MOST_SPECTRA = 15  # a consensus gains nothing from a row's smaller peaks
+LEAST_PRESENCE = 0.4  # an ion belongs to the compound if this share of the evidence has it
+
+
+def member_values(study: Study, members: NDArray[np.integer], name: str) -> NDArray[np.float64]:
+    """One numeric field of every row's peaks, `[row, sample]`, with NaN where there is none."""
+    columns = [
+        np.append(peaks.values(name), np.nan)[column]  # NO_PEAK picks the last
+        for peaks, column in zip(study.peak_lists, members.T, strict=True)
+    ]
+    return np.column_stack(columns)
+
+
+def corrected_times(study: Study, alignment: Alignment) -> NDArray[np.float64]:
+    """Every member's time on the study's scale, `[row, sample]`."""
+    observed = member_values(study, alignment.members, "rt_seconds")
+    return np.column_stack(
+        [w.correct(rt) for w, rt in zip(alignment.warps, observed.T, strict=True)]
+    )
+
+
+def row_times(study: Study, alignment: Alignment) -> NDArray[np.float64]:
+    """Each row's median corrected time; NaN for an empty row."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        times: NDArray[np.float64] = np.nanmedian(corrected_times(study, alignment), axis=1)
+    return times
+
+
+def peaks_in_rows(study: Study, members: NDArray[np.integer]) -> list[list[Peak]]:
+    lists = [peaks.peaks for peaks in study.peak_lists]
+    return [[lists[s][row[s]] for s in np.flatnonzero(row != NO_PEAK)] for row in members]
+
+
+def consensus_spectrum(peaks: Sequence[Peak]) -> Spectrum | None:
+    """The nominal-mass spectrum that a row's larger peaks agree on, with a base peak of 999.
+
+    An ion is averaged over the spectra that have it, since the others lost it to the detector's
+    threshold or to a neighbour. Its m/z stays accurate if theirs are.
+    """
+    usable = [peak for peak in peaks if peak.spectrum and peak.spectrum.intensity.max() > 0]
+    best = sorted(usable, key=size_of, reverse=True)[:MOST_SPECTRA]
+    if not (spectra := [peak.spectrum for peak in best if peak.spectrum]):
+        return None
+    mz = np.concatenate([spectrum.mz for spectrum in spectra])
+    intensity = np.maximum(np.concatenate([spectrum.intensity for spectrum in spectra]), 0)
+    masses, column = np.unique(nominal_mass(mz), return_inverse=True)
+    table = np.zeros((len(spectra), len(masses)))
+    np.add.at(
+        table, (np.repeat(np.arange(len(spectra)), list(map(len, spectra))), column), intensity
+    )
+
+    sizes = np.array([size_of(peak) for peak in best])
+    trust = np.minimum(sizes, 3 * np.median(sizes))[:, None] * (table > 0)
+    presence = trust.sum(axis=0) / trust.max(axis=1).sum()
+    scale = table.sum(axis=1, keepdims=True)
+    for _ in range(3):
+        mean = (trust * table / scale).sum(axis=0) / np.maximum(trust.sum(axis=0), 1e-300)
+        shared = (table > 0) * presence**2 / np.sqrt(mean + 1e-300)
+        scale = ((shared * table).sum(axis=1) / (shared * mean).sum(axis=1))[:, None]
+    kept = presence >= min(LEAST_PRESENCE, presence.max())
+    centre = np.bincount(column, mz * intensity)[kept] / np.bincount(column, intensity)[kept]
+    return Spectrum(centre.round(5), mean[kept] * 999 / mean[kept].max())
+
+
+def feature_of(peaks: Sequence[Peak], rt_seconds: float) -> Feature:
+    def typical(name: str) -> float | None:
+        known = [value for peak in peaks if (value := getattr(peak, name)) is not None]
+        return float(median(known)) if known else None
+
+    names = Counter(peak.name for peak in peaks if peak.name).most_common(1)
+    ions = {peak.quant_mz for peak in peaks}
+    return Feature(
+        rt_seconds=rt_seconds,
+        spectrum=consensus_spectrum(peaks),
+        quant_mz=typical("mz") or (ions.pop() if len(ions) == 1 else None),
+        ri=typical("ri"),
+        rt2_seconds=typical("rt2_seconds"),
+        name=names[0][0] if names else None,
+    )
+
+
+def table_of_peaks(study: Study, alignment: Alignment) -> FeatureTable:
+    """Every row that has a peak. Cells with none are `missing`, since nothing looked for them."""
+    times = row_times(study, alignment)
+    order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnan(times))]
+    members = alignment.members[order]
+    features = tuple(map(feature_of, peaks_in_rows(study, members), times[order].tolist()))
+    cells = Cells(
+        state=np.where(members == NO_PEAK, State.MISSING, State.DETECTED),
+        peak=members,
+        **{name: member_values(study, members, name) for name in MEASURES},  # type: ignore[arg-type]
+    )
+    return FeatureTable(samples=study.names, features=features, cells=cells)
