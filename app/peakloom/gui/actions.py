@@ -1,0 +1,78 @@
+"""Everything in the menus, declared as data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from peakloom.gui.state import Observable, ViewState
+
+
+class Commands(Protocol):
+    """What an action may ask of the window."""
+
+    state: ViewState
+
+    def choose_project(self) -> None: ...
+
+    def reload_project(self) -> None: ...
+
+    def close_project(self) -> None: ...
+
+    def close(self) -> bool: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Action:
+    """It either does something (`run`) or turns something on and off (`switch`)."""
+
+    name: str
+    menu: str
+    text: str
+    shortcut: str
+    run: Callable[[Commands], object] | None = None
+    switch: Callable[[ViewState], Observable[bool]] | None = None
+    needs_project: bool = False
+
+
+ACTIONS = (
+    Action(
+        name="open",
+        menu="&File",
+        text="&Open Project…",
+        shortcut="Ctrl+O",
+        run=lambda window: window.choose_project(),
+    ),
+    Action(
+        name="reload",
+        menu="&File",
+        text="&Reload Project",
+        shortcut="F5",
+        run=lambda window: window.reload_project(),
+        needs_project=True,
+    ),
+    Action(
+        name="close",
+        menu="&File",
+        text="&Close Project",
+        shortcut="Ctrl+W",
+        run=lambda window: window.close_project(),
+        needs_project=True,
+    ),
+    Action(
+        name="quit",
+        menu="&File",
+        text="&Quit",
+        shortcut="Ctrl+Q",
+        run=lambda window: window.close(),
+    ),
+    Action(
+        name="corrected_times",
+        menu="&View",
+        text="&Corrected Times",
+        shortcut="Ctrl+T",
+        switch=lambda state: state.corrected_times,
+        needs_project=True,
+    ),
+)

@@ -1,0 +1,57 @@
+"""Starting Qt, and running the window in it."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from PyQt5.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+from PyQt5.QtWidgets import QApplication
+
+from peakloom.gui.screenshots import save_screenshots
+from peakloom.gui.window import TITLE, MainWindow
+
+
+def run_application(project: Path | None, screenshots: Path | None) -> None:
+    application = QApplication.instance() or _start_qt()
+    window = MainWindow()
+    if screenshots:
+        save_screenshots(window, project, screenshots)
+        return
+    window.show()
+    if project:
+        window.open_project(project)
+    # Without a hook of ours, PyQt ends the program at the first error in a slot.
+    hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.errors.show_error(error)
+    # Python cannot raise KeyboardInterrupt while Qt waits for events.
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        application.exec()
+    finally:
+        sys.excepthook = hook
+        signal.signal(signal.SIGINT, handler)
+
+
+def _start_qt() -> QApplication:
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+    qInstallMessageHandler(_report_start_failure)
+    application = QApplication([TITLE])
+    qInstallMessageHandler(None)
+    application.setStyle("Fusion")
+    return application
+
+
+def _report_start_failure(kind: QtMsgType, _: QMessageLogContext, message: str | None) -> None:
+    """Qt aborts after a fatal message, with no exception to catch, so this has to exit first."""
+    if kind == QtMsgType.QtFatalMsg:
+        print(
+            "Error: The window could not start: the display cannot be reached, or Qt's system "
+            "libraries are missing. `python packaging/start.py` installs them, or prints how to.",
+            file=sys.stderr,
+            flush=True,
+        )
+        os._exit(1)
+    print(message, file=sys.stderr)

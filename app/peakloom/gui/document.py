@@ -1,0 +1,44 @@
+"""An open project, with the little of it that the window keeps in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from peakloom.gui.palette import GroupStyle, styles_of
+from peakloom.model import Result, Sample, Warp
+from peakloom.workflow import Project
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Document:
+    """`result` is None until a table has been made. `styles` and `warps` go by sample name."""
+
+    project: Project
+    samples: tuple[Sample, ...]
+    result: Result | None
+    styles: Mapping[str, GroupStyle]
+    warps: Mapping[str, Warp]
+
+    @classmethod
+    def open(cls, path: Path) -> Document:
+        with ExitStack() as on_failure:
+            project = on_failure.enter_context(Project(path))
+            samples = tuple(project.samples())
+            result = project.result() if project.results() else None
+            on_failure.pop_all()
+        warps = dict.fromkeys((sample.name for sample in samples), Warp())
+        if result:
+            warps.update(zip(result.alignment.samples, result.alignment.warps, strict=True))
+        return cls(
+            project=project, samples=samples, result=result, styles=styles_of(samples), warps=warps
+        )
+
+    def strongest_feature(self) -> int | None:
+        if self.result is None or not self.result.table.features:
+            return None
+        return int(np.nansum(self.result.table.cells.area, axis=1).argmax())

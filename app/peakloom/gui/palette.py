@@ -1,0 +1,43 @@
+"""The colour of each group of samples, the same in every tab."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from peakloom.model import Sample, SampleType
+
+# Okabe and Ito's colours, which colour-blind eyes tell apart. Their yellow is too faint for lines.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+Dashes = Literal["-", "--", "-.", ":"]
+DASHES: tuple[Dashes, ...] = ("-", "--", "-.", ":")  # for more groups than colours
+GREY = "#808080"
+
+
+@dataclass(frozen=True)
+class GroupStyle:
+    label: str
+    colour: str
+    dashes: Dashes = "-"
+
+
+CONTROL_STYLES = {
+    SampleType.BLANK: GroupStyle("blank", GREY),
+    SampleType.LADDER: GroupStyle("ladder", GREY, ":"),
+}
+
+
+def styles_of(samples: Sequence[Sample]) -> dict[str, GroupStyle]:
+    """Each sample's style, by its name. Blanks and ladders are grey whatever their group."""
+    groups: dict[str, GroupStyle] = {}
+    styles = {}
+    for sample in samples:
+        if sample.type in CONTROL_STYLES:
+            styles[sample.name] = CONTROL_STYLES[sample.type]
+            continue
+        label = sample.group or ("QC" if sample.type is SampleType.QC else "no group")
+        lap, position = divmod(len(groups), len(COLOURS))
+        fresh = GroupStyle(label, COLOURS[position], DASHES[lap % len(DASHES)])
+        styles[sample.name] = groups.setdefault(label, fresh)
+    return styles

@@ -1,0 +1,60 @@
+"""A mass spectrum as sticks."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from peakloom.gui.palette import COLOURS
+from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
+from peakloom.model import Spectrum
+from peakloom.model.arrays import Floats
+from peakloom.numerics import nominal_mass
+
+MOST_LABELS = 8
+LABEL_GAP = 0.07  # of the width of the plot: room for three digits
+WEAKEST_LABELLED_PERCENT = 2
+MARGIN_MZ = 10
+QUANTIFIER_COLOUR = COLOURS[1]
+
+
+def plot_spectrum(axes: Axes, spectrum: Spectrum, quant_mz: float | None = None) -> None:
+    """Relative to the base peak, with the strongest ions labelled and the quantifier marked."""
+    mz, percent = spectrum.mz, 100 * spectrum.intensity / (spectrum.intensity.max() or 1)
+    _sticks(axes, mz, percent, color="#303030", linewidth=1)
+    first = []
+    if quant_mz is not None:
+        nearest = int(np.abs(mz - quant_mz).argmin())
+        if nominal_mass(mz[nearest]) == nominal_mass(quant_mz):
+            first = [nearest]
+            _sticks(axes, mz[first], percent[first], color=QUANTIFIER_COLOUR, linewidth=2.4)
+    decorate(axes, "Spectrum", "m/z", "% of base peak")
+    axes.set_xlim(mz[0] - MARGIN_MZ, mz[-1] + MARGIN_MZ)
+    fit_height(axes)
+    for ion in _labelled(mz, percent, first):
+        axes.annotate(
+            f"{round(mz[ion], 3):g}",
+            (mz[ion], percent[ion]),
+            (0, 2),
+            textcoords="offset points",
+            ha="center",
+            fontsize=FONT_SIZE - 1,
+            color=QUANTIFIER_COLOUR if ion in first else "black",
+            fontweight="bold" if ion in first else "normal",
+        ).set_in_layout(False)
+
+
+def _sticks(axes: Axes, mz: Floats, heights: Floats, *, color: str, linewidth: float) -> None:
+    """One broken line, which draws faster than a line for each ion."""
+    tops = np.column_stack([np.zeros(len(mz)), heights, np.full(len(mz), np.nan)])
+    axes.plot(mz.repeat(3), tops.ravel(), color=color, linewidth=linewidth, solid_capstyle="butt")
+
+
+def _labelled(mz: Floats, percent: Floats, first: list[int]) -> list[int]:
+    gap, chosen = LABEL_GAP * (mz[-1] - mz[0] + 2 * MARGIN_MZ), list(first)
+    for ion in np.argsort(-percent).tolist():
+        if len(chosen) == MOST_LABELS or percent[ion] < WEAKEST_LABELLED_PERCENT:
+            break
+        if all(abs(mz[ion] - mz[other]) > gap for other in chosen):
+            chosen.append(ion)
+    return chosen

@@ -1,0 +1,56 @@
+"""What the window shows and what is selected in it. All tabs share it, and it knows no Qt."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from peakloom.gui.document import Document
+
+T = TypeVar("T")
+
+
+class Observable(Generic[T]):
+    """A value that calls its watchers when it changes."""
+
+    def __init__(self, value: T) -> None:
+        self.value = value
+        self._watchers: list[Callable[[], object]] = []
+
+    def watch(self, watcher: Callable[[], object]) -> None:
+        self._watchers.append(watcher)
+
+    def set(self, value: T) -> None:
+        if value != self.value:
+            self.value = value
+            for watcher in self._watchers:
+                watcher()
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`feature` is a position in the result's table, however a view has sorted it."""
+
+    feature: int | None = None
+    sample: str | None = None
+
+
+class ViewState:
+    def __init__(self) -> None:
+        self.document: Observable[Document | None] = Observable(None)
+        self.selection = Observable(Selection())
+        self.corrected_times = Observable(True)
+
+    def show(self, document: Document | None) -> None:
+        """Take over `document`, and close the one before it."""
+        previous = self.document.value
+        self.selection.set(Selection())
+        self.document.set(document)
+        if document:
+            self.selection.set(Selection(feature=document.strongest_feature()))
+        if previous:
+            previous.project.close()
+
+    def select_sample(self, sample: str | None) -> None:
+        self.selection.set(replace(self.selection.value, sample=sample))

@@ -1,0 +1,75 @@
+# mypy: allow-untyped-calls
+"""Plots side by side, with the means to zoom and save them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib.backend_bases import Event, MouseEvent
+from matplotlib.backends.backend_qt import NavigationToolbar2QT
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.figure import Figure
+from PyQt5.QtCore import QSize
+from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from peakloom.gui.plots.axes import zoom
+
+ZOOM_FOR_A_NOTCH = 1.4
+ICON_SIZE = QSize(18, 18)
+LEAST_HEIGHT = 180
+TOOLS = ("Home", "Pan", "Zoom", "Save")
+
+
+class _Toolbar(NavigationToolbar2QT):
+    toolitems: Any = tuple(item for item in NavigationToolbar2QT.toolitems if item[0] in TOOLS)
+
+
+class PlotPanel(QWidget):
+    """Dragging a box or turning the wheel zooms. Add a tab's own controls to `controls`."""
+
+    def __init__(self, plots: int = 1) -> None:
+        super().__init__()
+        self.figure = Figure(layout="constrained")
+        self.axes = [self.figure.add_subplot(1, plots, n + 1) for n in range(plots)]
+        self.canvas = FigureCanvasQTAgg(self.figure)
+        self.canvas.setMinimumHeight(LEAST_HEIGHT)
+        self.canvas.mpl_connect("scroll_event", self._zoom_by_wheel)
+        self.toolbar = _Toolbar(self.canvas, self, coordinates=False)
+        self.toolbar.setIconSize(ICON_SIZE)
+        self.toolbar.zoom()
+        self.controls = QHBoxLayout()
+        top = QHBoxLayout()
+        top.addLayout(self.controls, 1)
+        top.addWidget(self.toolbar)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        layout.addLayout(top)
+        layout.addWidget(self.canvas, 1)
+
+    def clear(self) -> None:
+        with self.redrawing():
+            for axes in self.axes:
+                axes.set_axis_off()
+
+    @contextmanager
+    def redrawing(self, *, keep_zoom: bool = False) -> Iterator[None]:
+        """Clear the plots, and show what the block draws. Its limits become the home view."""
+        views = [(axes.get_xlim(), axes.get_ylim()) for axes in self.axes]
+        for axes in self.axes:
+            axes.clear()
+        yield
+        self.toolbar.update()
+        self.toolbar.push_current()
+        if keep_zoom:
+            for axes, (across, up) in zip(self.axes, views, strict=True):
+                axes.set(xlim=across, ylim=up)
+        self.canvas.draw_idle()
+
+    def _zoom_by_wheel(self, event: Event) -> None:
+        if isinstance(event, MouseEvent) and event.inaxes and event.xdata is not None:
+            zoom(event.inaxes, event.xdata, ZOOM_FOR_A_NOTCH**event.step)
+            self.toolbar.push_current()
+            self.canvas.draw_idle()

@@ -1,0 +1,65 @@
+"""A table view in which one row is selected at a time."""
+
+from __future__ import annotations
+
+from PyQt5.QtCore import QAbstractItemModel, QModelIndex, Qt, pyqtSignal
+from PyQt5.QtGui import QFocusEvent
+from PyQt5.QtWidgets import QHeaderView, QTableView
+
+ROW_PADDING = 7
+HEADING_PADDING = 38  # room for a colour swatch and the sort arrow
+WIDEST_COLUMN = 240
+
+
+class RowView(QTableView):
+    """Sizes come from the font and the headings, so no cell is read until it is in view."""
+
+    moved = pyqtSignal(QModelIndex)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model: QAbstractItemModel | None = None
+        self.headings = QHeaderView(Qt.Orientation.Horizontal, self)
+        self.headings.setHighlightSections(False)
+        self.headings.setSectionsClickable(True)
+        self.headings.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setHorizontalHeader(self.headings)
+        rows = QHeaderView(Qt.Orientation.Vertical, self)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + ROW_PADDING)
+        self.setVerticalHeader(rows)
+        rows.hide()
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+
+    def show_model(self, model: QAbstractItemModel | None) -> None:
+        self.setModel(model)
+        self._model = model  # Qt does not keep it alive
+
+    def fit_column(self, column: int, widest_value: str) -> None:
+        assert self._model is not None
+        measure = self.fontMetrics().horizontalAdvance
+        heading = self._model.headerData(column, Qt.Orientation.Horizontal)
+        width = max(measure(heading) + HEADING_PADDING, measure(f" {widest_value} ") + ROW_PADDING)
+        self.setColumnWidth(column, min(width, WIDEST_COLUMN))
+
+    def follow(self, row: int, column: int) -> None:
+        """Go to a cell, or with row -1 to none, without `moved` being emitted."""
+        assert self._model is not None
+        index = self._model.index(row, column)
+        if index != self.currentIndex():
+            self.blockSignals(True)
+            self.setCurrentIndex(index)
+            self.blockSignals(False)
+
+    def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
+        super().currentChanged(current, previous)
+        if current.isValid():
+            self.moved.emit(current)
+
+    def focusInEvent(self, event: QFocusEvent | None) -> None:
+        # Qt would move the cursor to the first cell, which is no choice of the user's.
+        if self.currentIndex().isValid():
+            super().focusInEvent(event)
