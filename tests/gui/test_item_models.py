@@ -8,6 +8,7 @@ from peakloom.gui.item_models.features import FeatureModel
 from peakloom.gui.item_models.samples import SampleModel
 from peakloom.gui.palette import styles_of
 from peakloom.gui.widgets.row_view import RowView
+from peakloom.gui.wording import folded
 
 
 def model_of(states, areas, names, kind=FeatureModel):
@@ -73,6 +74,18 @@ def test_only_cells_in_view_are_read(qtbot):
     view.resize(800, 400)
     view.grab()
     assert 0 < len(asked) < 500
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("wine_1", ["wine_1"]),
+        ("2014_06_red_wine_2", ["2014_06_", "red_wine_2"]),
+        ("a" * 14, ["a" * 7] * 2),
+    ],
+)
+def test_a_long_name_is_folded_near_its_middle(name, lines):
+    assert folded(name).splitlines() == lines
 
 
 def test_many_groups_stay_distinct_and_blanks_are_grey():

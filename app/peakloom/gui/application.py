@@ -13,6 +13,8 @@ from PyQt5.QtWidgets import QApplication
 from peakloom.gui.screenshots import save_screenshots
 from peakloom.gui.window import TITLE, MainWindow
 
+DESKTOP_FONT_POINTS = 9  # without a desktop Qt takes 12, and screenshots would mislead
+
 
 def run_application(project: Path | None, screenshots: Path | None) -> None:
     application = QApplication.instance() or _start_qt()
@@ -41,6 +43,10 @@ def _start_qt() -> QApplication:
     application = QApplication([TITLE])
     qInstallMessageHandler(None)
     application.setStyle("Fusion")
+    if application.platformName() == "offscreen":
+        font = application.font()
+        font.setPointSize(DESKTOP_FONT_POINTS)
+        application.setFont(font)
     return application
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from peakloom.model import Sample, SampleType
+from peakloom.workflow.discovery import natural_order
 
 # Okabe and Ito's colours, which colour-blind eyes tell apart. Their yellow is too faint for lines.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -30,14 +31,13 @@ CONTROL_STYLES = {
 
 def styles_of(samples: Sequence[Sample]) -> dict[str, GroupStyle]:
     """Each sample's style, by its name. Blanks and ladders are grey whatever their group."""
-    groups: dict[str, GroupStyle] = {}
-    styles = {}
-    for sample in samples:
-        if sample.type in CONTROL_STYLES:
-            styles[sample.name] = CONTROL_STYLES[sample.type]
-            continue
-        label = sample.group or ("QC" if sample.type is SampleType.QC else "no group")
-        lap, position = divmod(len(groups), len(COLOURS))
-        fresh = GroupStyle(label, COLOURS[position], DASHES[lap % len(DASHES)])
-        styles[sample.name] = groups.setdefault(label, fresh)
-    return styles
+    labels = {s.name: _label_of(s) for s in samples if s.type not in CONTROL_STYLES}
+    groups = {}
+    for number, label in enumerate(sorted(set(labels.values()), key=natural_order)):
+        lap, position = divmod(number, len(COLOURS))
+        groups[label] = GroupStyle(label, COLOURS[position], DASHES[lap % len(DASHES)])
+    return {s.name: CONTROL_STYLES.get(s.type) or groups[labels[s.name]] for s in samples}
+
+
+def _label_of(sample: Sample) -> str:
+    return sample.group or ("QC" if sample.type is SampleType.QC else "no group")

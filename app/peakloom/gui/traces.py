@@ -15,7 +15,7 @@ from peakloom.numerics.masses import BIN_BELOW, nominal_mass
 
 MOST_OVERLAID = 60  # more curves cannot be told apart, and would make a large study slow
 USUAL_HALF_WIDTH_SECONDS = 5.0  # for a row whose cells have no bounds
-MARGIN = 1.8  # how many half widths of a peak are shown on either side of it
+MARGIN = 1.4  # how many half widths of a peak are shown on either side of it
 
 
 @dataclass(frozen=True, eq=False)

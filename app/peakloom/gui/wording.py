@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+import re
+
 from peakloom.model import Feature
 
 SECONDS_IN_MINUTE = 60  # the window shows minutes, as instruments' own software does
 LONGEST_LABEL = 32
+LONGEST_HEADING = 12
 
 
 def shortened(text: str) -> str:
     return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+
+
+def folded(name: str) -> str:
+    """A long name on two lines, so that more of a table's columns fit on the screen."""
+    if len(name) <= LONGEST_HEADING:
+        return name
+    middle = len(name) // 2
+    breaks = [match.end() for match in re.finditer(r"[ _-](?=.)", name)]
+    cut = min(breaks or [middle], key=lambda place: abs(place - middle))
+    return f"{name[:cut]}\n{name[cut:]}"
 
 
 def counted(number: int, noun: str) -> str:

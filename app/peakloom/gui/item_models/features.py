@@ -14,7 +14,7 @@ from PyQt5.QtGui import QColor, QFont, QPixmap
 
 from peakloom.gui.palette import GroupStyle
 from peakloom.gui.widgets.text import plain_tooltip
-from peakloom.gui.wording import SECONDS_IN_MINUTE
+from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
 from peakloom.model import FeatureTable, State
 
 Role = Qt.ItemDataRole
@@ -104,7 +104,7 @@ class FeatureModel(QAbstractTableModel):
             return None
         sample = self.sample_at(section)
         if role == Role.DisplayRole:
-            return sample or self.facts[section].heading
+            return folded(sample) if sample else self.facts[section].heading
         if sample and role == Role.ToolTipRole:
             return plain_tooltip(f"{sample} ({self._styles[sample].label})")
         if sample and role == Role.DecorationRole:

@@ -11,6 +11,7 @@ from peakloom.gui.palette import GREY
 from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
 from peakloom.gui.traces import Trace
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
+from peakloom.workflow.discovery import natural_order
 
 MOST_IN_LEGEND = 10
 SELECTED = {"color": "black", "linewidth": 1.6, "zorder": 3}
@@ -33,9 +34,11 @@ def plot_overlay(
     fit_height(axes)
 
 
-def add_legend(axes: Axes, traces: Sequence[Trace], selected: str | None) -> None:
+def add_legend(axes: Axes, traces: Sequence[Trace], selected: str | None = None) -> None:
     """Name the groups, if there are several, and the selected sample."""
-    styles = list(dict.fromkeys(trace.style for trace in traces))
+    styles = sorted(
+        {trace.style for trace in traces}, key=lambda s: (natural_order(s.label), s.colour)
+    )
     entries = [
         (style.label, Line2D([], [], color=style.colour, linestyle=style.dashes))
         for style in (styles[:MOST_IN_LEGEND] if len(styles) > 1 else ())
@@ -52,8 +55,9 @@ def add_legend(axes: Axes, traces: Sequence[Trace], selected: str | None) -> Non
         loc="upper right",
         fontsize=FONT_SIZE - 1,
         edgecolor="none",
+        handlelength=1.5,
     )
-    legend.set_in_layout(False)
+
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=shortened(label), parse_math=False)
 

@@ -41,7 +41,7 @@ def plot_spectrum(axes: Axes, spectrum: Spectrum, quant_mz: float | None = None)
             fontsize=FONT_SIZE - 1,
             color=QUANTIFIER_COLOUR if ion in first else "black",
             fontweight="bold" if ion in first else "normal",
-        ).set_in_layout(False)
+        )
 
 
 def _sticks(axes: Axes, mz: Floats, heights: Floats, *, color: str, linewidth: float) -> None:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from PyQt5.QtWidgets import QAction, QComboBox, QSplitter
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QAction, QComboBox, QHeaderView, QSplitter
 
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.samples import SampleModel
@@ -29,7 +30,7 @@ class ChromatogramsTab(Tab):
         self._drawn: str | None = None  # which kind of chromatogram the zoom belongs to
         self.samples = RowView()
         self.samples.setShowGrid(False)
-        self.samples.headings.setStretchLastSection(True)
+        self.samples.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.samples.moved.connect(lambda index: self.state.select_sample(self._names[index.row()]))
         self.kind = QComboBox()
         self.kind.addItems([TOTAL, BASE_PEAK])
@@ -43,16 +44,16 @@ class ChromatogramsTab(Tab):
         splitter.addWidget(self.samples)
         splitter.addWidget(self.panel)
         splitter.setStretchFactor(1, 1)
-        splitter.setSizes([270, 1050])
+        splitter.setSizes([340, 980])
         self.body.addWidget(splitter)
 
     def load(self, document: Document | None) -> None:
         model = SampleModel(document) if document else None
         self._names, self._drawn = model.names if model else [], None
         self.samples.show_model(model)
-        if model:
-            self.samples.fit_column(0, f"MM{max(self._names, key=len, default='')}")
-            self.samples.fit_column(1, "")
+        if document and self._names:
+            self.samples.headings.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+            self.samples.fit_column(1, max((s.label for s in document.styles.values()), key=len))
         self.panel.clear()
 
     def refresh(self, document: Document) -> None:

@@ -25,7 +25,7 @@ class StartTab(Tab):
         font = heading.font()
         font.setPointSizeF(2.2 * font.pointSizeF())
         heading.setFont(font)
-        self.open_button = QPushButton(actions["open"].iconText() + "…")
+        self.open_button = QPushButton(actions["open"].iconText())
         self.open_button.clicked.connect(actions["open"].trigger)
         command = paragraph(COMMAND)
         command.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))

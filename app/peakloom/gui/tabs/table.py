@@ -45,7 +45,7 @@ class TableTab(Tab):
         splitter.addWidget(self.view)
         splitter.addWidget(self.panel)
         splitter.setChildrenCollapsible(False)
-        splitter.setSizes([500, 500])
+        splitter.setSizes([520, 480])
         self.body.addWidget(self.caption)
         self.body.addWidget(splitter, 1)
 
@@ -104,7 +104,9 @@ class TableTab(Tab):
         feature, (spectrum, raw, profiles) = row.feature, self.panel.axes
         corrected, selected = self.state.corrected_times.value, self.state.selection.value.sample
         signal = "Total ion current" if row.mass is None else f"Raw signal at m/z {row.mass}"
-        self.heading.setText(feature_title(feature))
+        # The legend has no room for a sample's name beside the peaks, so the heading gives it.
+        drawn = any(trace.sample == selected for trace in (*row.raw, *row.profiles))
+        self.heading.setText(feature_title(feature) + (f". In black: {selected}" if drawn else ""))
         with self.panel.redrawing():
             if feature.spectrum:
                 plot_spectrum(spectrum, feature.spectrum, feature.quant_mz)
@@ -123,4 +125,4 @@ class TableTab(Tab):
             if row.raw and row.profiles:
                 profiles.set_xlim(raw.get_xlim())
             if row.raw or row.profiles:
-                add_legend(profiles if row.profiles else raw, row.raw or row.profiles, selected)
+                add_legend(profiles if row.profiles else raw, row.raw or row.profiles)

@@ -15,6 +15,7 @@ from PyQt5.QtCore import QSize
 from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from peakloom.gui.plots.axes import zoom
+from peakloom.gui.plots.layout import FixedMargins
 
 ZOOM_FOR_A_NOTCH = 1.4
 ICON_SIZE = QSize(18, 18)
@@ -31,7 +32,7 @@ class PlotPanel(QWidget):
 
     def __init__(self, plots: int = 1) -> None:
         super().__init__()
-        self.figure = Figure(layout="constrained")
+        self.figure = Figure(layout=FixedMargins())
         self.axes = [self.figure.add_subplot(1, plots, n + 1) for n in range(plots)]
         self.canvas = FigureCanvasQTAgg(self.figure)
         self.canvas.setMinimumHeight(LEAST_HEIGHT)

@@ -7,7 +7,7 @@ from PyQt5.QtGui import QFocusEvent
 from PyQt5.QtWidgets import QHeaderView, QTableView
 
 ROW_PADDING = 7
-HEADING_PADDING = 38  # room for a colour swatch and the sort arrow
+HEADING_PADDING = 46  # room for a colour swatch and the sort arrow
 WIDEST_COLUMN = 240
 
 
@@ -22,7 +22,6 @@ class RowView(QTableView):
         self.headings = QHeaderView(Qt.Orientation.Horizontal, self)
         self.headings.setHighlightSections(False)
         self.headings.setSectionsClickable(True)
-        self.headings.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setHorizontalHeader(self.headings)
         rows = QHeaderView(Qt.Orientation.Vertical, self)
         rows.setDefaultSectionSize(self.fontMetrics().height() + ROW_PADDING)
@@ -42,7 +41,10 @@ class RowView(QTableView):
         assert self._model is not None
         measure = self.fontMetrics().horizontalAdvance
         heading = self._model.headerData(column, Qt.Orientation.Horizontal)
-        width = max(measure(heading) + HEADING_PADDING, measure(f" {widest_value} ") + ROW_PADDING)
+        width = max(
+            max(map(measure, heading.split("\n"))) + HEADING_PADDING,
+            measure(f" {widest_value} ") + ROW_PADDING,
+        )
         self.setColumnWidth(column, min(width, WIDEST_COLUMN))
 
     def follow(self, row: int, column: int) -> None:
