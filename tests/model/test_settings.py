@@ -14,7 +14,7 @@ class Example:
     smooth: bool = setting(True, help="Smooth.")
     scale: str = setting("Kovats", help="Scale.", choices=["Kovats", "Fiehn"])
     masses: tuple[int, ...] = setting((), help="Masses.", minimum=1)
-    file: Path | None = setting(None, help="File.")  # noqa: RUF009
+    file: Path | None = setting(None, help="File.")
 
 
 INFOS = {info.name: info for info in describe_settings(Example)}

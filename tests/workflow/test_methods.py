@@ -53,7 +53,7 @@ def test_a_setting_without_effect_is_pointed_out(study, recorder):
 def test_a_setting_that_names_a_file_counts_by_its_content(study, monkeypatch):
     @dataclass(frozen=True)
     class WithFile(ToyProcessor.settings):
-        targets: Path | None = pl.setting(None, help="A list of targets.")  # noqa: RUF009
+        targets: Path | None = pl.setting(None, help="A list of targets.")
 
     monkeypatch.setattr(ToyProcessor, "settings", WithFile)
     processed = []

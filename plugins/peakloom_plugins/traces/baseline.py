@@ -7,8 +7,8 @@ import numpy as np
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.traces.detector import Detector
 
-BLOCK_WIDTHS = 1.5  # a block's length in peak widths
-OPENING_BLOCKS = 6  # to either side: a hump narrower than twice this is no background
+BLOCK_WIDTHS = 0.75  # a block's length in peak widths
+OPENING_BLOCKS = 14  # to either side: a hump narrower than twice this is no background
 NOISE_MARGIN = 4.0  # block means this many deviations above the lowest are still background
 
 

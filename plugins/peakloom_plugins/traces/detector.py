@@ -79,6 +79,6 @@ def _find_ceiling(readings: Array) -> float:
     """The greatest reading is a ceiling if readings pile up at it, as no peak's top would."""
     top = float(readings.max())
     ceiling = top * (1 - CEILING_TOLERANCE)
-    at_top = np.count_nonzero(readings >= ceiling)
-    just_below = np.count_nonzero(readings >= top * (1 - 10 * CEILING_TOLERANCE)) - at_top
+    at_top = int(np.count_nonzero(readings >= ceiling))
+    just_below = int(np.count_nonzero(readings >= top * (1 - 10 * CEILING_TOLERANCE))) - at_top
     return ceiling if at_top >= max(LEAST_POINTS_AT_CEILING, just_below) else np.inf

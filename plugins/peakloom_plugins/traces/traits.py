@@ -85,4 +85,5 @@ def local_widths(apex: Array, width: Array, scans: int) -> Array:
     """A running median of the widths, which are in order of time, for every scan."""
     padded = np.pad(width, NEIGHBOURS, mode="symmetric")
     windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * NEIGHBOURS + 1)
-    return np.interp(np.arange(scans), apex, np.median(windows, axis=1))
+    widths: Array = np.interp(np.arange(scans), apex, np.median(windows, axis=1))
+    return widths

@@ -15,7 +15,10 @@ ODDS_FOR_MZ = 6.5
 ODDS_FOR_TIME_ALONE = 4.0
 APEX_SCATTER_WIDTHS = 0.12
 TAIL_DEGREES = 3.0  # residuals follow Student's t, because overloaded peaks move
+TAIL_POWER = (TAIL_DEGREES + 1) / 2
 BEST_ODDS = ODDS_FOR_COSINE * (1 - CHANCE_COSINE)
+# Deviations at which even the best odds are used up.
+FARTHEST = float(np.sqrt(TAIL_DEGREES * np.expm1(BEST_ODDS / TAIL_POWER)))
 
 
 class Tolerances(NamedTuple):
@@ -35,7 +38,8 @@ class Pairs(NamedTuple):
 def _likeness(a: Items, i: int, b: Items, j: int, dense: Array, relative_mz: float) -> float:
     """The odds from all but time. `dense` holds the weights of `a[i]` by mass."""
     if not np.isnan(a.mz[i] + b.mz[j]):
-        return float(ODDS_FOR_MZ - 0.5 * ((a.mz[i] / b.mz[j] - 1) / relative_mz) ** 2)
+        deviation = (a.mz[i] / b.mz[j] - 1) / relative_mz
+        return float(ODDS_FOR_MZ - TAIL_POWER * np.log1p(deviation**2 / TAIL_DEGREES))
     if a.ions.shape[1] == 0 or a.weights[i, 0] == 0 or b.weights[j, 0] == 0:
         return ODDS_FOR_TIME_ALONE
     cosine = 0.0
@@ -70,7 +74,7 @@ def find_alike(a: Items, b: Items, reach_seconds: Array, tolerances: Tolerances)
     """All pairs that are within each `a`'s reach in time, and more alike than chance."""
     by_mz = not (np.isnan(a.mz).any() or np.isnan(b.mz).any())
     key_a, key_b = (a.mz, b.mz) if by_mz else (a.rt, b.rt)
-    margin = a.mz * tolerances.relative_mz * np.sqrt(2 * ODDS_FOR_MZ) if by_mz else reach_seconds
+    margin = a.mz * tolerances.relative_mz * FARTHEST if by_mz else reach_seconds
     order = np.argsort(key_b, kind="stable")
     low = np.searchsorted(key_b[order], key_a - margin)
     high = np.searchsorted(key_b[order], key_a + margin, side="right")
@@ -81,9 +85,7 @@ def find_alike(a: Items, b: Items, reach_seconds: Array, tolerances: Tolerances)
 def find_matches(a: Items, b: Items, tolerances: Tolerances) -> Pairs:
     """The pairs whose odds stay in favour once their corrected times are counted too."""
     scatter = np.hypot(tolerances.seconds, APEX_SCATTER_WIDTHS * np.nan_to_num(a.width))
-    power = (TAIL_DEGREES + 1) / 2
-    reach = scatter * np.sqrt(TAIL_DEGREES * np.expm1(BEST_ODDS / power))
-    first, second, likeness = find_alike(a, b, reach, tolerances)
+    first, second, likeness = find_alike(a, b, FARTHEST * scatter, tolerances)
     deviation = (a.rt[first] - b.rt[second]) / scatter[first]
-    odds = likeness - power * np.log1p(deviation**2 / TAIL_DEGREES)
+    odds = likeness - TAIL_POWER * np.log1p(deviation**2 / TAIL_DEGREES)
     return Pairs(first[odds > 0], second[odds > 0], odds[odds > 0])

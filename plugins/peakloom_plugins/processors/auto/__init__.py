@@ -13,7 +13,7 @@ class Settings:
         10.0, minimum=0, help="Least signal-to-noise ratio of a compound, over all its ions."
     )
     min_ions: int = setting(
-        3, minimum=1, help="Least number of ions that peak together. Selected-ion runs need one."
+        3, minimum=1, help="Least number of ions in a faint peak of a full-scan run."
     )
 
 

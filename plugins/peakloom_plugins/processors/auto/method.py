@@ -10,6 +10,7 @@ from peakloom_plugins.processors.auto import Settings
 from peakloom_plugins.processors.auto.candidates import find_candidates
 from peakloom_plugins.processors.auto.components import Components, Scene
 from peakloom_plugins.processors.auto.profiles import read_profiles
+from peakloom_plugins.processors.auto.shoulders import absorb_shoulders
 from peakloom_plugins.processors.auto.spectra import drop_blends, fit_spectra, sum_components
 from peakloom_plugins.traces.baseline import estimate_baseline
 from peakloom_plugins.traces.ion_peaks import find_ion_peaks
@@ -20,7 +21,7 @@ from peakloom_plugins.traces.traits import learn_run
 LEAST_SCANS = 8
 SELECTED_IONS = 30  # a run with no more masses than this did not scan whole spectra
 RESIDUAL_DOUBT = 0.03  # of the fitted signal: less than this is no evidence of another compound
-SAME_SPECTRUM = 0.9
+UNMISTAKABLE_SNR = 80.0  # so strong a peak is a compound, however few its ions
 
 
 def find_peaks(run: Run, settings: Settings) -> PeakList:
@@ -62,19 +63,26 @@ def _settle(
     for _ in range(2):
         fit_spectra(scene, parts, np.arange(len(parts.apex)))
         parts = parts.take(_borne_out(parts, min_ions, min_snr))
+        parts = _without_shoulders(parts)
         sum_components(parts, fitted)
         variance = read_profiles(scene, parts, parts.spectrum, fitted)
         parts = parts.take(drop_blends(parts, variance, np.argsort(parts.signal_to_noise())))
         parts = parts.in_order()
     fit_spectra(scene, parts, np.arange(len(parts.apex)))
-    parts = parts.take(_borne_out(parts, min_ions, min_snr))
+    parts = _without_shoulders(parts.take(_borne_out(parts, min_ions, min_snr)))
     sum_components(parts, fitted)
     return parts
 
 
+def _without_shoulders(parts: Components) -> Components:
+    height = parts.spectrum.sum(axis=1, dtype=float)
+    return parts.take(absorb_shoulders(parts, height, np.argsort(height, kind="stable")))
+
+
 def _borne_out(parts: Components, min_ions: int, min_snr: float) -> Array:
-    enough: Array = np.count_nonzero(parts.spectrum, axis=1) >= min_ions
-    return enough & (parts.signal_to_noise() >= min_snr)
+    snr, ions = parts.signal_to_noise(), np.count_nonzero(parts.spectrum, axis=1)
+    enough: Array = (ions >= min_ions) | (snr >= UNMISTAKABLE_SNR)
+    return enough & (snr >= min_snr)
 
 
 def _peaks_of(parts: Components, traces: Traces) -> list[Peak]:

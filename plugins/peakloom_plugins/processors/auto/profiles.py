@@ -9,6 +9,7 @@ from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components,
 
 MOST_IONS = 16
 NEIGHBOUR_ERROR = 0.15  # the share of a neighbour's signal that may be left after subtracting it
+BASELINE_ERROR = 0.3  # where peaks crowd, their valleys lift the baseline
 OUTLIER = 2.0  # deviations above the other ions at which one is taken to hold something else
 NEGLIGIBLE = 3e-4  # of the apex
 
@@ -35,6 +36,7 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
                 level = scene.excess[ion, scan] + scene.baseline[ion, scan]
                 noise = detector.constant + detector.shot * level + (NEIGHBOUR_ERROR * others) ** 2
                 noise += (SHAPE_ERROR * scene.excess[ion, scan]) ** 2
+                noise += (BASELINE_ERROR * scene.baseline[ion, scan]) ** 2
                 value[n] = (scene.excess[ion, scan] - others) / heights[k, ion]
                 weight[n] = (
                     heights[k, ion] ** 2 / noise * (1e-6 if level >= detector.ceiling else 1)

@@ -94,9 +94,9 @@ def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> A
     """How far each row's peaks stray from it, and at least as far as the typical row's."""
     stray = np.abs(plain.corrected_times(study, alignment) - rows.rt[:, None])
     scatter = 1.5 * np.nanmedian(stray, axis=1)
-    return np.minimum(
-        np.maximum(scatter, np.median(scatter)), np.maximum(rows.width / 3, np.median(scatter))
-    )
+    usual = np.median(scatter)
+    bounded: Array = np.clip(scatter, usual, np.maximum(rows.width / 3, usual))
+    return bounded
 
 
 def _known_of(study: Study, alignment: Alignment, sample: int) -> Known:
@@ -127,7 +127,7 @@ def _with_quantifier(feature: Feature, mass: int) -> Feature:
 
 
 def _without_empty_rows(table: FeatureTable) -> FeatureTable:
-    kept = np.flatnonzero((table.cells.state == State.DETECTED).any(axis=1))
+    kept = np.flatnonzero((table.cells.state == State.DETECTED).any(axis=1)).tolist()
     arrays = {name: getattr(table.cells, name)[kept] for name in ("state", "peak", *plain.MEASURES)}
     quality = {name: values[kept] for name, values in table.cells.quality.items()}
     return replace(

@@ -1,0 +1,64 @@
+"""A tail, a flat top or a second hump has its compound's spectrum, and is no compound itself."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.processors.auto.components import Components
+
+SAME_COSINE = 0.95
+NO_VALLEY = 0.9  # of the smaller top: a shallower dip does not part two peaks
+SHALLOW_VALLEY = 0.55  # nor does this one, if the smaller is far wider than an isomer would be
+HUMP_WIDTHS = 1.8
+
+
+@kernel
+def absorb_shoulders(parts: Components, height: Array, order: Array) -> Array:
+    """Add each shoulder, in `order`, to the profile that it belongs to. Gives which remain."""
+    kept = np.ones(len(height), np.bool_)
+    for small in order:
+        host, best = -1, SAME_COSINE
+        for k in range(len(height)):
+            inside = parts.first[k] <= parts.apex[small] < parts.end[k]
+            if inside and kept[k] and height[k] > height[small]:
+                cosine = _cosine_where_seen(parts, small, k, height[small] / height[k])
+                if cosine > best and _joined(parts, height, small, k):
+                    host, best = k, cosine
+        if host >= 0:
+            kept[small] = False
+            for scan in range(parts.first[host], parts.end[host]):
+                share = _level(parts, small, scan) * height[small] / height[host]
+                parts.profile[host, scan - parts.first[host]] += share
+    return kept
+
+
+@kernel
+def _cosine_where_seen(parts: Components, small: int, large: int, ratio: float) -> float:
+    """The cosine of square roots, leaving out ions too faint to have been seen in the smaller."""
+    cross = own = other = 1e-300
+    for ion in range(parts.spectrum.shape[1]):
+        seen, expected = parts.spectrum[small, ion], parts.spectrum[large, ion]
+        if seen > 0 or ratio * expected > 5 * parts.error[small, ion]:
+            cross, own, other = cross + np.sqrt(seen * expected), own + seen, other + expected
+    return float(cross / np.sqrt(own) / np.sqrt(other))
+
+
+@kernel
+def _joined(parts: Components, height: Array, small: int, large: int) -> bool:
+    start, stop = int(parts.apex[small] + 0.5), int(parts.apex[large] + 0.5)
+    top, dip = 1e-300, 1.0
+    for scan in range(start, stop, 1 if stop > start else -1):
+        total = height[small] * _level(parts, small, scan) + height[large] * _level(
+            parts, large, scan
+        )
+        top = max(top, total)
+        dip = min(dip, total / top)
+    widths = (parts.left[small] + parts.right[small]) / (parts.left[large] + parts.right[large])
+    return bool(dip > NO_VALLEY or (dip > SHALLOW_VALLEY and widths > HUMP_WIDTHS))
+
+
+@kernel
+def _level(parts: Components, k: int, scan: int) -> float:
+    inside = parts.first[k] <= scan < parts.end[k]
+    return float(parts.profile[k, scan - parts.first[k]]) if inside else 0.0

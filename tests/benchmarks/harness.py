@@ -1,0 +1,80 @@
+"""What the benchmarks share: the data folder, timed commands, simulated studies and scores."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = (ROOT / os.environ.get("PEAKLOOM_SHARED", "../shared")).resolve()
+DATA, TOOLS = SHARED / "data", SHARED / "tools"
+
+
+@dataclass(frozen=True)
+class Cost:
+    """CPU time counts every child process; `peak_megabytes` is that of the largest one."""
+
+    wall_seconds: float
+    cpu_seconds: float
+    peak_megabytes: float
+
+
+def require_shared():
+    if not DATA.is_dir():
+        print(f"Skipped: no real data in {SHARED}; set PEAKLOOM_SHARED to their folder.")
+        sys.exit(0)
+
+
+def timed(*command):
+    started = time.perf_counter()
+    with subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as process:
+        messages = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"{command} ended with status {process.returncode}:\n{messages}")
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - started, cpu_seconds, usage.ru_maxrss / 1024)
+
+
+def peakloom_run(inputs, out, *options):
+    """Process into the project `out`.peakloom, with the results in the folder `out`."""
+    project = f"{out}.peakloom"
+    return timed(
+        sys.executable,
+        "-m",
+        "peakloom",
+        "run",
+        inputs,
+        "--project",
+        project,
+        "--out",
+        out,
+        *options,
+    )
+
+
+def simulate(out, library="riken", *options):
+    library_file = DATA / "libraries" / f"{library}.msp"
+    timed(sys.executable, TOOLS / "simulate_study.py", library_file, out, *options)
+    return out
+
+
+def score(kind, truth, results):
+    command = [sys.executable, TOOLS / "score.py", kind, truth, results]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def print_table(rows):
+    """Print a dict of dicts as a Markdown table, ready for the docs."""
+    columns = list(dict.fromkeys(name for row in rows.values() for name in row))
+    print("\n| | " + " | ".join(columns) + " |\n|" + "---|" * (len(columns) + 1))
+    for label, row in rows.items():
+        cells = (row.get(name, "") for name in columns)
+        texts = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells)
+        print(f"| {label} | " + " | ".join(texts) + " |", flush=True)

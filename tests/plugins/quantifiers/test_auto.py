@@ -1,0 +1,130 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from simulated_runs import Elution
+from support.simulated import (
+    SHORT,
+    align,
+    compounds,
+    cosine,
+    find_peaks,
+    quantify,
+    simulated_run,
+    study_of,
+    table_of,
+)
+
+from peakloom import NO_PEAK, PeakList, State, integrate, nominal_mass
+
+COMPOUNDS = compounds(6)
+TIMES = [130, 170, 171, 210, 240, 270]  # the second and third overlap
+SHIFTS = [0, 1.5, -2, 0.7]
+AREAS = np.array([3e5, 1e6, 1e5, 2e4, 5e5, 8e4])[:, None] * [1, 0.5, 2, 1.3]
+AREAS[2, 3] = 0
+
+
+@pytest.fixture(scope="module")
+def study():
+    runs = [
+        simulated_run(
+            [
+                Elution(compound, time + shift, area, tail_seconds=0.4)
+                for compound, time, area in zip(COMPOUNDS, TIMES, AREAS[:, sample], strict=True)
+            ],
+            sample,
+        )
+        for sample, shift in enumerate(SHIFTS)
+    ]
+    return study_of([find_peaks(run) for run in runs], runs)
+
+
+@pytest.fixture(scope="module")
+def table(study):
+    return quantify(study)
+
+
+def without_peak(study, sample, seconds):
+    lists = list(study.peak_lists)
+    kept = [peak for peak in lists[sample] if abs(peak.rt_seconds - seconds) > 0.4]
+    assert len(kept) == len(lists[sample]) - 1
+    lists[sample] = replace(lists[sample], peaks=kept)
+    return replace(study, peak_lists=lists)
+
+
+def test_areas_are_those_of_the_quantifier_ion(table):
+    for feature, compound, true, areas in zip(
+        table.features, COMPOUNDS, AREAS, table.cells.area, strict=True
+    ):
+        assert cosine(feature.spectrum, compound) > 0.98
+        share = compound.ions[int(nominal_mass(feature.quant_mz))]
+        assert np.nan_to_num(areas) == pytest.approx(true * share, rel=0.04)
+
+
+def test_a_compound_that_is_not_there_is_absent_even_beside_a_large_one(table):
+    assert np.argwhere(table.cells.state != State.DETECTED).tolist() == [[2, 3]]
+    assert table.cells.state[2, 3] == State.ABSENT
+    assert np.isnan(table.cells.area[2, 3])
+
+
+def test_a_backfilled_cell_is_measured_as_a_detected_one(study, table):
+    cells = quantify(without_peak(study, 1, TIMES[2] + SHIFTS[1])).cells
+    assert (cells.state[2, 1], cells.peak[2, 1]) == (State.BACKFILLED, NO_PEAK)
+    assert cells.area[2, 1] == pytest.approx(table.cells.area[2, 1], rel=0.01)
+    assert cells.rt_seconds[2, 1] == pytest.approx(TIMES[2] + SHIFTS[1], abs=0.15)
+
+
+def test_integrating_again_between_the_same_bounds_changes_nothing(table):
+    cells = table.cells
+    for row, profiles in enumerate(table.profiles):
+        areas = integrate(profiles, cells.start_seconds[row], cells.end_seconds[row])
+        np.testing.assert_allclose(areas, cells.area[row], rtol=1e-12)
+
+
+def test_twin_rows_are_merged(study, table):
+    alignment = align(study)
+    twin = np.where([True, True, False, False], alignment.members[0], NO_PEAK)
+    members = np.vstack([alignment.members, twin])
+    members[0, :2] = NO_PEAK
+    merged = quantify(study, replace(alignment, members=members))
+    np.testing.assert_array_equal(merged.cells.peak, table.cells.peak)
+
+
+def test_a_time_that_a_run_did_not_record_is_missing(study):
+    early = [Elution(COMPOUNDS[n], TIMES[n], 1e5) for n in (0, 1, 3)]
+    run = simulated_run(early, instrument=replace(SHORT, last_seconds=225))
+    states = table_of([*study.runs, run]).cells.state[:, -1]
+    assert [State(s).name for s in states[2:]] == ["ABSENT", "DETECTED", "MISSING", "MISSING"]
+
+
+def test_one_run_alone_gives_a_table(study):
+    assert len(table_of(study.runs[:1]).features) == len(COMPOUNDS)
+
+
+def test_a_blank_has_every_compound_absent(study):
+    assert (table_of([*study.runs, simulated_run([])]).cells.state[:, -1] == State.ABSENT).all()
+    assert table_of([simulated_run([])]).features == ()
+
+
+def test_peak_lists_alone_keep_their_own_areas(study):
+    cells = quantify(study_of(study.peak_lists)).cells
+    assert cells.area[:, 0].tolist() == [peak.area for peak in study.peak_lists[0]]
+    assert cells.state[2, 3] == State.MISSING
+
+
+def test_peaks_from_another_method_need_no_profiles_or_estimates(study, table):
+    bare = [
+        PeakList([replace(p, profile=None, quality={}, start_seconds=None) for p in peaks])
+        for peaks in study.peak_lists
+    ]
+    areas = quantify(study_of(bare, study.runs)).cells.area
+    np.testing.assert_allclose(areas, table.cells.area, rtol=0.06)
+
+
+def test_each_setting_acts(study):
+    gapped = without_peak(study, 1, TIMES[3] + SHIFTS[1])
+    assert quantify(gapped, detection_limit=1e4).cells.state[3, 1] == State.ABSENT
+
+    faint = simulated_run([Elution(compounds(1, seed=5)[0], 150, 700)])
+    assert len(table_of([*study.runs, faint]).features) == len(COMPOUNDS)
+    assert len(table_of([*study.runs, faint], keep_weak_rows=True).features) == len(COMPOUNDS) + 1
