@@ -7,8 +7,8 @@ from simulated_compounds import alkane
 from simulated_runs import Elution, Instrument, simulate_scans
 
 import peakloom
-from peakloom_plugins.importers.andi import AndiImporter
 from peakloom_plugins.importers.msp import MspImporter
+from peakloom_plugins.importers.runs.andi import AndiImporter
 from peakloom_plugins.importers.sheet import SheetImporter
 
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from peakloom import Importer, hookimpl
-from peakloom_plugins.importers.andi import AndiImporter
 from peakloom_plugins.importers.msp import MspImporter
 from peakloom_plugins.importers.settings_file import SettingsImporter
 from peakloom_plugins.importers.sheet import SheetImporter
@@ -12,4 +11,4 @@ from peakloom_plugins.importers.sheet import SheetImporter
 
 @hookimpl
 def register_importers() -> Sequence[Importer[Any]]:
-    return [AndiImporter(), MspImporter(), SheetImporter(), SettingsImporter()]
+    return [MspImporter(), SheetImporter(), SettingsImporter()]

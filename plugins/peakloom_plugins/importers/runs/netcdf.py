@@ -8,7 +8,7 @@ import numpy as np
 
 from peakloom import InputError, Source
 from peakloom_plugins.importers import netcdf_classic
-from peakloom_plugins.importers.netcdf_classic import Dataset, Variable
+from peakloom_plugins.importers.runs.netcdf_classic import Dataset, Variable
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
 # A compressed variable can declare any size, so it is checked before it is unpacked.

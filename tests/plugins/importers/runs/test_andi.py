@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from peakloom import Context, InputError, Kind, NoSettings, Source
-from peakloom_plugins.importers.andi import AndiImporter
+from peakloom_plugins.importers.runs.andi import AndiImporter
 
 FORMATS = ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA", "NETCDF4"]
 VARIABLES = {

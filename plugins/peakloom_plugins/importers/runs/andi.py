@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakloom import Context, Importer, InputError, Kind, NoSettings, Reading, Run, Source
-from peakloom_plugins.importers.netcdf import (
+from peakloom_plugins.importers.runs.netcdf import (
     attribute_number,
     attribute_text,
     is_netcdf,
     read_netcdf,
 )
-from peakloom_plugins.importers.netcdf_classic import Dataset
+from peakloom_plugins.importers.runs.netcdf_classic import Dataset
 
 TIME, INDEX, COUNT = "scan_acquisition_time", "scan_index", "point_count"
 MASS, INTENSITY, CHROMATOGRAM = "mass_values", "intensity_values", "ordinate_values"

@@ -1,0 +1,14 @@
+"""The built-in importers of raw runs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from peakloom import Importer, hookimpl
+from peakloom_plugins.importers.runs.andi import AndiImporter
+
+
+@hookimpl
+def register_importers() -> Sequence[Importer[Any]]:
+    return [AndiImporter()]

@@ -1,0 +1,1 @@
+"""The published methods. Each module registers all the plugins of one."""
