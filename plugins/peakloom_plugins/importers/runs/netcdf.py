@@ -7,7 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from peakloom import InputError, Source
-from peakloom_plugins.importers import netcdf_classic
+from peakloom_plugins.importers.runs import netcdf_classic
 from peakloom_plugins.importers.runs.netcdf_classic import Dataset, Variable
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
