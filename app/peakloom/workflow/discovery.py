@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -9,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from peakloom.model import InputError, Kind, PeakList, PeakloomError, Reading
+from peakloom.source import Source
 from peakloom.store.inputs import Origin
 from peakloom.workflow.keys import digest_of, key_of
 from peakloom.workflow.reading import KIND_NAMES, Reader, Recognised
@@ -52,6 +54,15 @@ def sample_name(path: Path) -> str:
     """The file's name without its extension, with accents composed as people type them."""
     name = Path(re.sub(r"(?i)[.]gz$", "", Path(path.absolute()).name)).stem
     return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
+
+
+def _name_of(file: Recognised) -> str:
+    """A file out of a vendor's folder, such as `wine.D/data.ms`, is named for that folder."""
+    folder = Path(os.path.normpath(file.path.absolute())).parent
+    is_part = file.path.is_file() and folder.suffix.lower() in file.importer.plugin.extensions
+    if is_part and file.importer.plugin.recognise(Source(folder)):
+        return sample_name(folder)
+    return sample_name(file.path)
 
 
 def natural_order(name: str) -> tuple[list[tuple[str, int]], str]:
@@ -111,7 +122,7 @@ def origin_of(file: Recognised) -> Origin:
 
 
 def _inputs_of(file: Recognised) -> list[Input]:
-    name = sample_name(file.path)
+    name = _name_of(file)
     if file.kind is Kind.RUN:
         return [Input(name, file, origin_of(file))]
     reading = file.read()
@@ -123,7 +134,7 @@ def _inputs_of(file: Recognised) -> list[Input]:
 
 
 def peak_list_inputs(file: Recognised, reading: Reading) -> list[Input]:
-    name = sample_name(file.path)
+    name = _name_of(file)
     origin = replace(
         origin_of(file), assumed=tuple(reading.assumed), dropped=tuple(reading.dropped)
     )

@@ -69,7 +69,7 @@ class Reader:
         claims, failures = self._claims(source, [forced] if forced else list(self._importers))
         if forced:
             claims.setdefault(forced, _likely_kind(forced, wanted))
-        if not claims:
+        if not claims and not path.is_dir():
             by_name = [plugin for plugin in self._importers if source.suffix in plugin.extensions]
             suited = [p for p in by_name if wanted in p.kinds or Kind.RUN in p.kinds]
             if len(candidates := suited or by_name) == 1:

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from peakloom import Importer, hookimpl
+from peakloom_plugins.importers.runs.agilent import AgilentImporter
 from peakloom_plugins.importers.runs.andi import AndiImporter
+from peakloom_plugins.importers.runs.jcamp import JcampImporter
 
 
 @hookimpl
 def register_importers() -> Sequence[Importer[Any]]:
-    return [AndiImporter()]
+    return [AndiImporter(), AgilentImporter(), JcampImporter()]

@@ -15,6 +15,7 @@ from peakloom_plugins.importers.runs.netcdf import (
     read_netcdf,
 )
 from peakloom_plugins.importers.runs.netcdf_classic import Dataset
+from peakloom_plugins.importers.runs.scans import centroided
 
 TIME, INDEX, COUNT = "scan_acquisition_time", "scan_index", "point_count"
 MASS, INTENSITY, CHROMATOGRAM = "mass_values", "intensity_values", "ordinate_values"
@@ -85,8 +86,6 @@ def _read_run(dataset: Dataset) -> Reading:
         mz, intensity = mz[~null], intensity[~null]
 
     attributes = {k: text for k, v in dataset.attributes.items() if (text := attribute_text(v))}
-    if "continuum" in attributes.get("experiment_type", "").lower():
-        assumed.append("These are profile data; each point is used as it is, without centroiding.")
     run = Run(
         rt_seconds=_scaled(dataset, TIME, times.astype(float), assumed) * _time_unit(dataset),
         offsets=offsets,
@@ -94,6 +93,8 @@ def _read_run(dataset: Dataset) -> Reading:
         intensity=_scaled(dataset, INTENSITY, intensity, assumed),
         attributes=attributes,
     )
+    stated = attributes.get("experiment_type", "").lower().partition(" ")[0]
+    run = centroided(run, {"continuum": True, "centroided": False}.get(stated), assumed)
     return Reading(run=run, assumed=assumed, dropped=dropped)
 
 

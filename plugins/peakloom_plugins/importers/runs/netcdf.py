@@ -8,11 +8,10 @@ import numpy as np
 
 from peakloom import InputError, Source
 from peakloom_plugins.importers.runs import netcdf_classic
+from peakloom_plugins.importers.runs.limits import MAX_POINTS
 from peakloom_plugins.importers.runs.netcdf_classic import Dataset, Variable
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
-# A compressed variable can declare any size, so it is checked before it is unpacked.
-MAX_VALUES = 2**30
 
 
 def is_netcdf(source: Source) -> bool:
@@ -41,8 +40,8 @@ def _read_hdf5(content: bytes, names: Collection[str]) -> Dataset:
             file.set_auto_maskandscale(False)
             found = {name: file.variables[name] for name in names if name in file.variables}
             for name, variable in found.items():
-                if variable.size > MAX_VALUES:
-                    raise ValueError(f"{name} has more than the limit of {MAX_VALUES:,} values")
+                if variable.size > MAX_POINTS:
+                    raise ValueError(f"{name} has more than the limit of {MAX_POINTS:,} values")
             variables = {name: Variable(np.asarray(v[:]), v.__dict__) for name, v in found.items()}
             return Dataset(variables, file.__dict__)
     except (OSError, RuntimeError, AttributeError) as error:

@@ -1,0 +1,145 @@
+"""Gathers scans into a run, centroiding those that are profiles."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from peakloom import MAX_MZ, Run
+from peakloom_plugins.importers.runs.limits import MAX_POINTS
+
+Array = NDArray[Any]
+
+# The coarsest profiles, from quadrupoles, have four or five points to a mass unit.
+MAX_PROFILE_STEP = 0.3
+# Fewer evenly spaced points may be a list of selected ions.
+MIN_PROFILE_POINTS = 12
+# Neighbouring steps of a profile differ by less than this share, even with rounded masses.
+STEP_TOLERANCE = 0.25
+
+
+def looks_like_profile(mz: Array) -> bool:
+    """Whether most of a spectrum's points follow each other in short, even steps."""
+    if len(mz) < MIN_PROFILE_POINTS:
+        return False
+    steps = np.abs(mz[1:] - mz[:-1])
+    short = steps[1:] <= MAX_PROFILE_STEP
+    if np.count_nonzero(short) <= len(short) / 2:
+        return False
+    even = np.abs(steps[1:] - steps[:-1]) < STEP_TOLERANCE * steps[1:]
+    return bool(np.count_nonzero(short & even) > len(short) / 2)
+
+
+def as_centroids(mz: Array, intensity: Array, profile: bool | None) -> tuple[Array, Array, bool]:
+    """A spectrum's ions, and whether it was a profile. With None, its spacing tells."""
+    if len(mz) != len(intensity):
+        raise ValueError(f"it has {len(mz):,} masses but {len(intensity):,} intensities")
+    if not len(mz):
+        return mz, intensity, False
+    if not (mz.min() >= 0 and mz.max() <= MAX_MZ):
+        raise ValueError(f"it has an m/z outside 0 to {MAX_MZ:.0f}")
+    if not np.isfinite(intensity).all():
+        raise ValueError("it has an intensity that is not a number")
+    if not (looks_like_profile(mz) if profile is None else profile):
+        return mz, intensity, False
+    from peakloom_plugins.importers.runs.centroiding import centroid
+
+    return *centroid(mz, intensity), True
+
+
+def centroiding_note(spectra: int) -> str:
+    return f"Profile spectra were centroided, each ion getting the sum of its points: {spectra:,}."
+
+
+@dataclass(frozen=True, slots=True)
+class _Scan:
+    time: float
+    mz: Array
+    intensity: Array
+    series: str
+
+
+class Scans:
+    """Its methods raise ValueError with the cause."""
+
+    def __init__(self) -> None:
+        self._scans: list[_Scan] = []
+        self._points = self._profiles = 0
+
+    def __len__(self) -> int:
+        return len(self._scans)
+
+    @property
+    def times(self) -> Array:
+        return np.array([scan.time for scan in self._scans])
+
+    def add(
+        self, time: float, mz: Array, intensity: Array, profile: bool | None, series: str = ""
+    ) -> None:
+        """`series` names the way of scanning, for instruments that alternate between several."""
+        mz, intensity, centroided = as_centroids(mz, intensity, profile)
+        self._profiles += centroided
+        self._points += len(mz) + 1  # an empty scan takes room too
+        if self._points > MAX_POINTS:
+            raise ValueError(f"the run has more than the limit of {MAX_POINTS:,} points")
+        self._scans.append(_Scan(time, mz, intensity, series))
+
+    def run(
+        self,
+        assumed: list[str],
+        dropped: list[str],
+        attributes: Mapping[str, str],
+        seconds_per_unit: float = 1.0,
+    ) -> Run:
+        if not self._scans:
+            raise ValueError("holds no scans")
+        if self._profiles:
+            assumed.append(centroiding_note(self._profiles))
+        listed = self._without_alternating_series(dropped)
+        scans = sorted(listed, key=lambda scan: scan.time)
+        if any(scan is not other for scan, other in zip(scans, listed, strict=True)):
+            assumed.append("The scans were not in order of time, and were sorted.")
+        filled = [scan for scan in scans if len(scan.mz)] or scans
+        return Run(
+            rt_seconds=np.array([scan.time * seconds_per_unit for scan in scans]),
+            offsets=np.cumsum([0, *(len(scan.mz) for scan in scans)]),
+            mz=np.concatenate([scan.mz for scan in filled]),
+            intensity=np.concatenate([scan.intensity for scan in filled]),
+            attributes=attributes,
+        )
+
+    def _without_alternating_series(self, dropped: list[str]) -> list[_Scan]:
+        """Mixed series would make every trace a saw. The one with the most points is kept."""
+        points: Counter[str] = Counter()
+        for scan in self._scans:
+            points[scan.series] += len(scan.mz)
+        kept: list[_Scan] = []
+        for series, _ in points.most_common():
+            scans = [scan for scan in self._scans if scan.series == series]
+            first, last = min(scan.time for scan in scans), max(scan.time for scan in scans)
+            if sum(first <= scan.time <= last for scan in kept) > len(scans) / 2 > 0.5:
+                dropped.append(
+                    f"Scans that alternate with the main ones ({series}): {len(scans):,}."
+                )
+            else:
+                kept += scans
+        chosen = set(map(id, kept))
+        return [scan for scan in self._scans if id(scan) in chosen]
+
+
+def centroided(run: Run, profile: bool | None, assumed: list[str]) -> Run:
+    """For formats that are read as whole arrays. With None, the fullest scan's spacing tells."""
+    if profile is None:
+        fullest = np.diff(run.offsets).argmax()
+        profile = looks_like_profile(run.mz[run.offsets[fullest] : run.offsets[fullest + 1]])
+    if not profile:
+        return run
+    scans = Scans()
+    for time, start, end in zip(run.rt_seconds, run.offsets[:-1], run.offsets[1:], strict=True):
+        scans.add(time, run.mz[start:end], run.intensity[start:end], True)
+    return scans.run(assumed, [], run.attributes)
