@@ -64,3 +64,20 @@ def test_the_size_limit_applies_after_decompression(tmp_path, monkeypatch, pack)
 
 def test_padding_and_the_marks_of_joined_files_are_dropped(tmp_path):
     assert source_of(tmp_path, b"one\0\0\n\x1a\n\xef\xbb\xbftwo\n").text() == "one\n\ntwo\n"
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_stream_ends_at_its_own_limit(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr("peakloom.source.MAX_STREAMED_BYTES", 1000)
+    source = source_of(tmp_path, pack(b"x" * 1001))
+    with pytest.raises(InputError, match="more than the limit"), source.open() as stream:
+        stream.read()
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_an_endless_line_is_refused_but_a_long_file_is_not(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr("peakloom.source.MAX_LINE_BYTES", 100)
+    monkeypatch.setattr("peakloom.source.CHUNK_BYTES", 16)
+    assert len(source_of(tmp_path, pack(b"line\r" * 100)).text()) == 500
+    with pytest.raises(InputError, match="byte 5: a line is longer"):
+        source_of(tmp_path, pack(b"line\n" + b"x" * 200 + b"\n")).text()

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any
 
 from peakloom.model import InputError, Kind
 
@@ -20,6 +20,10 @@ HEAD_BYTES = 65_536
 GZIP_MAGIC = b"\x1f\x8b"
 # For files that are read whole, after decompression: far above a 500 MB run or a large library.
 MAX_BYTES = 4 * 2**30
+# For files that are read piece by piece, such as the mzML of a profile run.
+MAX_STREAMED_BYTES = 32 * 2**30
+# A whole spectrum can sit on one line of text, but not one of this size.
+MAX_LINE_BYTES = 2**26
 CHUNK_BYTES = 2**24
 
 # What people mistake for data files, by their first bytes.
@@ -72,11 +76,13 @@ class Source:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        """The file's bytes, decompressed if it is gzipped."""
+        """The file's bytes, decompressed if it is gzipped, to be read from start to end."""
         try:
             with self.path.open("rb") as stream:
+                if self.path.stat().st_size > MAX_STREAMED_BYTES:
+                    raise _too_large(self.path, MAX_STREAMED_BYTES)
                 compressed = stream.peek(2)[:2] == GZIP_MAGIC
-                yield cast(IO[bytes], gzip.GzipFile(fileobj=stream)) if compressed else stream
+                yield io.BufferedReader(_Unzipped(self.path, stream)) if compressed else stream
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(self.path, f"the gzip data are damaged or cut off ({error})") from None
         except OSError as error:
@@ -84,15 +90,36 @@ class Source:
 
     def content(self) -> bytes:
         """All the file's bytes, decompressed. A folder, an empty or a huge file is refused."""
+        return self._content(is_text=False)
+
+    def _content(self, *, is_text: bool) -> bytes:
         if self.path.is_dir():
             raise InputError(self.path, "is a folder, not a file")
+        size = self._measure(is_text)
         with self.open() as stream:
-            if _size_up_to_limit(stream) > MAX_BYTES:
-                raise InputError(self.path, f"holds more than the limit of {MAX_BYTES >> 30} GiB")
-            content = stream.read()
+            content = stream.read(size)
         if not content:
             raise InputError(self.path, "the file is empty")
         return content
+
+    def _measure(self, is_text: bool) -> int:
+        """The size once decompressed. Limits are checked here, where nothing is kept."""
+        with self.open() as stream:
+            if (size := self.path.stat().st_size) > MAX_BYTES:
+                raise _too_large(self.path, MAX_BYTES)
+            if stream.seekable() and not (is_text and size > MAX_LINE_BYTES):
+                return size
+            size = line_start = 0
+            while chunk := stream.read(CHUNK_BYTES):
+                if (end := max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))) >= 0:
+                    line_start = size + end + 1
+                size += len(chunk)
+                if size > MAX_BYTES:
+                    raise _too_large(self.path, MAX_BYTES)
+                if is_text and size - line_start > MAX_LINE_BYTES:
+                    cause = f"a line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
+                    raise InputError(self.path, cause, f"byte {line_start}")
+        return size
 
     def wrong_format(self, expected: str) -> InputError:
         """The error for a file that is not `expected`, such as "a netCDF file"."""
@@ -108,7 +135,7 @@ class Source:
         """
         if self.head.startswith(tuple(FOREIGN_FORMATS)):
             raise self.wrong_format("a text file")
-        content = self.content()
+        content = self._content(is_text=True)
         wide = _wide_encoding(content)
         try:
             return _tidy(content.decode(wide or "utf-8"))
@@ -126,16 +153,25 @@ class Source:
         return _tidy(text)
 
 
-def _size_up_to_limit(stream: IO[bytes]) -> int:
-    """Measure without keeping anything, so that a gzip bomb costs no memory."""
-    if isinstance(stream, gzip.GzipFile):
-        size = 0
-        while size <= MAX_BYTES and (chunk := stream.read(CHUNK_BYTES)):
-            size += len(chunk)
-    else:
-        size = stream.seek(0, io.SEEK_END)
-    stream.seek(0)
-    return size
+class _Unzipped(io.RawIOBase):
+    """A gzip stream that ends in an error once it passes the limit. It cannot seek."""
+
+    def __init__(self, path: Path, stream: IO[bytes]) -> None:
+        self._path = path
+        self._gzip = gzip.GzipFile(fileobj=stream)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        count = self._gzip.readinto(memoryview(buffer)[:CHUNK_BYTES])
+        if self._gzip.tell() > MAX_STREAMED_BYTES:
+            raise _too_large(self._path, MAX_STREAMED_BYTES)
+        return count
+
+
+def _too_large(path: Path, limit: int) -> InputError:
+    return InputError(path, f"holds more than the limit of {limit >> 30} GiB")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -9,8 +9,18 @@ from peakloom import Importer, hookimpl
 from peakloom_plugins.importers.runs.agilent import AgilentImporter
 from peakloom_plugins.importers.runs.andi import AndiImporter
 from peakloom_plugins.importers.runs.jcamp import JcampImporter
+from peakloom_plugins.importers.runs.mzml import MzmlImporter
+from peakloom_plugins.importers.runs.mzxml import MzxmlImporter
+from peakloom_plugins.importers.runs.scan_csv import ScanCsvImporter
 
 
 @hookimpl
 def register_importers() -> Sequence[Importer[Any]]:
-    return [AndiImporter(), AgilentImporter(), JcampImporter()]
+    return [
+        AndiImporter(),
+        AgilentImporter(),
+        JcampImporter(),
+        MzmlImporter(),
+        MzxmlImporter(),
+        ScanCsvImporter(),
+    ]

@@ -66,7 +66,7 @@ def _gap_follows(mz: Array, point: int) -> bool:
 @kernel
 def _centre(mz: Array, intensity: Array, first: int, last: int, apex: int) -> float:
     """The centre of gravity of the peak's top, which neither tails nor a baseline can pull."""
-    floor = max(intensity[apex] / 4, min(intensity[first], intensity[last]))
+    floor = max(intensity[apex] / 4, intensity[first], intensity[last])
     moment = weight = 0.0
     for point in range(first, last + 1):
         above = max(intensity[point] - floor, 0.0)

@@ -6,6 +6,11 @@ MAX_POINTS = 500_000_000
 MAX_SCAN_POINTS = 10_000_000
 
 
+def check_run_size(points: int) -> None:
+    if points > MAX_POINTS:
+        raise ValueError(f"the run has more than the limit of {MAX_POINTS:,} points")
+
+
 def check_scan_size(points: float) -> None:
     if points > MAX_SCAN_POINTS:
         raise ValueError(f"it has more than the limit of {MAX_SCAN_POINTS:,} points in one scan")

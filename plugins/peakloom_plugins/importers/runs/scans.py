@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakloom import MAX_MZ, Run
-from peakloom_plugins.importers.runs.limits import MAX_POINTS
+from peakloom_plugins.importers.runs.limits import check_run_size
 
 Array = NDArray[Any]
 
@@ -21,6 +21,9 @@ MAX_PROFILE_STEP = 0.3
 MIN_PROFILE_POINTS = 12
 # Neighbouring steps of a profile differ by less than this share, even with rounded masses.
 STEP_TOLERANCE = 0.25
+# Even an empty scan takes the memory of about this many points while it is being gathered.
+SCAN_OVERHEAD_POINTS = 25
+TANDEM_SCANS = "MS/MS scans (MS2 and higher)"
 
 
 def looks_like_profile(mz: Array) -> bool:
@@ -50,6 +53,12 @@ def as_centroids(mz: Array, intensity: Array, profile: bool | None) -> tuple[Arr
     from peakloom_plugins.importers.runs.centroiding import centroid
 
     return *centroid(mz, intensity), True
+
+
+def series_name(*, negative: bool, selected_ions: bool) -> str:
+    return (
+        f"{'selected-ion' if selected_ions else 'full'}, {'negative' if negative else 'positive'}"
+    )
 
 
 def centroiding_note(spectra: int) -> str:
@@ -84,10 +93,15 @@ class Scans:
         """`series` names the way of scanning, for instruments that alternate between several."""
         mz, intensity, centroided = as_centroids(mz, intensity, profile)
         self._profiles += centroided
-        self._points += len(mz) + 1  # an empty scan takes room too
-        if self._points > MAX_POINTS:
-            raise ValueError(f"the run has more than the limit of {MAX_POINTS:,} points")
+        self._points += len(mz) + SCAN_OVERHEAD_POINTS
+        check_run_size(self._points)
         self._scans.append(_Scan(time, mz, intensity, series))
+
+    def require_some(self, left_out: Container[str] = ()) -> None:
+        if not self._scans and TANDEM_SCANS in left_out:
+            raise ValueError("holds only MS/MS scans, and no scans of the first stage (MS1)")
+        if not self._scans:
+            raise ValueError("holds no scans of a mass spectrometer")
 
     def run(
         self,
@@ -96,8 +110,7 @@ class Scans:
         attributes: Mapping[str, str],
         seconds_per_unit: float = 1.0,
     ) -> Run:
-        if not self._scans:
-            raise ValueError("holds no scans")
+        self.require_some()
         if self._profiles:
             assumed.append(centroiding_note(self._profiles))
         listed = self._without_alternating_series(dropped)

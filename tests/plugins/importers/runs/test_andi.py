@@ -103,8 +103,9 @@ def test_a_run_of_empty_scans_is_no_error(path):
 
 def test_profile_data_and_a_title_in_a_code_page(path):
     title = {"experiment_type": "Continuum Mass Spectrum", "experiment_title": b"5 \xb5g"}
-    reading = read(write(path, title=title))
-    assert "profile data" in reading.assumed[0]
+    reading = read(write(path, title=title, mass_values=np.float32([50, 51, 60.2, 60.1, 60])))
+    assert "centroided" in reading.assumed[0]
+    assert reading.run.total_ion_current().tolist() == [3, 0, 8]
     assert reading.run.attributes["experiment_title"] == "5 µg"
 
 
