@@ -1,14 +1,28 @@
-"""Readers of file formats."""
+"""Readers of text formats and tables. Those of raw runs register themselves, in `runs`."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from peakloom import Importer, hookimpl
+from peakloom_plugins.importers.ladders.cal import CalImporter
+from peakloom_plugins.importers.ladders.table import LadderTableImporter
 from peakloom_plugins.importers.msp import MspImporter
+from peakloom_plugins.importers.peak_lists.chromatof import ChromatofImporter
+from peakloom_plugins.importers.peak_lists.gcaligner import GcalignerTableImporter
+from peakloom_plugins.importers.peak_lists.plain import PeakTableImporter
 from peakloom_plugins.importers.settings_file import SettingsImporter
 from peakloom_plugins.importers.sheet import SheetImporter
 
 
 @hookimpl
 def register_importers() -> Sequence[Importer[Any]]:
-    return [MspImporter(), SheetImporter(), SettingsImporter()]
+    return [
+        MspImporter(),
+        PeakTableImporter(),
+        ChromatofImporter(),
+        GcalignerTableImporter(),
+        CalImporter(),
+        LadderTableImporter(),
+        SheetImporter(),
+        SettingsImporter(),
+    ]

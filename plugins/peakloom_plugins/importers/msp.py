@@ -169,9 +169,13 @@ def _peak(compound: Compound, rt_seconds: float | None) -> Peak:
     identity = {
         key: compound.values[key] for key in ("inchikey", "formula") if key in compound.values
     }
+    area = compound.number("area")
+    if area is None and "fragmentalign" in compound.values:  # that format's own definition
+        area = float(compound.spectrum.intensity.sum())
     return Peak(
         rt_seconds=rt_seconds,
-        area=compound.number("area"),
+        area=area,
+        ignored=compound.ignored,
         height=compound.number("height"),
         quant_mz=compound.number("quant_mz") or None,
         spectrum=compound.spectrum if len(compound.spectrum) else None,

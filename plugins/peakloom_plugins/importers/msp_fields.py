@@ -37,6 +37,7 @@ _IN_COMMENT = re.compile(
 )
 _TIME_IN_NAME = re.compile(r"(?<![A-Za-z])Rt: ?(\d+(?:\.\d+)?)")  # as eRah writes it
 _NIST_INDEX = re.compile(r"(?:SemiStdNP=)?(\d+)/\d+/\d+")  # the index, its spread, a count
+_IGNORED = re.compile(r"ignored(?: ?: ?(?:true|yes|1)?)?", re.IGNORECASE)
 _SECOND_FIELD = re.compile(r";\s*(\w+#):")
 _CAS = re.compile(r"\b([1-9]\d{1,6})-(\d\d)-(\d)\b|^([1-9]\d{1,6})(\d\d)(\d)$")
 
@@ -62,6 +63,11 @@ class Compound:
         return None if number is None or number < 0 else number
 
     @property
+    def ignored(self) -> bool:
+        """FragmentAlign's mark on a peak that was merged into another."""
+        return "ignored" in self.values
+
+    @property
     def cas(self) -> str | None:
         """The registry number with its hyphens, if the field holds one among its free text."""
         found = _CAS.search(self.values.get("cas", ""))
@@ -82,8 +88,12 @@ def interpret(record: Record, unread: list[str]) -> Compound:
         if meaning == "synonym":
             if value.startswith("$:"):  # NIST's codes, not names
                 key = "NIST codes"
+            elif _IGNORED.fullmatch(value):
+                found["ignored"] = (0, key, value)
             elif ":" in value:
                 inner_key, _, inner_value = value.partition(":")
+                if inner_key.strip().upper() == "RT":
+                    found["fragmentalign"] = (0, key, value)
                 _offer(found, inner_key, inner_value.strip(), _LAST_RANK)
         elif meaning:
             _offer(found, key, value, 0)

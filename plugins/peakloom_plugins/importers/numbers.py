@@ -8,16 +8,29 @@ from collections.abc import Iterable
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
 
-_PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_SIMPLE = re.compile(r"\d{1,30}(?:\.\d*)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+
+
+class StoredNumber(str):
+    """A spreadsheet's numeric cell, written with a point whatever the text beside it uses."""
+
+
+def is_number(text: str) -> bool:
+    """Whether `text` is a number under either decimal mark."""
+    plain = text.translate(_TYPOGRAPHY)
+    return bool(_PLAIN.fullmatch(plain) or _GROUPED.fullmatch(plain))
 
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that some of `texts` prove. `1,234` proves none."""
     marks = set()
     for text in texts:
+        if isinstance(text, StoredNumber):
+            continue
         text = text.translate(_TYPOGRAPHY)
         if _TWO_READINGS.fullmatch(text):
             continue
@@ -33,6 +46,10 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float | None:
 
     `decimal_mark` is needed only to settle a value such as `1,234`.
     """
+    if isinstance(text, StoredNumber):
+        decimal_mark = "."
+    if decimal_mark == "." and _SIMPLE.fullmatch(text):
+        return float(text)
     plain = text.translate(_TYPOGRAPHY).strip()
     if plain.lower() in MISSING:
         return None
@@ -49,4 +66,4 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float | None:
         plain = plain.replace(grouped[1], "")
     if _PLAIN.fullmatch(plain) and math.isfinite(number := float(plain.replace(",", "."))):
         return number
-    raise ValueError(f"{text!r} is not a number")
+    raise ValueError(f"{text[:60]!r} is not a number")

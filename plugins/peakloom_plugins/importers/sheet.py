@@ -36,13 +36,13 @@ TYPES = {member.value: member for member in SampleType} | {
 
 class SheetImporter(Importer[NoSettings]):
     name = "sheet"
-    summary = "Sample sheets as CSV or TSV"
+    summary = "Sample sheets as CSV, TSV or xlsx"
     kinds = (Kind.SAMPLES,)
-    extensions = (".csv", ".tsv")
+    extensions = (".csv", ".tsv", ".xlsx")
     priority = -1  # tables of peaks have a sample column too
 
     def recognise(self, source: Source) -> Kind | None:
-        return Kind.SAMPLES if find_header(source.head_text, COLUMNS) else None
+        return Kind.SAMPLES if find_header(source, COLUMNS) else None
 
     def read(self, source: Source, settings: NoSettings, context: Context) -> Reading:
         table = read_table(source, COLUMNS)
@@ -55,9 +55,9 @@ class SheetImporter(Importer[NoSettings]):
         samples = [
             Sample(
                 name=name,
-                group=groups[row] or None,
+                group=str(groups[row]) or None,
                 type=types[row],
-                batch=batches[row] or None,
+                batch=str(batches[row]) or None,
                 order=orders[row],
                 amount=amounts[row],
                 attributes=table.other_cells(row),
@@ -76,14 +76,14 @@ def _header_is_data(table: Table) -> bool:
 
 
 def _names(table: Table) -> list[str]:
-    lines: dict[str, int] = {}
-    for row, name in enumerate(table.texts("sample")):
+    places: dict[str, str] = {}
+    for row, name in enumerate(map(str, table.texts("sample"))):
         if not name:
             raise table.error(row, "the row names no sample")
-        if name in lines:
-            raise table.error(row, f"the sample {name!r} is already on line {lines[name]}")
-        lines[name] = table.lines[row]
-    return list(lines)
+        if name in places:
+            raise table.error(row, f"the sample {name!r} is already on {places[name]}")
+        places[name] = table.header.place(table.lines[row])
+    return list(places)
 
 
 def _types(table: Table) -> list[SampleType]:

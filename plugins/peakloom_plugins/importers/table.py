@@ -1,43 +1,48 @@
-"""The one reader of delimited tables. A format only says which columns it knows."""
+"""The one reader of tables, as text or workbook. A format only says which columns it knows."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from peakloom import InputError, Source
+from peakloom_plugins.importers.grid import Grid, head_grids, no_table, text_grids, whole_grid
 from peakloom_plugins.importers.numbers import decimal_marks, parse_number
 
-# Tab comes first, so that the cells of a one-column table keep their commas.
-DELIMITERS = "\t;,|"
-HEADER_SEARCH_ROWS = 50
 HEADER_SEARCH_CHARACTERS = 2**20
-MAX_CELL_CHARACTERS = 2**24  # a whole spectrum can sit in one cell
-# Appended as a last row: if a cell swallows it, a quote was left open. Source removes real NULs.
-END_MARK = "\0"
+_NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]")
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`spellings` gives each known column's headings, best first, compared by `heading_key`."""
+    """`spellings` gives each known column's headings, best first, compared by `heading_key`.
+
+    The `numeric` columns are taken to share one decimal mark.
+    """
 
     spellings: Mapping[str, Sequence[str]]
     required: Sequence[str]
+    numeric: Sequence[str] = ()
 
     def locate(self, headings: Sequence[str]) -> dict[str, int]:
         """The position of each known column that is among `headings`."""
-        keys = [heading_key(heading) for heading in headings]
-        positions: dict[str, int] = {}
-        for column, spellings in self.spellings.items():
-            for key in map(heading_key, spellings):
-                if key in keys:
-                    positions.setdefault(column, keys.index(key))
-        return positions
+        found = [
+            (*self._ranks[key], position)
+            for position, key in enumerate(map(heading_key, headings))
+            if key in self._ranks
+        ]
+        return {column: position for column, _, position in sorted(found, reverse=True)}
+
+    @cached_property
+    def _ranks(self) -> dict[str, tuple[str, int]]:
+        return {
+            heading_key(spelling): (column, rank)
+            for column, spellings in self.spellings.items()
+            for rank, spelling in reversed(list(enumerate(spellings)))
+        }
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,10 @@ class Header:
     line: int
     headings: Sequence[str]
     positions: Mapping[str, int]
+    sheet: str | None = None
+
+    def place(self, line: int) -> str:
+        return Grid((), sheet=self.sheet).place(line)
 
 
 @dataclass(frozen=True)
@@ -58,15 +67,28 @@ class Table:
     lines: Sequence[int]
     assumed: list[str]
     dropped: list[str]
+    numeric: Sequence[str] = ()
+
+    def has(self, column: str) -> bool:
+        return column in self.header.positions
+
+    def heading(self, column: str) -> str:
+        """A known column's heading as the file spells it."""
+        return self.header.headings[self.header.positions[column]]
 
     def texts(self, column: str) -> list[str]:
         """A known column's cells, all empty if the file lacks it."""
         position = self.header.positions.get(column)
         return ["" if position is None else row[position] for row in self.rows]
 
-    def numbers(self, column: str) -> list[float | None]:
-        """A known column's values, with None where one is missing."""
-        texts = self.texts(column)
+    def numbers(self, column: str, texts: Sequence[str] | None = None) -> list[float | None]:
+        """A known column's values, with None where one is missing.
+
+        `texts` stands in for the cells, where they hold more than the number.
+        """
+        if not self.has(column):
+            return [None] * len(self.rows)
+        texts = self.texts(column) if texts is None else texts
         mark = self._decimal_mark(texts)
         numbers = []
         for row, text in enumerate(texts):
@@ -78,83 +100,111 @@ class Table:
 
     def other_cells(self, row: int) -> dict[str, str]:
         """A row's filled cells in the columns that the format does not know, by heading."""
-        known = self.header.positions.values()
-        cells = enumerate(zip(self.header.headings, self.rows[row], strict=True))
-        return {name: cell for at, (name, cell) in cells if name and cell and at not in known}
+        cells = self.rows[row]
+        return {name: str(cells[at]) for name, at in self._other_columns.items() if cells[at]}
 
     def error(self, row: int, cause: str, column: str | None = None) -> InputError:
-        place = f"line {self.lines[row]}"
-        if column and column in self.header.positions:
-            place += f", column {self.header.headings[self.header.positions[column]]!r}"
+        place = self.header.place(self.lines[row])
+        if column and self.has(column):
+            place += f", column {self.heading(column)!r}"
         return InputError(self.path, cause, place)
 
+    @cached_property
+    def _other_columns(self) -> dict[str, int]:
+        known = set(self.header.positions.values())
+        others: dict[str, int] = {}
+        for at, name in enumerate(self.header.headings):
+            if name and at not in known:
+                others[f"{name} (column {at + 1})" if name in others else name] = at
+        return others
+
     def _decimal_mark(self, texts: Sequence[str]) -> str | None:
-        """The column's own evidence decides, and failing that the delimiter."""
-        if not any("," in text for text in texts):
+        """The column's own evidence decides, then the other columns', then the delimiter."""
+        commas = any("," in text for text in texts)
+        if not commas and not self._marks_of_all_columns:
             return "."
         if marks := decimal_marks(texts):
             return marks.pop() if len(marks) == 1 else None
+        if not commas:  # 1.234 beside decimal commas may well be a thousand
+            return "." if "." in self._marks_of_all_columns else None
+        if len(self._marks_of_all_columns) == 1:
+            return min(self._marks_of_all_columns)
         return "," if self.header.delimiter == ";" else None
+
+    @cached_property
+    def _marks_of_all_columns(self) -> set[str]:
+        """Empty where no number holds a comma, since then there is nothing to settle."""
+        texts = [text for column in self.numeric if self.has(column) for text in self.texts(column)]
+        return decimal_marks(texts) if any("," in text for text in texts) else set()
 
 
 def heading_key(heading: str) -> str:
     """Letters and digits alone, so that `R.T. (s)` equals the `R.T...s.` that R makes of it."""
-    return re.sub(r"[\W_]", "", heading.casefold())
+    return _NOT_LETTER_OR_DIGIT.sub("", heading.casefold())
 
 
-def find_header(text: str, columns: Columns) -> Header | None:
-    """The first row with the most known columns, under whichever delimiter splits it best."""
-    head = text[:HEADER_SEARCH_CHARACTERS]
+def find_header(text: str | Source, columns: Columns) -> Header | None:
+    """The first row with the most known columns, under whichever delimiter splits it best.
+
+    Given a `Source`, it looks at the head of the file, or into each sheet of a workbook.
+    """
+    if isinstance(text, str):
+        grids = text_grids(text[:HEADER_SEARCH_CHARACTERS])
+    else:
+        grids = head_grids(text)
     candidates = [
-        Header(delimiter, line, cells, positions)
-        for delimiter in DELIMITERS
-        for line, cells in islice(_rows(head, delimiter), HEADER_SEARCH_ROWS)
+        Header(grid.delimiter, line, cells, positions, grid.sheet)
+        for grid in grids
+        for at, (line, cells) in enumerate(grid.rows)
         if (positions := columns.locate(cells)).keys() >= set(columns.required)
+        and (grid.delimiter != " " or _is_parted_by_spaces(grid, at, len(positions)))
     ]
     return max(
         candidates,
-        key=lambda header: (len(header.positions), -header.line, len(header.headings)),
+        key=lambda header: (
+            header.delimiter != " ",
+            len(header.positions),
+            0 if header.sheet else -header.line,
+            0 if header.sheet else len(header.headings),
+        ),
         default=None,
     )
 
 
+def _is_parted_by_spaces(grid: Grid, at: int, known: int) -> bool:
+    """Any sentence splits at its spaces, so it takes two known words and rows that fit them."""
+    widths = {sum(map(bool, cells)) for _, cells in grid.rows[at:]}
+    return known > 1 and len(widths) == 1 and at + 1 < len(grid.rows)
+
+
 def read_table(source: Source, columns: Columns) -> Table:
-    assumed: list[str] = []
-    text = source.text(assumed)
-    header = find_header(text, columns)
+    header = find_header(source, columns)
     if header is None:
         names = " and ".join(repr(columns.spellings[name][0]) for name in columns.required)
-        raise InputError(source.path, f"found no header row with a column named {names}")
-    _refuse_repeated_headings(source.path, header)
-    try:
-        *numbered, (last_line, last_cells) = _rows(f"{text}\n{END_MARK}", header.delimiter)
-    except csv.Error as error:
-        raise InputError(source.path, f"is not a readable table ({error})") from None
-    if last_cells != [END_MARK]:
-        raise InputError(source.path, "a quotation mark is never closed", f"line {last_line}")
+        raise no_table(source, f"found no header row with a column named {names}")
+    return table_under(source, header, columns.numeric)
 
-    dropped = []
-    if numbered[0][0] < header.line:
-        dropped.append(f"The text above the header, which is on line {header.line}.")
-    body = [(line, cells) for line, cells in numbered if line > header.line]
+
+def table_under(source: Source, header: Header, numeric: Sequence[str] = ()) -> Table:
+    """The rows below `header`. A format with no row of headings makes up its own header."""
+    assumed: list[str] = []
+    dropped: list[str] = []
+    grid = whole_grid(source, Grid((), header.delimiter, header.sheet), assumed, dropped)
+    above = [(line, cells) for line, cells in grid.rows if line <= header.line]
+    if above and any("\ufffd" in heading for heading in header.headings):
+        # The head was read as UTF-8. Only the whole text has its code page worked out.
+        header = replace(header, headings=above[-1][1])
+    _refuse_repeated_headings(source.path, header)
+    if above and above[0][0] < header.line:
+        dropped.append(f"The text above the header, which is on {header.place(header.line)}.")
+    body = grid.rows[len(above) :]
     rows = [_fit_to_header(source.path, header, line, cells) for line, cells in body]
     dropped += [
         f"Column {position + 1}, which has no heading."
         for position, heading in enumerate(header.headings)
         if not heading and any(row[position] for row in rows)
     ]
-    return Table(source.path, header, rows, [line for line, _ in body], assumed, dropped)
-
-
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The trimmed cells of each row that has any, with the line on which it starts."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_CHARACTERS))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    for row in reader:
-        if any(cells := [cell.strip() for cell in row]):
-            yield line, cells
-        line = reader.line_num + 1
+    return Table(source.path, header, rows, [line for line, _ in body], assumed, dropped, numeric)
 
 
 def _refuse_repeated_headings(path: Path, header: Header) -> None:
@@ -162,15 +212,16 @@ def _refuse_repeated_headings(path: Path, header: Header) -> None:
     for position in header.positions.values():
         if headings.count(headings[position]) > 1:
             cause = f"two columns are named {header.headings[position]!r}"
-            raise InputError(path, cause, f"line {header.line}")
+            raise InputError(path, cause, header.place(header.line))
 
 
 def _fit_to_header(path: Path, header: Header, line: int, cells: list[str]) -> list[str]:
     width = len(header.headings)
+    if len(cells) == width:
+        return cells
     if any(cells[width:]):
-        cause = (
-            f"the row has {len(cells)} cells but the header has {width}; "
-            f"put quotation marks around a value that holds {header.delimiter!r}"
-        )
-        raise InputError(path, cause, f"line {line}")
+        cause = f"the row has {len(cells)} cells but the header has {width}"
+        if header.delimiter:
+            cause += f"; put quotation marks around a value that holds {header.delimiter!r}"
+        raise InputError(path, cause, header.place(line))
     return cells[:width] + [""] * (width - len(cells))

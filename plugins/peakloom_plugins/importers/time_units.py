@@ -3,18 +3,31 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
+from peakloom import setting
 from peakloom_plugins.importers.numbers import parse_number
 
 SECONDS_PER = {"seconds": 1.0, "minutes": 60.0}
 # Hardly a GC run lasts over 150 minutes, and none five hours. Between them a range proves nothing.
 MINUTES_UP_TO = 150.0
 SECONDS_FROM = 300.0
+MAX_TIME = 1e9  # in either unit; a larger number is damage, and could overflow
 
 _UNIT = r"(s|secs?|seconds?|mins?|minutes?)"
 _TIME = re.compile(rf"{_UNIT}?\s*(.*?)\s*(?:\(?{_UNIT}\.?\)?)?", re.IGNORECASE)
+_LONGEST_TIME = 80  # characters; the pattern is slow on long runs of spaces
+
+
+@dataclass(frozen=True)
+class TimeSettings:
+    time_unit: str = setting(
+        "auto",
+        choices=("auto", "minutes", "seconds"),
+        help="The unit of retention times that state none. With auto, it is inferred if it can be.",
+    )
 
 
 class Time(NamedTuple):
@@ -28,19 +41,25 @@ class Time(NamedTuple):
         return self.value * SECONDS_PER[unit] if unit else None
 
 
+def split_unit(text: str) -> tuple[str, str | None]:
+    """The text without the unit that stands on either side of it, and that unit."""
+    parts = _TIME.fullmatch(text.strip()) if len(text) <= _LONGEST_TIME else None
+    if parts is None or not (stated := parts[1] or parts[3]):
+        return text, None
+    return parts[2], "minutes" if stated[0] in "mM" else "seconds"
+
+
 def parse_time(text: str, unit: str | None = None) -> Time | None:
     """A number with an optional unit on either side. Raises ValueError with the cause.
 
     None stands for a missing time, which writers also mark with 0 or -1.
     """
-    parts = _TIME.fullmatch(text.strip())
-    if parts is None:
-        raise ValueError(f"{text!r} is not a time")
-    before, number, after = parts.groups()
-    if stated := before or after:
-        unit = "minutes" if stated[0] in "mM" else "seconds"
+    number, stated = split_unit(text)
+    unit = stated or unit
     # Nobody groups the thousands of a retention time, so a lone comma is a decimal mark.
     value = parse_number(number, "," if "," in number else ".")
+    if value is not None and value > MAX_TIME:
+        raise ValueError(f"{value:g} is not a time")
     return None if value is None or value <= 0 else Time(value, unit)
 
 
@@ -50,3 +69,22 @@ def unit_from_range(values: Iterable[float]) -> str | None:
     if latest <= MINUTES_UP_TO:
         return "minutes"
     return "seconds" if latest >= SECONDS_FROM else None
+
+
+def infer_unit(values: Sequence[float], importer: str, assumed: list[str]) -> str:
+    """`unit_from_range`, explained to the user. Raises ValueError if it is left open."""
+    unit = unit_from_range(values)
+    if unit is None:
+        raise ValueError(open_unit(values, importer))
+    assumed.append(
+        f"Retention times state no unit and reach {max(values):g}, so they were read as {unit}; "
+        f"{importer}.time_unit overrides."
+    )
+    return unit
+
+
+def open_unit(values: Sequence[float], importer: str) -> str:
+    return (
+        f"retention times state no unit and reach {max(values):g}, which could be minutes or "
+        f"seconds; set {importer}.time_unit"
+    )

@@ -1,0 +1,1 @@
+"""Readers of spectra in formats outside the MSP family."""

@@ -1,0 +1,1 @@
+"""Readers of the peak lists that other programs write."""
