@@ -54,10 +54,7 @@ class WorkerProcess:
             answer = self._pipe.recv_bytes()
         except (EOFError, OSError):
             raise WorkerDied from None
-        value, error = pickle.loads(answer)
-        if error is not None:
-            raise error
-        return value
+        return unpack_answer(answer)
 
     def kill(self) -> None:
         """A `call` that is waiting in another thread raises `WorkerDied`."""
@@ -73,6 +70,14 @@ class WorkerProcess:
         self._process.join()
 
 
+def unpack_answer(answer: bytes) -> Any:
+    """The value that `answer_task` packed. If that is an error, it is raised."""
+    value, error = pickle.loads(answer)
+    if error is not None:
+        raise error
+    return value
+
+
 def note_traceback(error: BaseException) -> None:
     """Tracebacks and causes do not survive leaving a process, but notes do."""
     error.add_note("".join(["In the worker:\n", *traceback.format_exception(error)]))
@@ -86,10 +91,10 @@ def _serve(pipe: Connection) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         while True:
-            pipe.send_bytes(_answer(pipe.recv_bytes()))
+            pipe.send_bytes(answer_task(pipe.recv_bytes()))
 
 
-def _answer(task: bytes) -> bytes:
+def answer_task(task: bytes) -> bytes:
     try:
         function, argument = pickle.loads(task)
         return pickle.dumps((function(argument), None), pickle.HIGHEST_PROTOCOL)

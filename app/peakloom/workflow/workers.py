@@ -78,23 +78,34 @@ class Workers:
         waiting = iter(arguments)
         first = list(islice(waiting, 2))
         waiting = chain(first, waiting)
-        # A lone task is not worth starting a process for, unless its death must be survived.
-        if self._jobs == 1 or (len(first) < 2 and not self._started and if_fatal is None):
+        if self._runs_here(lone=len(first) < 2 and if_fatal is None):
             for argument in waiting:
                 self.check_cancelled()
                 yield function(argument)
             return
         pending: deque[tuple[ArgumentT, Future[ReturnT]]] = deque()
         while True:
-            for argument in islice(waiting, self._jobs * TASKS_FOR_EACH_WORKER - len(pending)):
-                pending.append((argument, self._threads.submit(self._call, function, argument)))
+            room = max(self._count() * TASKS_FOR_EACH_WORKER - len(pending), 0)
+            pending.extend((item, self._submit(function, item)) for item in islice(waiting, room))
             if not pending:
                 return
             argument, future = pending.popleft()
             if self._died(future):
                 self._wait([other for _, other in pending])
-                future = self._threads.submit(self._call, function, argument)
+                future = self._submit(function, argument)
             yield if_fatal(argument) if self._died(future) and if_fatal else future.result()
+
+    def _runs_here(self, *, lone: bool) -> bool:
+        """A `lone` task, whose death need not be survived, is not worth starting a process for."""
+        return self._jobs == 1 or (lone and not self._started)
+
+    def _count(self) -> int:
+        return self._jobs
+
+    def _submit(
+        self, function: Callable[[ArgumentT], ReturnT], argument: ArgumentT
+    ) -> Future[ReturnT]:
+        return self._threads.submit(self._call, function, argument)
 
     def _died(self, future: Future[ReturnT]) -> bool:
         """Wait for a task, and say whether its worker died on it."""

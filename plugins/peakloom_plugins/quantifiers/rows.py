@@ -20,13 +20,14 @@ from peakloom import (
     Spectrum,
     State,
     Study,
-    nominal_mass,
 )
+from peakloom_plugins.masses import group_masses
 from peakloom_plugins.peak_shapes import size_of
 
 MEASURES = ("rt_seconds", "area", "height", "start_seconds", "end_seconds")
 MOST_SPECTRA = 15  # a consensus gains nothing from a row's smaller peaks
-LEAST_PRESENCE = 0.4  # an ion belongs to the compound if this share of the evidence has it
+TYPICAL_POWER = 8
+LEAST_PRESENCE = 0.2  # an ion belongs to the compound if this share of the evidence has it
 
 
 def member_values(study: Study, members: NDArray[np.integer], name: str) -> NDArray[np.float64]:
@@ -59,11 +60,11 @@ def peaks_in_rows(study: Study, members: NDArray[np.integer]) -> list[list[Peak]
     return [[lists[s][row[s]] for s in np.flatnonzero(row != NO_PEAK)] for row in members]
 
 
-def consensus_spectrum(peaks: Sequence[Peak]) -> Spectrum | None:
-    """The nominal-mass spectrum that a row's larger peaks agree on, with a base peak of 999.
+def consensus_spectrum(peaks: Sequence[Peak], *, accurate: bool = False) -> Spectrum | None:
+    """The spectrum that a row's larger peaks agree on, with a base peak of 999.
 
     An ion is averaged over the spectra that have it, since the others lost it to the detector's
-    threshold or to a neighbour. Its m/z stays accurate if theirs are.
+    threshold or to a neighbour. Ions of one nominal mass add up, unless masses are `accurate`.
     """
     usable = [peak for peak in peaks if peak.spectrum and peak.spectrum.intensity.max() > 0]
     best = sorted(usable, key=size_of, reverse=True)[:MOST_SPECTRA]
@@ -71,14 +72,17 @@ def consensus_spectrum(peaks: Sequence[Peak]) -> Spectrum | None:
         return None
     mz = np.concatenate([spectrum.mz for spectrum in spectra])
     intensity = np.maximum(np.concatenate([spectrum.intensity for spectrum in spectra]), 0)
-    masses, column = np.unique(nominal_mass(mz), return_inverse=True)
-    table = np.zeros((len(spectra), len(masses)))
+    column = group_masses(mz, accurate)
+    table = np.zeros((len(spectra), column.max() + 1))
     np.add.at(
         table, (np.repeat(np.arange(len(spectra)), list(map(len, spectra))), column), intensity
     )
 
     sizes = np.array([size_of(peak) for peak in best])
-    trust = np.minimum(sizes, 3 * np.median(sizes))[:, None] * (table > 0)
+    roots = np.sqrt(table / table.sum(axis=1, keepdims=True))
+    sizes = np.minimum(sizes, sizes[len(sizes) // 4])  # the very largest may be overloaded
+    typical = roots @ (sizes @ roots) / sizes.sum()  # low where a neighbour is mixed in
+    trust = (sizes * typical**TYPICAL_POWER)[:, None] * (table > 0)
     presence = trust.sum(axis=0) / trust.max(axis=1).sum()
     scale = table.sum(axis=1, keepdims=True)
     for _ in range(3):
@@ -90,7 +94,7 @@ def consensus_spectrum(peaks: Sequence[Peak]) -> Spectrum | None:
     return Spectrum(centre.round(5), mean[kept] * 999 / mean[kept].max())
 
 
-def feature_of(peaks: Sequence[Peak], rt_seconds: float) -> Feature:
+def feature_of(peaks: Sequence[Peak], rt_seconds: float, *, accurate: bool = False) -> Feature:
     def typical(name: str) -> float | None:
         known = [value for peak in peaks if (value := getattr(peak, name)) is not None]
         return float(median(known)) if known else None
@@ -99,7 +103,7 @@ def feature_of(peaks: Sequence[Peak], rt_seconds: float) -> Feature:
     ions = {peak.quant_mz for peak in peaks}
     return Feature(
         rt_seconds=rt_seconds,
-        spectrum=consensus_spectrum(peaks),
+        spectrum=consensus_spectrum(peaks, accurate=accurate),
         quant_mz=typical("mz") or (ions.pop() if len(ions) == 1 else None),
         ri=typical("ri"),
         rt2_seconds=typical("rt2_seconds"),

@@ -1,4 +1,4 @@
-"""A run as one trace for each nominal mass."""
+"""A run as one trace for each ion."""
 
 from __future__ import annotations
 
@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import Run, nominal_mass
+from peakloom import Run
 from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.traces.channels import Channels, find_channels, nominal_channels
 
 
 class Traces(NamedTuple):
-    """`signal[ion, scan]`, for the nominal masses `mass[ion]` that occur in the run."""
+    """`signal[ion, scan]`, for the masses `mass[ion]` that occur in the run."""
 
     rt_seconds: Array
-    mass: Array
+    channels: Channels
     signal: Array
+
+    @property
+    def mass(self) -> Array:
+        return self.channels.mass
 
     @property
     def scan_seconds(self) -> float:
@@ -30,16 +35,24 @@ class Traces(NamedTuple):
 
 
 def bin_traces(run: Run) -> Traces:
-    masses = nominal_mass(run.mz)
-    present = np.bincount(masses) > 0
-    signal = np.zeros((int(present.sum()), len(run)), np.float32)
+    """Traces of nominal masses, with every edge at .65."""
+    return _fill(run, nominal_channels(run))
+
+
+def trace_ions(run: Run) -> Traces:
+    """Traces that keep each ion whole, and accurate masses apart."""
+    return _fill(run, find_channels(run))
+
+
+def _fill(run: Run, channels: Channels) -> Traces:
+    signal = np.zeros((len(channels.mass), len(run)), np.float32)
     intensity = np.maximum(run.intensity, 0, dtype=np.float32)
-    _accumulate(signal, np.cumsum(present) - 1, masses, intensity, run.offsets)
-    return Traces(run.rt_seconds, np.flatnonzero(present), signal)
+    _accumulate(signal, channels.of(run.mz), intensity, run.offsets)
+    return Traces(run.rt_seconds, channels, signal)
 
 
 @kernel
-def _accumulate(signal: Array, row_of: Array, masses: Array, values: Array, offsets: Array) -> None:
+def _accumulate(signal: Array, trace: Array, values: Array, offsets: Array) -> None:
     for scan in range(len(offsets) - 1):
         for point in range(offsets[scan], offsets[scan + 1]):
-            signal[row_of[masses[point]], scan] += values[point]
+            signal[trace[point], scan] += values[point]

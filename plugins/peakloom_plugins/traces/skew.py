@@ -34,7 +34,7 @@ def estimate_skew(clear: IonPeaks, mass: Array) -> float:
 def remove_skew(signal: Array, mass: Array, skew: float, detector: Detector) -> None:
     """Resample each trace, in place, to the moment at which the sweep is half done."""
     if skew and len(mass):
-        _shift_traces(signal, skew * (mass - (mass[0] + mass[-1]) / 2), detector)
+        _shift_traces(signal, skew * (mass - (mass[0] + mass[-1]) / 2.0), detector)
 
 
 @kernel

@@ -24,6 +24,7 @@ NEIGHBOURS = 5  # the local width is the median over this many compounds to eith
 class Traits(NamedTuple):
     detector: Detector
     skew: float  # scans for each unit of m/z
+    accurate: bool  # whether masses are accurate
     width_seconds: float  # the typical full width at half height
 
     def estimates(self) -> dict[str, float]:
@@ -34,6 +35,7 @@ class Traits(NamedTuple):
             "threshold_counts": self.detector.threshold,
             "ceiling_counts": self.detector.ceiling,
             "skew_scans_per_mz": self.skew,
+            "accurate_masses": float(self.accurate),
         }
         return {name: value for name, value in named.items() if np.isfinite(value)}
 
@@ -46,7 +48,12 @@ class Traits(NamedTuple):
                 float(estimates["threshold_counts"]),
                 float(estimates.get("ceiling_counts", np.inf)),
             )
-            return cls(detector, estimates["skew_scans_per_mz"], estimates["peak_width_seconds"])
+            return cls(
+                detector,
+                estimates["skew_scans_per_mz"],
+                bool(estimates["accurate_masses"]),
+                estimates["peak_width_seconds"],
+            )
         except KeyError:
             return None
 
@@ -65,7 +72,8 @@ def learn_run(traces: Traces) -> tuple[Traits, Array]:
     apex, width = _compound_widths(peaks)
     width_scans = local_widths(apex, width, scans) if len(apex) else guess
     typical = float(np.median(width if len(apex) else guess)) * traces.scan_seconds
-    return Traits(detector, estimate_skew(peaks, traces.mass), typical), width_scans
+    skew = estimate_skew(peaks, traces.mass)
+    return Traits(detector, skew, traces.channels.accurate, typical), width_scans
 
 
 def _compound_widths(peaks: IonPeaks) -> tuple[Array, Array]:

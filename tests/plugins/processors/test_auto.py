@@ -105,3 +105,21 @@ def test_each_setting_acts():
     assert len(find_peaks(run)) == 2
     assert len(find_peaks(run, min_signal_to_noise=100)) == 1
     assert len(find_peaks(run, min_ions=30)) == 1
+
+
+def test_an_ion_that_straddles_a_bin_edge_stays_whole():
+    run = simulated_run([Elution(A, 200, 2e6)])
+    base = nominal_mass(run.mz) == A.base_mz
+    jitter = np.random.default_rng(0).normal(0, 0.04, len(run.mz))
+    (peak,) = find_peaks(replace(run, mz=np.where(base, A.base_mz - 0.33 + jitter, run.mz)))
+    assert cosine(peak.spectrum, A) > 0.99
+
+
+def test_a_strong_compound_of_two_ions_is_kept_beside_noise():
+    peaks = find_peaks(simulated_run([Elution(Compound("two ions", {79: 1, 52: 0.5}), 200, 2e7)]))
+    assert [peak.spectrum.mz.tolist() for peak in peaks] == [[52, 79]]
+
+
+def test_a_spike_of_one_scan_is_no_compound():
+    wide = [Elution(c, 130 + 30 * n, 3e5, sigma_seconds=1.5) for n, c in enumerate((A, B))]
+    assert len(find_peaks(simulated_run([*wide, Elution(C, 250, 1e4, sigma_seconds=0.05)]))) == 2

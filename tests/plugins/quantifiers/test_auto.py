@@ -128,3 +128,42 @@ def test_each_setting_acts(study):
     faint = simulated_run([Elution(compounds(1, seed=5)[0], 150, 700)])
     assert len(table_of([*study.runs, faint]).features) == len(COMPOUNDS)
     assert len(table_of([*study.runs, faint], keep_weak_rows=True).features) == len(COMPOUNDS) + 1
+
+
+def accurate_run(amounts, seed):
+    """Two compounds, half a second apart, whose ions differ by 0.04 in m/z and no more."""
+    runs = [
+        simulated_run(
+            [Elution(COMPOUNDS[0], 200 + 0.5 * n, area)], seed + n, replace(SHORT, bleed=0)
+        )
+        for n, area in enumerate(amounts)
+    ]
+    scan = np.concatenate([np.repeat(np.arange(len(run)), np.diff(run.offsets)) for run in runs])
+    mz = np.concatenate([nominal_mass(run.mz) + 0.0123 + 0.04 * n for n, run in enumerate(runs)])
+    mz *= np.random.default_rng(seed).normal(1, 2e-6, len(mz))
+    order = np.argsort(scan, kind="stable")
+    intensity = np.concatenate([run.intensity for run in runs])[order]
+    return replace(
+        runs[0], offsets=runs[0].offsets + runs[1].offsets, mz=mz[order], intensity=intensity
+    )
+
+
+def test_accurate_masses_are_kept_and_tell_compounds_apart():
+    amounts = np.array([[2e6, 1e6], [1e6, 3e6], [4e6, 2e6]])
+    table = table_of([accurate_run(row, 10 * n) for n, row in enumerate(amounts)])
+    base = COMPOUNDS[0].base_mz
+    assert [f.quant_mz for f in table.features] == pytest.approx(
+        [base + 0.0123, base + 0.0523], rel=3e-6
+    )
+    assert table.cells.area == pytest.approx(amounts.T, rel=0.03)
+
+
+def test_a_peak_that_overloading_widens_and_moves_stays_one_row():
+    others = [Elution(COMPOUNDS[n], TIMES[n], 2e5) for n in (0, 1, 4, 5)]
+    loads = [(205, 1e5, 0.8), (205, 2e5, 0.8), (205, 1.5e5, 0.8), (209, 3e7, 2.0)]
+    runs = [
+        simulated_run([*others, Elution(COMPOUNDS[3], *load)], n) for n, load in enumerate(loads)
+    ]
+    table = table_of(runs)
+    assert len(table.features) == 5
+    assert table.cells.area[2] == pytest.approx([load[1] for load in loads], rel=0.04)

@@ -12,9 +12,11 @@ APEX_SCATTER_WIDTHS = 0.025  # of one compound's apexes, over and above noise
 APEX_SCATTER_SCANS = 0.05
 AGREEMENT = 3.0  # apexes within this many deviations are one compound's
 RESOLUTION_WIDTHS = 0.18  # closer apexes cannot be told apart, however strong
+RESOLUTION_SCANS = 0.7
 WIDTH_RATIO = 1.35  # a model ion is at most this much wider or narrower than the seed
 ENOUGH_SNR = 60.0  # past this, a seed is chosen for its sharpness alone
 WIDEST = 8.0  # times the local width: a wider hump is background
+DWARFED = 30.0
 LONE_ION_SNR = 30.0  # an ion this strong may stand for a compound on its own
 FRONT_HALF_WIDTHS, TAIL_HALF_WIDTHS = 4.0, 6.0  # the least reach of a profile
 LONGEST_TAIL_WIDTHS = 15.0
@@ -26,14 +28,14 @@ def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: int) -> Components:
     width = peaks.left + peaks.right
     plausible = (width < WIDEST * usual) & (width > 0.4 * usual)
     peaks, width, usual = peaks.take(plausible), width[plausible], usual[plausible]
-    saturated = peaks.height > 0.9 * scene.detector.ceiling
+    saturated = peaks.height > 0.6 * scene.top
     merit = (
         np.minimum(peaks.snr, ENOUGH_SNR) * peaks.clearance**2 / np.maximum(width / usual, 1) ** 2
     )
-    merit = np.where(saturated, merit / ENOUGH_SNR, merit) + 1e-3 * np.log(peaks.snr)
+    merit = np.where(saturated, merit / 4, merit) + 1e-3 * np.log(peaks.snr)
     error = np.hypot(peaks.apex_error, APEX_SCATTER_WIDTHS * width + APEX_SCATTER_SCANS)
-    error = np.where(saturated, width / 4, error)
-    seed_of = _gather(peaks.apex, error, width, np.argsort(-merit, kind="stable"))
+    error = np.where(saturated, np.maximum(width / 8, error), error)
+    seed_of = _gather(peaks.apex, error, width, peaks.height, np.argsort(-merit, kind="stable"))
 
     count = np.bincount(seed_of, minlength=len(seed_of))
     seeds = np.flatnonzero((count >= min_ions) | ((count > 0) & (peaks.snr > LONE_ION_SNR)))
@@ -60,7 +62,7 @@ def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: int) -> Components:
 
 
 @kernel
-def _gather(apex: Array, error: Array, width: Array, order: Array) -> Array:
+def _gather(apex: Array, error: Array, width: Array, height: Array, order: Array) -> Array:
     """Give each ion peak a seed. In `order`, a peak that agrees with no seed becomes one."""
     seed_of = np.full(len(apex), -1)
     seeds, count = np.empty(len(apex), np.int64), 0
@@ -69,11 +71,17 @@ def _gather(apex: Array, error: Array, width: Array, order: Array) -> Array:
         for s in range(count):
             seed = seeds[s]
             gap = abs(apex[peak] - apex[seed])
-            if gap < min(nearest, 0.5 * width[seed]):
+            if gap < min(nearest, 0.5 * width[seed]) and _comparable(width, height, peak, seed):
                 allowed = AGREEMENT * np.sqrt(error[peak] ** 2 + error[seed] ** 2)
-                if gap < max(allowed, RESOLUTION_WIDTHS * width[seed]):
+                if gap < max(allowed, RESOLUTION_WIDTHS * width[seed], RESOLUTION_SCANS):
                     nearest, seed_of[peak] = gap, seed
         if seed_of[peak] < 0:
             seed_of[peak], seeds[count] = peak, peak
             count += 1
     return seed_of
+
+
+@kernel
+def _comparable(width: Array, height: Array, peak: int, seed: int) -> bool:
+    """A narrow ripple must not take in a peak that dwarfs it."""
+    return bool(width[peak] < WIDTH_RATIO * width[seed] or height[peak] < DWARFED * height[seed])

@@ -11,15 +11,21 @@ from peakloom_plugins.traces.detector import Detector
 
 # Two ions of one compound never have quite one shape, and a fitted profile is never exact.
 SHAPE_ERROR = 0.02
+FOOT = 0.03  # of the apex: a profile that ends above this was cut short
+LONGEST_WIDTHS = 30
 
 
 class Scene(NamedTuple):
-    """A run's traces `[ion, scan]`, split into the baseline and the excess over it."""
+    """A run's traces `[ion, scan]`, split into the baseline and the excess over it.
+
+    `top` is the greatest reading. Sources and detectors may lose linearity well before it.
+    """
 
     excess: Array
     baseline: Array
     width_scans: Array
     detector: Detector
+    top: float
 
 
 class Components(NamedTuple):
@@ -53,6 +59,18 @@ class Components(NamedTuple):
             for part in (self, other)
         ]
         return Components(*map(np.concatenate, zip(*parts, strict=True))).in_order()
+
+    def extended(self, scans: int) -> Components:
+        """With more room on each side where a profile has not yet come down."""
+        rows, lengths = np.arange(len(self.apex)), self.end - self.first
+        longest = np.minimum(LONGEST_WIDTHS * self.width, scans).astype(np.int64)
+        step = np.clip(longest - lengths, 0, lengths)
+        before = np.minimum(step * (self.profile[:, 0] > FOOT), self.first)
+        after = np.minimum(step * (self.profile[rows, lengths - 1] > FOOT), scans - self.end)
+        profile = np.zeros((len(rows), (before + lengths + after).max(initial=1)))
+        for k in rows:
+            profile[k, before[k] : before[k] + lengths[k]] = self.profile[k, : lengths[k]]
+        return self._replace(first=self.first - before, end=self.end + after, profile=profile)
 
     def in_order(self) -> Components:
         return self.take(np.argsort(self.apex, kind="stable"))

@@ -9,29 +9,32 @@ from peakloom_plugins.compiled import Array
 from peakloom_plugins.processors.auto import Settings
 from peakloom_plugins.processors.auto.candidates import find_candidates
 from peakloom_plugins.processors.auto.components import Components, Scene
+from peakloom_plugins.processors.auto.dependents import drop_dependents
 from peakloom_plugins.processors.auto.profiles import read_profiles
 from peakloom_plugins.processors.auto.shoulders import absorb_shoulders
 from peakloom_plugins.processors.auto.spectra import drop_blends, fit_spectra, sum_components
 from peakloom_plugins.traces.baseline import estimate_baseline
 from peakloom_plugins.traces.ion_peaks import find_ion_peaks
-from peakloom_plugins.traces.matrix import Traces, bin_traces
+from peakloom_plugins.traces.matrix import Traces, trace_ions
 from peakloom_plugins.traces.skew import remove_skew
 from peakloom_plugins.traces.traits import learn_run
 
 LEAST_SCANS = 8
 SELECTED_IONS = 30  # a run with no more masses than this did not scan whole spectra
 RESIDUAL_DOUBT = 0.03  # of the fitted signal: less than this is no evidence of another compound
-UNMISTAKABLE_SNR = 80.0  # so strong a peak is a compound, however few its ions
+SPIKE = 0.3  # of the local width: nothing that came through the column is narrower
+UNMISTAKABLE_SNR = 25.0  # so strong a peak is a compound, however few its ions
 
 
 def find_peaks(run: Run, settings: Settings) -> PeakList:
     if len(run) < LEAST_SCANS or not len(run.mz) or np.median(np.diff(run.rt_seconds)) <= 0:
         return PeakList(())
-    traces = bin_traces(run)
+    traces = trace_ions(run)
     traits, width_scans = learn_run(traces)
     remove_skew(traces.signal, traces.mass, traits.skew, traits.detector)
     baseline = estimate_baseline(traces.signal, width_scans, traits.detector)
-    scene = Scene(traces.signal - baseline, baseline, width_scans, traits.detector)
+    top = max(float(traces.signal.max()), 1e-30)
+    scene = Scene(traces.signal - baseline, baseline, width_scans, traits.detector, top)
     min_ions = 1 if len(traces.mass) <= SELECTED_IONS else settings.min_ions
     parts = deconvolve(scene, min_ions, settings.min_signal_to_noise)
     return PeakList(tuple(_peaks_of(parts, traces)), estimates=traits.estimates())
@@ -41,7 +44,7 @@ def deconvolve(scene: Scene, min_ions: int, min_snr: float) -> Components:
     fitted = np.zeros_like(scene.excess)
     parts = _search(scene, fitted, min_ions)
     parts = _settle(scene, parts, fitted, min_ions, min_snr)
-    hidden = _search(scene, fitted, min_ions + 1)
+    hidden = _search(scene, fitted, min_ions)
     return _settle(scene, parts.joined(hidden), fitted, min_ions, min_snr)
 
 
@@ -61,27 +64,33 @@ def _settle(
 ) -> Components:
     """Fit spectra and profiles in turn, and drop the components that the fit does not bear out."""
     for _ in range(2):
-        fit_spectra(scene, parts, np.arange(len(parts.apex)))
-        parts = parts.take(_borne_out(parts, min_ions, min_snr))
-        parts = _without_shoulders(parts)
-        sum_components(parts, fitted)
+        parts = _with_spectra(scene, parts, fitted, min_ions, min_snr).extended(fitted.shape[1])
         variance = read_profiles(scene, parts, parts.spectrum, fitted)
         parts = parts.take(drop_blends(parts, variance, np.argsort(parts.signal_to_noise())))
         parts = parts.in_order()
-    fit_spectra(scene, parts, np.arange(len(parts.apex)))
-    parts = _without_shoulders(parts.take(_borne_out(parts, min_ions, min_snr)))
-    sum_components(parts, fitted)
-    return parts
+    return _with_spectra(scene, parts, fitted, min_ions, min_snr)
 
 
-def _without_shoulders(parts: Components) -> Components:
+def _with_spectra(
+    scene: Scene, parts: Components, fitted: Array, min_ions: int, min_snr: float
+) -> Components:
+    fit_spectra(scene, parts)
+    usual_width = scene.width_scans[parts.apex.astype(int)]
+    parts = parts.take(
+        _borne_out(scene, parts, min_ions, min_snr) & (parts.width > SPIKE * usual_width)
+    )
     height = parts.spectrum.sum(axis=1, dtype=float)
-    return parts.take(absorb_shoulders(parts, height, np.argsort(height, kind="stable")))
+    distinct = absorb_shoulders(scene, parts, height, np.argsort(height, kind="stable"))
+    parts = parts.take(distinct)
+    sum_components(parts, fitted)
+    return parts.take(drop_dependents(parts, fitted, np.argsort(height[distinct], kind="stable")))
 
 
-def _borne_out(parts: Components, min_ions: int, min_snr: float) -> Array:
+def _borne_out(scene: Scene, parts: Components, min_ions: int, min_snr: float) -> Array:
     snr, ions = parts.signal_to_noise(), np.count_nonzero(parts.spectrum, axis=1)
-    enough: Array = (ions >= min_ions) | (snr >= UNMISTAKABLE_SNR)
+    height = parts.spectrum.max(axis=1, initial=0)
+    noise = np.sqrt(scene.detector.constant + scene.detector.shot * height)
+    enough: Array = (ions >= min_ions) | (height >= UNMISTAKABLE_SNR * noise)
     return enough & (snr >= min_snr)
 
 

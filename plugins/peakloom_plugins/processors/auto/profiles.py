@@ -10,6 +10,7 @@ from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components,
 MOST_IONS = 16
 NEIGHBOUR_ERROR = 0.15  # the share of a neighbour's signal that may be left after subtracting it
 BASELINE_ERROR = 0.3  # where peaks crowd, their valleys lift the baseline
+COMPRESSION = 0.2  # the share by which the greatest reading may fall short
 OUTLIER = 2.0  # deviations above the other ions at which one is taken to hold something else
 NEGLIGIBLE = 3e-4  # of the apex
 
@@ -36,6 +37,7 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
                 level = scene.excess[ion, scan] + scene.baseline[ion, scan]
                 noise = detector.constant + detector.shot * level + (NEIGHBOUR_ERROR * others) ** 2
                 noise += (SHAPE_ERROR * scene.excess[ion, scan]) ** 2
+                noise += (COMPRESSION * level**2 / scene.top) ** 2
                 noise += (BASELINE_ERROR * scene.baseline[ion, scan]) ** 2
                 value[n] = (scene.excess[ion, scan] - others) / heights[k, ion]
                 weight[n] = (
@@ -56,6 +58,7 @@ def _cleanest_ions(scene: Scene, parts: Components, k: int, heights: Array, fitt
             others = max(fitted[ion, apex] - parts.spectrum[k, ion], 0.0)
             level = heights[ion] + others + scene.baseline[ion, apex]
             noise = scene.detector.constant + scene.detector.shot * level
+            noise += (COMPRESSION * level**2 / scene.top) ** 2
             merit = heights[ion] ** 2 / (noise + (NEIGHBOUR_ERROR * others) ** 2)
             slot = count
             if count == MOST_IONS:

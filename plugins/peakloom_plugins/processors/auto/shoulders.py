@@ -5,25 +5,29 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import Components
+from peakloom_plugins.processors.auto.components import Components, Scene
 
 SAME_COSINE = 0.95
+DRIFTED_COSINE = 0.8  # enough on the flank of an overloaded peak, whose spectrum changes
+OVERLOADED_SHARE = 0.3  # of the run's greatest reading
+SLIVER_WIDTHS = 0.75
 NO_VALLEY = 0.9  # of the smaller top: a shallower dip does not part two peaks
 SHALLOW_VALLEY = 0.55  # nor does this one, if the smaller is far wider than an isomer would be
 HUMP_WIDTHS = 1.8
 
 
 @kernel
-def absorb_shoulders(parts: Components, height: Array, order: Array) -> Array:
+def absorb_shoulders(scene: Scene, parts: Components, height: Array, order: Array) -> Array:
     """Add each shoulder, in `order`, to the profile that it belongs to. Gives which remain."""
     kept = np.ones(len(height), np.bool_)
     for small in order:
-        host, best = -1, SAME_COSINE
+        host, best = -1, DRIFTED_COSINE
         for k in range(len(height)):
             inside = parts.first[k] <= parts.apex[small] < parts.end[k]
             if inside and kept[k] and height[k] > height[small]:
                 cosine = _cosine_where_seen(parts, small, k, height[small] / height[k])
-                if cosine > best and _joined(parts, height, small, k):
+                same = cosine > SAME_COSINE or _is_sliver(scene, parts, small, k)
+                if same and cosine > best and _joined(parts, height, small, k):
                     host, best = k, cosine
         if host >= 0:
             kept[small] = False
@@ -31,6 +35,17 @@ def absorb_shoulders(parts: Components, height: Array, order: Array) -> Array:
                 share = _level(parts, small, scan) * height[small] / height[host]
                 parts.profile[host, scan - parts.first[host]] += share
     return kept
+
+
+@kernel
+def _is_sliver(scene: Scene, parts: Components, small: int, large: int) -> bool:
+    """Whether the smaller is too narrow for a compound, or sits on what may be an overload."""
+    usual = scene.width_scans[int(parts.apex[small])]
+    overloaded = False
+    if parts.left[large] + parts.right[large] > usual / SLIVER_WIDTHS:
+        for height in parts.spectrum[large]:
+            overloaded |= height > OVERLOADED_SHARE * scene.top
+    return bool(overloaded or parts.left[small] + parts.right[small] < SLIVER_WIDTHS * usual)
 
 
 @kernel

@@ -39,11 +39,11 @@ def window_of(parts: Components, k: int, half_widths: float) -> tuple[int, int]:
 
 
 @kernel
-def fit_spectra(scene: Scene, parts: Components, chosen: Array) -> None:
-    """Noise-weighted non-negative least squares for each ion around each chosen component."""
+def fit_spectra(scene: Scene, parts: Components) -> None:
+    """Noise-weighted non-negative least squares for each ion around each component."""
     detector = scene.detector
     everyone = np.ones(len(parts.apex), np.bool_)
-    for k in chosen:
+    for k in range(len(parts.apex)):
         start, stop = window_of(parts, k, WINDOW_HALF_WIDTHS)
         length, profiles = stop - start, overlapping(parts, k, start, stop, everyone)
         terms = BACKGROUND_TERMS + len(profiles)
@@ -52,6 +52,7 @@ def fit_spectra(scene: Scene, parts: Components, chosen: Array) -> None:
             design[0, t], design[1, t] = 1.0, 2 * t / length - 1
             for j in range(len(profiles)):
                 design[BACKGROUND_TERMS + j, t] = profiles[j, t]
+        top = int(parts.apex[k] + 0.5) - start
         core_start, core_stop = window_of(parts, k, 0.7)
         gram, work = np.empty((terms, terms)), np.empty((terms + 2, terms + 2))
         moment, solution, variance = np.empty(terms), np.empty(terms), np.empty(terms)
@@ -89,6 +90,9 @@ def fit_spectra(scene: Scene, parts: Components, chosen: Array) -> None:
             parts.error[k, ion] = error
             if solution[BACKGROUND_TERMS] > SIGNIFICANT * error:
                 parts.spectrum[k, ion] = solution[BACKGROUND_TERMS]
+            if excess[top] + baseline[top] >= detector.ceiling:
+                # The reading means "at least": what neighbours leave of it is this compound's.
+                parts.spectrum[k, ion] = solution[BACKGROUND_TERMS] + max(values[top], 0.0)
 
 
 @kernel
@@ -137,7 +141,7 @@ def drop_blends(parts: Components, variance: Array, order: Array) -> Array:
         gram, work = np.empty((terms, terms)), np.empty((terms + 2, terms + 2))
         moment, solution, spread = np.empty(terms), np.empty(terms), np.empty(terms)
         _normal_equations(profiles[1:], weight, profiles[0], gram, moment)
-        solve_nonnegative(gram, moment, terms - terms, solution, spread, work)
+        solve_nonnegative(gram, moment, 0, solution, spread, work)
         misfit = 0.0
         for t in range(length):
             residual = profiles[0, t]

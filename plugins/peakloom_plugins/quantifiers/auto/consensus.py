@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import Feature, Peak, nominal_mass
+from peakloom import Feature, Peak
 from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.masses import group_masses
 from peakloom_plugins.peak_shapes import size_of, width_seconds
 
 STEPS_IN_WIDTH = 10
@@ -23,7 +25,7 @@ NEIGHBOUR_ERROR = 0.05  # of a neighbour's signal is left after subtracting it
 class Consensus(NamedTuple):
     """Rows in order of time.
 
-    `spectrum[row, ion]` is over the nominal masses `mass`, with a base peak of 1, and `height`
+    `spectrum[row, ion]` is over the masses `mass`, with a base peak of 1, and `height`
     that base peak's typical height. `template[row]` is the shape at `TEMPLATE_WIDTHS` from the
     apex. `ions[row]` are those that the row is measured on, with -1 for none.
     """
@@ -36,33 +38,36 @@ class Consensus(NamedTuple):
     template: Array
     ions: Array
 
-    def take(self, rows: Array) -> Consensus:
-        taken = {name: x[rows] for name, x in self._asdict().items() if name != "mass"}
-        return self._replace(**taken)
+
+class Shape(NamedTuple):
+    """One row's part of `Consensus`."""
+
+    width: float
+    height: float
+    template: Array
+
+
+def shape_of(peaks: Sequence[Peak], usual_width: float) -> Shape:
+    typical = _typical_peaks(peaks)
+    width = _median([width_seconds(peak) for peak in typical], usual_width)
+    return Shape(width, median(map(_base_height, typical)), template_of(typical, width))
 
 
 def build_consensus(
-    features: Sequence[Feature], peaks: Sequence[Sequence[Peak]], usual_width: float
+    features: Sequence[Feature], shapes: Sequence[Shape], accurate: bool
 ) -> Consensus:
     """Every feature must have a spectrum."""
     spectra = [feature.spectrum for feature in features if feature.spectrum]
-    mass = np.unique(nominal_mass(np.concatenate([spectrum.mz for spectrum in spectra])))
+    mz = np.concatenate([spectrum.mz for spectrum in spectra])
+    ion = group_masses(mz, accurate)
+    mass = np.bincount(ion, mz) / np.bincount(ion)
     table = np.zeros((len(spectra), len(mass)), np.float32)
-    for row, spectrum in zip(table, spectra, strict=True):
-        row[np.searchsorted(mass, nominal_mass(spectrum.mz))] = spectrum.intensity
+    owner = np.repeat(np.arange(len(spectra)), list(map(len, spectra)))
+    np.add.at(table, (owner, ion), np.concatenate([spectrum.intensity for spectrum in spectra]))
     table /= table.max(axis=1, keepdims=True)
-    typical = [_typical_peaks(members) for members in peaks]
-    width = np.array([_median([width_seconds(p) for p in row], usual_width) for row in typical])
-    height = np.array([np.median([_base_height(peak) for peak in row]) for row in typical])
-    return Consensus(
-        rt=np.array([feature.rt_seconds for feature in features]),
-        width=width,
-        height=height,
-        mass=mass,
-        spectrum=table,
-        template=np.array(list(map(_template, typical, width))),
-        ions=np.empty((len(spectra), 0), np.int64),
-    )
+    width, height, template = map(np.array, zip(*shapes, strict=True))
+    rt = np.array([feature.rt_seconds for feature in features])
+    return Consensus(rt, width, height, mass, table, template, np.empty((len(rt), 0), np.int64))
 
 
 def _typical_peaks(peaks: Sequence[Peak]) -> list[Peak]:
@@ -75,7 +80,7 @@ def _typical_peaks(peaks: Sequence[Peak]) -> list[Peak]:
 
 def _median(values: list[float], otherwise: float) -> float:
     known = [value for value in values if value > 0]
-    return float(np.median(known)) if known else otherwise
+    return float(median(known)) if known else otherwise
 
 
 def _base_height(peak: Peak) -> float:
@@ -85,7 +90,7 @@ def _base_height(peak: Peak) -> float:
     return float(share * (peak.height or total))
 
 
-def _template(peaks: Sequence[Peak], width: float) -> Array:
+def template_of(peaks: Sequence[Peak], width: float) -> Array:
     """The median of the peaks' profiles, each on the scale of its own width; or a Gaussian."""
     shapes = []
     for peak in peaks:

@@ -11,10 +11,12 @@ from peakloom_plugins.quantifiers.auto.consensus import APEX_STEP, NEIGHBOUR_ERR
 from peakloom_plugins.traces.detector import Detector
 
 SWEEPS = 4
-RATIO_SCATTER = 0.03  # of one ion's share of a compound's signal, from run to run
+RATIO_SCATTER = 0.02  # of the base peak's share of a compound's signal, from run to run
+FAINT_POWER = 0.3  # fainter ions vary more, since detectors are least linear near their threshold
 SHAPE_ERROR = 0.02  # of one ion's shape against the compound's
 SHAPE_FREEDOM = 0.15  # of the template: how far a profile may depart from it unopposed
 STRETCH_SCATTER = 0.15  # of the logarithm of a peak's width, from run to run
+MOST_LEEWAYS = 4.0
 BACKGROUND_ERROR = 0.3  # of the baseline
 CENSORED_SHARE = 0.7  # of the threshold: the most that a zero is taken to have been
 OUTLIER = 2.5  # deviations
@@ -201,12 +203,14 @@ def _combine_ions(
     """The amount that the ions agree on. It starts from their weighted median."""
     count = len(ions)
     ratio, spread, weight = np.empty(count), np.empty(count), np.empty(count)
+    drift = np.empty(count)
     for n in range(count):
         share = plan.spectrum[row, ions[n]]
         ratio[n], spread[n] = height[n] / share, variance[n] / share**2
+        drift[n] = RATIO_SCATTER * share**-FAINT_POWER
     amount = fit.amount[row]
     for n in range(count):
-        weight[n] = 1 / (spread[n] + (3 * RATIO_SCATTER * amount) ** 2)
+        weight[n] = 1 / (spread[n] + (5 * drift[n] * amount) ** 2)
     least = np.inf
     for n in range(count):
         distance = 0.0
@@ -218,7 +222,7 @@ def _combine_ions(
     for _ in range(3):
         total, moment = 1e-300, 0.0
         for n in range(count):
-            scatter = spread[n] + (RATIO_SCATTER * amount) ** 2
+            scatter = spread[n] + (drift[n] * amount) ** 2
             weight[n] = 1 / (scatter + (ratio[n] - amount) ** 2 / OUTLIER**2)
             total, moment = total + weight[n], moment + weight[n] * ratio[n]
         amount = moment / total
@@ -229,11 +233,11 @@ def _combine_ions(
     cross = fitted = expected = 1e-300
     for n in range(count):
         share = plan.spectrum[row, ions[n]]
-        trust = weight[n] * (RATIO_SCATTER * amount) ** 2
+        trust = weight[n] * (drift[n] * amount) ** 2
         fit.heights[row, ions[n]] = share * max(amount + trust * (ratio[n] - amount), 0.0)
         cross += np.sqrt(share * max(height[n], 0.0))
         fitted, expected = fitted + max(height[n], 0.0), expected + share
-        variance[n] = weight[n] * (spread[n] + (RATIO_SCATTER * amount) ** 2)
+        variance[n] = weight[n] * (spread[n] + (drift[n] * amount) ** 2)
     fit.agreement[row] = cross / np.sqrt(fitted * expected)
 
 
@@ -293,7 +297,7 @@ def _place_template(
         determinant, most = aa * bb - ab * ab, 0.25 * plan.width[row]
         apex += min(max((bb * ay - ab * by) / determinant, -most), most)
         stretch += min(max((aa * by - ab * ay) / determinant, -0.2), 0.2)
-        reach = 3 * plan.leeway[row]
+        reach = MOST_LEEWAYS * plan.leeway[row]
         fit.apex[row] = min(max(apex, plan.expected[row] - reach), plan.expected[row] + reach)
         fit.stretch[row] = min(max(stretch, -0.7), 0.7)
     return scale

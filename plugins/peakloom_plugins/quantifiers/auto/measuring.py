@@ -10,25 +10,32 @@ import numpy as np
 from peakloom import NO_PEAK, Cells, Profiles, Run, State, Warp, integrate
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.quantifiers.auto.consensus import TEMPLATE_WIDTHS, Consensus
-from peakloom_plugins.quantifiers.auto.fitting import Fit, Plan, fit_rows
+from peakloom_plugins.quantifiers.auto.fitting import MOST_LEEWAYS, Fit, Plan, fit_rows
 from peakloom_plugins.traces.baseline import estimate_baseline
-from peakloom_plugins.traces.matrix import Traces, bin_traces
+from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.traces.matrix import Traces, trace_ions
 from peakloom_plugins.traces.skew import remove_skew
 from peakloom_plugins.traces.traits import Traits, learn_run, local_widths
 
 LEAST_SCANS = 5
 MARGIN_WIDTHS = 1.0  # of background to either side of a template
 LEEWAY_WIDTHS = 0.1
+LEAST_THRESHOLDS = 1.2  # a lower base peak is lost in the flicker at the threshold
+BURIED_POWER = 8  # the limit doubles only for a compound that is deeply buried
 LEAST_AGREEMENT = 0.6  # of a backfilled cell's ions with the consensus
 
 
 class Known(NamedTuple):
-    """What is known of a sample before the fit. Arrays are by row, with NaN for no peak."""
+    """What is known of a sample before the fit. Arrays are by row, with NaN for no peak.
+
+    `shapes` has a template for each row whose peak here is deformed, as by overloading.
+    """
 
     peak: Array
     rt: Array
     width: Array
     height: Array
+    shapes: Mapping[int, Array]
     warp: Warp
     estimates: Mapping[str, float]
 
@@ -43,16 +50,24 @@ class Job(NamedTuple):
 
 
 def measure(job: Job, run: Run, known: Known) -> tuple[Cells, Profiles]:
-    traces = bin_traces(run)
+    traces = trace_ions(run)
     traits = Traits.from_estimates(known.estimates) or learn_run(traces)[0]
     remove_skew(traces.signal, traces.mass, traits.skew, traits.detector)
+    job = job._replace(rows=_with_own_shapes(job.rows, known))
     plan = _lay_out(job, traces, known)
     width_scans = local_widths(np.sort(plan.expected), plan.width, len(run))
     baseline = estimate_baseline(traces.signal, width_scans, traits.detector)
     fit = _first_guess(job.rows, plan, known)
     order = np.lexsort((-job.rows.height, -fit.amount))
     fit_rows(traces.signal, baseline, traits.detector, plan, order, fit)
-    return _column(job, traces, known, plan, fit)
+    return _column(job, traces, known, plan, fit, _stands_out(job, plan, fit, traits.detector))
+
+
+def _with_own_shapes(rows: Consensus, known: Known) -> Consensus:
+    template, width = rows.template.copy(), rows.width.copy()
+    for row, shape in known.shapes.items():
+        template[row], width[row] = shape, known.width[row]
+    return rows._replace(template=template, width=width)
 
 
 def _lay_out(job: Job, traces: Traces, known: Known) -> Plan:
@@ -71,13 +86,11 @@ def _lay_out(job: Job, traces: Traces, known: Known) -> Plan:
     first = np.maximum(expected - front * width * broader - 1, 0).astype(np.int64)
     end = np.minimum(expected + tail * width * broader + 3, scans).astype(np.int64)
 
-    trace_of = np.full(max(rows.mass.max(), traces.mass.max(initial=0)) + 1, -1)
-    trace_of[traces.mass] = np.arange(len(traces.mass))
     return Plan(
         spectrum=rows.spectrum,
         template=rows.template,
         ions=rows.ions,
-        trace=trace_of[rows.mass[rows.ions]],
+        trace=traces.channels.of(rows.mass)[rows.ions],
         width=width,
         expected=expected,
         leeway=leeway,
@@ -105,10 +118,21 @@ def _first_guess(rows: Consensus, plan: Plan, known: Known) -> Fit:
     )
 
 
-def _column(job: Job, traces: Traces, known: Known, plan: Plan, fit: Fit) -> tuple[Cells, Profiles]:
+def _stands_out(job: Job, plan: Plan, fit: Fit, detector: Detector) -> Array:
+    """Whether the fit alone shows each compound to be there."""
+    # What a neighbour leaves is alike in all its ions, so under one the error is understated.
+    limit = job.detection_limit * (1 + (1 - fit.purity) ** BURIED_POWER)
+    clear: Array = (fit.amount >= limit * fit.error) & (fit.agreement >= LEAST_AGREEMENT)
+    # A template pushed to the end of its range is leaning on some other compound's flank.
+    clear &= np.abs(fit.apex - plan.expected) < 0.99 * MOST_LEEWAYS * plan.leeway
+    return clear & (fit.amount >= LEAST_THRESHOLDS * detector.threshold)
+
+
+def _column(
+    job: Job, traces: Traces, known: Known, plan: Plan, fit: Fit, backfilled: Array
+) -> tuple[Cells, Profiles]:
     times, found = traces.rt_seconds, known.peak != NO_PEAK
     snr = fit.amount / fit.error
-    backfilled = (snr >= job.detection_limit) & (fit.agreement >= LEAST_AGREEMENT)
     present = (fit.amount > 0) & (found | backfilled)
     sought = known.warp.restore(job.rows.rt)
     recorded = (sought > times[0] - job.rows.width) & (sought < times[-1] + job.rows.width)

@@ -18,17 +18,23 @@ from peakloom import (
     Run,
     State,
     Study,
-    nominal_mass,
 )
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.peak_shapes import width_seconds
 from peakloom_plugins.quantifiers import rows as plain
 from peakloom_plugins.quantifiers.auto import Settings
-from peakloom_plugins.quantifiers.auto.consensus import Consensus, build_consensus, choose_ions
+from peakloom_plugins.quantifiers.auto.consensus import (
+    Consensus,
+    choose_ions,
+    template_of,
+)
 from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, Job, Known, measure
-from peakloom_plugins.quantifiers.auto.selection import is_believable, merge_twins, stands_alone
-from peakloom_plugins.traces.matrix import bin_traces
+from peakloom_plugins.quantifiers.auto.selection import settle_rows
+from peakloom_plugins.traces.matrix import trace_ions
 from peakloom_plugins.traces.traits import Traits, learn_run
+
+DEFORMED = 1.3  # times the usual width
+SURE_SHAPE_SNR = 150.0
 
 
 def quantify(
@@ -43,16 +49,19 @@ def quantify(
             )
         return plain.table_of_peaks(study, alignment)
     traits = _typical_traits(study)
-    features, rows, members = _settle_rows(study, alignment, traits, settings)
-    if rows is None:
-        return plain.table_of_peaks(study, replace(alignment, members=members))
-    rows, quantifier = choose_ions(rows, traits.detector.constant, traits.detector.shot)
+    settled = settle_rows(study, alignment, traits, settings.keep_weak_rows)
+    if settled is None:
+        return plain.table_of_peaks(study, replace(alignment, members=alignment.members[:0]))
+    members = settled.members
+    rows, quantifier = choose_ions(
+        settled.consensus, traits.detector.constant, traits.detector.shot
+    )
     alignment = replace(alignment, members=members)
     scale = rows.spectrum[np.arange(len(members)), quantifier]
     job = Job(rows, scale, _retention_scatter(study, alignment, rows), settings.detection_limit)
-    known = (_known_of(study, alignment, sample) for sample in range(len(study.samples)))
+    known = (_known_of(study, alignment, rows, sample) for sample in range(len(study.samples)))
     columns, profiles = zip(*context.map_runs(partial(_measure, job), study, known), strict=True)
-    features = list(map(_with_quantifier, features, rows.mass[quantifier]))
+    features = list(map(_with_quantifier, settled.features, rows.mass[quantifier]))
     return _without_empty_rows(FeatureTable.from_columns(study.names, features, columns, profiles))
 
 
@@ -63,31 +72,7 @@ def _typical_traits(study: Study) -> Traits:
         return traits
     run = study.runs[richest]
     assert run is not None
-    return learn_run(bin_traces(run))[0]
-
-
-def _settle_rows(
-    study: Study, alignment: Alignment, traits: Traits, settings: Settings
-) -> tuple[list[Feature], Consensus | None, Array]:
-    times = plain.row_times(study, alignment)
-    order = np.argsort(times, kind="stable")
-    chosen, features, peaks = [], [], []
-    for row, found in zip(order, plain.peaks_in_rows(study, alignment.members[order]), strict=True):
-        if found and (settings.keep_weak_rows or is_believable(found, len(study.samples))):
-            feature = plain.feature_of(found, float(times[row]))
-            if feature.spectrum:
-                chosen.append(row)
-                features.append(feature)
-                peaks.append(found)
-    members = alignment.members[np.array(chosen, int)]
-    if not chosen:
-        return [], None, members
-    rows = build_consensus(features, peaks, traits.width_seconds)
-    distinct, members = merge_twins(rows, members)
-    kept = np.flatnonzero(distinct)
-    if not settings.keep_weak_rows:
-        kept = kept[stands_alone(rows.take(kept), members[kept])]
-    return [features[row] for row in kept], rows.take(kept) if len(kept) else None, members[kept]
+    return learn_run(trace_ions(run))[0]
 
 
 def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> Array:
@@ -99,13 +84,21 @@ def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> A
     return bounded
 
 
-def _known_of(study: Study, alignment: Alignment, sample: int) -> Known:
+def _known_of(study: Study, alignment: Alignment, rows: Consensus, sample: int) -> Known:
     peaks, column = study.peak_lists[sample], alignment.members[:, sample]
     widths = np.array([*map(width_seconds, peaks), np.nan])
     rt, height = (
         np.append(peaks.values(name), np.nan)[column] for name in ("rt_seconds", "height")
     )
-    return Known(column, rt, widths[column], height, alignment.warps[sample], peaks.estimates)
+    width = widths[column]
+    deformed = (width > DEFORMED * rows.width) | (width < rows.width / DEFORMED)
+    shapes = {
+        row: template_of([peak], width[row])
+        for row in np.flatnonzero(deformed).tolist()
+        if (peak := peaks[column[row]]).profile
+        and peak.quality.get("signal_to_noise", 0) > SURE_SHAPE_SNR
+    }
+    return Known(column, rt, width, height, shapes, alignment.warps[sample], peaks.estimates)
 
 
 def _measure(job: Job, run: Run | None, known: Known) -> tuple[Cells, Profiles]:
@@ -120,10 +113,10 @@ def _measure(job: Job, run: Run | None, known: Known) -> tuple[Cells, Profiles]:
     return cells, Profiles.of([None] * len(unknown))
 
 
-def _with_quantifier(feature: Feature, mass: int) -> Feature:
+def _with_quantifier(feature: Feature, mass: float) -> Feature:
     assert feature.spectrum is not None
-    mz = feature.spectrum.mz[nominal_mass(feature.spectrum.mz) == mass]
-    return replace(feature, quant_mz=float(mz[0]))
+    mz = feature.spectrum.mz
+    return replace(feature, quant_mz=float(mz[np.abs(mz - mass).argmin()]))
 
 
 def _without_empty_rows(table: FeatureTable) -> FeatureTable:

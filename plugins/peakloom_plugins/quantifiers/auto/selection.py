@@ -3,56 +3,134 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import NO_PEAK, Peak
+from peakloom import NO_PEAK, Alignment, Feature, Peak, Study
 from peakloom_plugins.compiled import Array
-from peakloom_plugins.quantifiers.auto.consensus import Consensus, interference
+from peakloom_plugins.peak_shapes import size_of, width_seconds
+from peakloom_plugins.quantifiers import rows as plain
+from peakloom_plugins.quantifiers.auto.consensus import (
+    Consensus,
+    Shape,
+    build_consensus,
+    interference,
+    shape_of,
+)
+from peakloom_plugins.traces.traits import Traits
 
 COMMON_SHARE = 0.25  # of the samples: a row found so often is believed, however faint
-STRONG_SNR = 40.0  # and one so strong is believed, however rare
-TWIN_COSINE = 0.85
-TWIN_WIDTHS = 0.7
-INSEPARABLE_WIDTHS = 0.15
+COMMON_COUNT = 12  # and so is one found this often in a large study, unless neighbours explain it
+STRONG_SNR = 40.0  # one so strong is believed, however rare
 RARE_PURITY = 0.5
+SELDOM = 0.3  # of a row's samples
+# Rows are twins at a cosine above the first number and a gap, in widths, below the second.
+TWINS_OFTEN_TOGETHER = ((0.85, 0.7), (0.4, 0.15))
+TWINS_SELDOM_TOGETHER = ((0.7, 0.7), (0.9, 1.2))
 
 
-def is_believable(peaks: Sequence[Peak], samples: int) -> bool:
+class Rows(NamedTuple):
+    """In order of time. `reach` is the width of the largest peak, which overloading spreads."""
+
+    features: list[Feature]
+    consensus: Consensus
+    members: Array
+    reach: Array
+
+
+def settle_rows(study: Study, alignment: Alignment, traits: Traits, keep_weak: bool) -> Rows | None:
+    """The rows to measure, with twins merged; None if there are none."""
+    peaks = plain.peaks_in_rows(study, alignment.members)
+    believed = [keep_weak or _is_believable(row, len(study.samples)) for row in peaks]
+    describe = _Describer(study, alignment, traits)
+    if (rows := describe(alignment.members[np.array(believed, bool)])) is None:
+        return None
+    if (rows := describe(_merge_twins(study, rows))) is None or keep_weak:
+        return rows
+    return describe(rows.members[_stands_alone(rows)])
+
+
+class _Describer:
+    """Remembers each row's description, since most rows come through every step unchanged."""
+
+    def __init__(self, study: Study, alignment: Alignment, traits: Traits) -> None:
+        self._study, self._alignment, self._traits = study, alignment, traits
+        self._known: dict[bytes, tuple[Feature, Shape, float] | None] = {}
+
+    def __call__(self, members: Array) -> Rows | None:
+        new = members[np.array([row.tobytes() not in self._known for row in members], bool)]
+        times = plain.row_times(self._study, replace(self._alignment, members=new))
+        for row, peaks, time in zip(new, plain.peaks_in_rows(self._study, new), times, strict=True):
+            self._known[row.tobytes()] = self._describe(peaks, float(time))
+        described = [
+            (n, *known) for n, row in enumerate(members) if (known := self._known[row.tobytes()])
+        ]
+        if not described:
+            return None
+        order, features, shapes, reach = zip(
+            *sorted(described, key=lambda d: d[1].rt_seconds), strict=True
+        )
+        consensus = build_consensus(features, shapes, self._traits.accurate)
+        return Rows(list(features), consensus, members[list(order)], np.array(reach))
+
+    def _describe(self, peaks: list[Peak], time: float) -> tuple[Feature, Shape, float] | None:
+        feature = plain.feature_of(peaks, time, accurate=self._traits.accurate) if peaks else None
+        if not (feature and feature.spectrum):
+            return None
+        shape = shape_of(peaks, self._traits.width_seconds)
+        return feature, shape, float(np.fmax(width_seconds(max(peaks, key=size_of)), shape.width))
+
+
+def _is_believable(peaks: Sequence[Peak], samples: int) -> bool:
     """Noise gives faint peaks, and seldom in one place twice."""
-    if len(peaks) >= min(max(COMMON_SHARE * samples, 2), samples):
+    if len(peaks) >= min(max(COMMON_SHARE * samples, 2), samples, COMMON_COUNT + samples // 50):
         return True
     return any(peak.quality.get("signal_to_noise", np.inf) >= STRONG_SNR for peak in peaks)
 
 
-def merge_twins(rows: Consensus, members: Array) -> tuple[Array, Array]:
-    """Which rows stay, and their members with those of their twins added."""
-    members = members.copy()
+def _merge_twins(study: Study, rows: Rows) -> Array:
+    """The members of the rows that stay. Where twins share a sample, its larger peak stays.
+
+    A twin has a like spectrum and lies within the other's reach, or is found in the other's stead,
+    as when an overloaded peak's apex moves.
+    """
+    members, consensus = rows.members.copy(), rows.consensus
+    sizes = np.nan_to_num(plain.member_values(study, members, "area"))
     present = members != NO_PEAK
     support = present.sum(axis=1)
-    roots = np.sqrt(rows.spectrum / rows.spectrum.sum(axis=1, keepdims=True))
+    roots = np.sqrt(consensus.spectrum / consensus.spectrum.sum(axis=1, keepdims=True))
     kept = np.zeros(len(members), bool)
-    for row in np.lexsort((-rows.height, -support)):
-        gap = np.abs(rows.rt - rows.rt[row]) / np.maximum(rows.width, rows.width[row])
-        near = np.flatnonzero(kept & (gap < TWIN_WIDTHS))
+    for row in np.lexsort((-consensus.height, -support)):
+        gap = np.abs(consensus.rt - consensus.rt[row]) / np.maximum(rows.reach, rows.reach[row])
+        near = np.flatnonzero(kept & (gap < TWINS_SELDOM_TOGETHER[-1][1]))
         cosine = roots[near] @ roots[row]
-        together = (present[near] & present[row]).sum(axis=1) / support[row]
-        same = cosine > TWIN_COSINE
-        same |= (gap[near] < INSEPARABLE_WIDTHS) & (cosine > 0.4)
-        same |= (together < 0.3) & (cosine > 0.7)
-        if same.any():
+        seldom = (present[near] & present[row]).sum(axis=1) < SELDOM * support[row]
+        same = np.where(
+            seldom,
+            _meets(TWINS_SELDOM_TOGETHER, cosine, gap[near]),
+            _meets(TWINS_OFTEN_TOGETHER, cosine, gap[near]),
+        )
+        kept[row] = not same.any()
+        if not kept[row]:
             twin = near[same][cosine[same].argmax()]
-            members[twin] = np.where(members[twin] == NO_PEAK, members[row], members[twin])
-        else:
-            kept[row] = True
-    return kept, members
+            better = present[row] & ((members[twin] == NO_PEAK) | (sizes[row] > sizes[twin]))
+            members[twin, better], sizes[twin, better] = members[row, better], sizes[row, better]
+    remaining: Array = members[kept]
+    return remaining
 
 
-def stands_alone(rows: Consensus, members: Array) -> Array:
+def _meets(rules: Sequence[tuple[float, float]], cosine: Array, gap: Array) -> Array:
+    met: Array = np.any([(cosine > least) & (gap < most) for least, most in rules], axis=0)
+    return met
+
+
+def _stands_alone(rows: Rows) -> Array:
     """False for a rare row that its neighbours' ions account for: a leftover of a poor fit."""
-    support = (members != NO_PEAK).mean(axis=1)
-    weighted = rows._replace(height=rows.height * np.minimum(support / COMMON_SHARE, 1))
-    own, others = rows.spectrum * rows.height[:, None], interference(weighted)
+    consensus, support = rows.consensus, (rows.members != NO_PEAK).mean(axis=1)
+    weighted = consensus._replace(height=consensus.height * np.minimum(support / COMMON_SHARE, 1))
+    own, others = consensus.spectrum * consensus.height[:, None], interference(weighted)
     purity = (own**2 / (own + others + 1e-30)).sum(axis=1) / (own.sum(axis=1) + 1e-30)
     alone: Array = (support >= COMMON_SHARE) | (purity >= RARE_PURITY)
     return alone
