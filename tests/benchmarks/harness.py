@@ -4,9 +4,13 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = (ROOT / os.environ.get("PEAKLOOM_SHARED", "../shared")).resolve()
@@ -15,11 +19,15 @@ DATA, TOOLS = SHARED / "data", SHARED / "tools"
 
 @dataclass(frozen=True)
 class Cost:
-    """CPU time counts every child process; `peak_megabytes` is that of the largest one."""
+    """CPU time counts every child process; `peak_megabytes` is that of the largest one.
+
+    `total_megabytes` is the most that all of them held at once, sampled ten times a second.
+    """
 
     wall_seconds: float
     cpu_seconds: float
     peak_megabytes: float
+    total_megabytes: float
 
 
 def require_shared():
@@ -28,18 +36,29 @@ def require_shared():
         sys.exit(0)
 
 
+def watch_memory(pid, totals, finished):
+    while not finished.wait(0.1):
+        with suppress(psutil.Error):
+            parent = psutil.Process(pid)
+            family = [parent, *parent.children(recursive=True)]
+            totals.append(sum(process.memory_info().rss for process in family) / 2**20)
+
+
 def timed(*command):
     started = time.perf_counter()
     with subprocess.Popen(
         list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as process:
+        totals, finished = [0], threading.Event()
+        threading.Thread(target=watch_memory, args=(process.pid, totals, finished)).start()
         messages = process.stderr.read()
+        finished.set()
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise RuntimeError(f"{command} ended with status {process.returncode}:\n{messages}")
     cpu_seconds = usage.ru_utime + usage.ru_stime
-    return Cost(time.perf_counter() - started, cpu_seconds, usage.ru_maxrss / 1024)
+    return Cost(time.perf_counter() - started, cpu_seconds, usage.ru_maxrss / 1024, max(totals))
 
 
 def peakloom_run(inputs, out, *options):

@@ -137,11 +137,11 @@ def interference(rows: Consensus) -> Array:
 def choose_ions(rows: Consensus, noise: float, shot: float) -> tuple[Consensus, Array]:
     """Measure each row on the ions that stand clearest of noise and neighbours.
 
-    Also gives each row's quantifier ion: its strongest that neighbours leave nearly alone.
+    Also gives each row's quantifier ion: its strongest that noise and neighbours leave nearly alone.
     """
     own, others = rows.spectrum * np.maximum(rows.height, 1e-9)[:, None], interference(rows)
     merit = own / np.sqrt(noise + shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2)
     best = np.argsort(-merit, axis=1, kind="stable")[:, :FIT_IONS]
     ions = np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1)
-    quantifier = (own * (own / (own + others + 1e-30)) ** 8).argmax(axis=1)
+    quantifier = (own * (own / (own + others + np.sqrt(noise))) ** 8).argmax(axis=1)
     return rows._replace(ions=ions), quantifier
