@@ -6,8 +6,11 @@ from typing import Any
 from peakloom import Importer, hookimpl
 from peakloom_plugins.importers.ladders.cal import CalImporter
 from peakloom_plugins.importers.ladders.table import LadderTableImporter
-from peakloom_plugins.importers.msp import MspImporter
+from peakloom_plugins.importers.libraries.massbank import MassbankImporter
+from peakloom_plugins.importers.libraries.mgf import MgfImporter
+from peakloom_plugins.importers.msp import MslImporter, MspImporter
 from peakloom_plugins.importers.peak_lists.chromatof import ChromatofImporter
+from peakloom_plugins.importers.peak_lists.elu import EluImporter
 from peakloom_plugins.importers.peak_lists.gcaligner import GcalignerTableImporter
 from peakloom_plugins.importers.peak_lists.plain import PeakTableImporter
 from peakloom_plugins.importers.settings_file import SettingsImporter
@@ -18,6 +21,10 @@ from peakloom_plugins.importers.sheet import SheetImporter
 def register_importers() -> Sequence[Importer[Any]]:
     return [
         MspImporter(),
+        MslImporter(),
+        MgfImporter(),
+        MassbankImporter(),
+        EluImporter(),
         PeakTableImporter(),
         ChromatofImporter(),
         GcalignerTableImporter(),

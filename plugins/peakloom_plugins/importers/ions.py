@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,10 @@ from numpy.typing import NDArray
 from peakloom import MAX_MZ, Spectrum
 
 Numbers = NDArray[np.float64]
+QuickReader = Callable[[str, int], Spectrum | None]
+
+# Loading the compiled reader takes about as long as it saves on this much text.
+COMPILED_FROM_CHARACTERS = 10_000_000
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _SEPARATORS = str.maketrans(";:()[]{}", " " * 8)
@@ -17,6 +22,8 @@ _SEPARATORS = str.maketrans(";:()[]{}", " " * 8)
 
 def plain_numbers(text: str) -> Numbers | None:
     """None if the text holds anything but numbers and separators, such as a comma."""
+    if "_" in text:  # Python would read 1_000 as a number
+        return None
     try:
         return np.array(text.translate(_SEPARATORS).split(), np.float64)
     except ValueError:
@@ -57,3 +64,23 @@ def spectrum_of(numbers: Numbers) -> Spectrum:
     if len(mz) and (numbers.min() < 0 or mz.max() > MAX_MZ):
         raise ValueError(f"an ion has a negative intensity or an m/z outside 0 to {MAX_MZ:.0f}")
     return Spectrum(mz, numbers[1::2])
+
+
+def counted_spectrum(ions: str, count: int) -> Spectrum | None:
+    """The spectrum, if the text is `count` sound pairs of plain numbers and nothing else."""
+    numbers = plain_numbers(ions)
+    if numbers is None or len(numbers) != 2 * count:
+        return None
+    try:
+        return spectrum_of(numbers)
+    except ValueError:
+        return None
+
+
+def quick_reader(characters: int) -> QuickReader:
+    """`counted_spectrum`, or its compiled twin where a file is large enough to repay loading it."""
+    if characters < COMPILED_FROM_CHARACTERS:
+        return counted_spectrum
+    from peakloom_plugins.importers.ions_compiled import scanned_spectrum
+
+    return scanned_spectrum

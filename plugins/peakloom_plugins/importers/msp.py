@@ -1,199 +1,79 @@
-"""MSP files, as a library of spectra or as one sample's peaks."""
+"""The MSP family (MSP, MSL, GMD, MST, FragmentAlign), as a library or as one sample's peaks."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable
+from typing import ClassVar
 
-from peakloom import (
-    Context,
-    Importer,
-    InputError,
-    Kind,
-    Library,
-    LibraryEntry,
-    Listing,
-    Peak,
-    PeakList,
-    Reading,
-    Source,
-    setting,
-)
-from peakloom_plugins.importers.msp_fields import Compound, interpret
-from peakloom_plugins.importers.msp_tokenizer import DamagedRecord, looks_like_msp, split_records
-from peakloom_plugins.importers.time_units import unit_from_range
+from peakloom import Context, Importer, InputError, Kind, Reading, Source
+from peakloom_plugins.importers.damage import Damage
+from peakloom_plugins.importers.msp_fields import Compound
+from peakloom_plugins.importers.msp_tokenizer import first_ions, split_records
+from peakloom_plugins.importers.peak_lists.elu import is_elu
+from peakloom_plugins.importers.spectra import Spectra, SpectraSettings, any_compound
+from peakloom_plugins.importers.time_units import SECONDS_FROM, unit_from_range
 
-RECORDS_PER_PROGRESS = 1000
-FAULTS_SHOWN = 20
-
-
-@dataclass(frozen=True)
-class MspSettings:
-    time_unit: str = setting(
-        "auto",
-        choices=("auto", "minutes", "seconds"),
-        help="The unit of retention times that state none. With auto, their range decides.",
-    )
-    skip_damaged: bool = setting(
-        False, help="Report a damaged record and go on, instead of refusing the file."
-    )
+MspSettings = SpectraSettings
 
 
 class MspImporter(Importer[MspSettings]):
     name = "msp"
-    summary = "MSP libraries and peak lists, in the dialects of NIST, MS-DIAL, MoNA and others"
+    summary = "MSP libraries and peak lists in every dialect, with GMD, FragmentAlign and MST"
     settings = MspSettings
     kinds = (Kind.LIBRARY, Kind.PEAKS)
-    extensions = (".msp",)
+    extensions: ClassVar[tuple[str, ...]] = (".msp", ".mst")
 
     def recognise(self, source: Source) -> Kind | None:
-        if not looks_like_msp(source.head_text):
+        if _dialect(source) != self.name:
             return None
-        if source.wanted is Kind.PEAKS and _head_has_times(source.head_text):
-            return Kind.PEAKS
-        return Kind.LIBRARY
+        head = split_records(source.head_text)
+        is_peaks = any_compound(head, lambda compound: _is_peak(source, compound))
+        return Kind.PEAKS if is_peaks else Kind.LIBRARY
 
     def read(self, source: Source, settings: MspSettings, context: Context) -> Reading:
-        assumed: list[str] = []
-        dropped: list[str] = []
-        try:
-            compounds, records = _compounds(source.text(assumed), settings, dropped, context)
-            if not compounds:
-                raise InputError(source.path, "holds no whole MSP record, from 'Name:' to its ions")
-            as_peaks = source.wanted is Kind.PEAKS and any(c.time for c in compounds)
-            times = _seconds(source, compounds, settings, as_peaks, assumed, dropped)
-            peaks = _peaks(compounds, times, settings, dropped) if as_peaks else None
-        except DamagedRecord as error:
-            raise InputError(source.path, str(error), f"line {error.line}") from None
-        return Reading(
-            peaks=None if peaks is None else [peaks],
-            library=None if as_peaks else Library(tuple(map(_entry, compounds, times))),
-            assumed=assumed,
-            dropped=dropped,
-            listing=Listing(
-                records=records,
-                first_rt_seconds=times[0],
-                first_ri=compounds[0].ri,
-                first_ions=len(compounds[0].spectrum),
-            ),
-        )
+        damage = Damage(source.path, self.name, settings.skip_damaged)
+        spectra = Spectra(damage, settings.time_unit, self._unit)
+        text = source.text(spectra.assumed)
+        blocks, lines = split_records(text), text.count("\n") + 1
+        del text  # `split_records` frees it as it goes
+        spectra.add(damage.whole(blocks), context, lines)
+        if not spectra.compounds and not damage.skipped:
+            raise _not_msp(source)
+        return spectra.reading(as_peaks=any(_is_peak(source, c) for c in spectra.compounds))
+
+    def _unit(self, times: Iterable[float]) -> str | None:
+        return unit_from_range(times)
 
 
-def _head_has_times(head: str) -> bool:
-    """Damage is for `read` to report; besides, the head may end inside a record."""
-    with suppress(DamagedRecord):
-        for block in split_records(head):
-            with suppress(DamagedRecord):
-                if interpret(block.parse(), []).time:
-                    return True
-    return False
+class MslImporter(MspImporter):
+    name = "msl"
+    summary = "AMDIS MSL libraries, and GMD in that layout"
+    extensions = (".msl",)
+
+    def _unit(self, times: Iterable[float]) -> str | None:
+        """AMDIS writes minutes, but other programs' files borrow its brackets."""
+        return "minutes" if max(times) < SECONDS_FROM else None
 
 
-def _compounds(
-    text: str, settings: MspSettings, dropped: list[str], context: Context
-) -> tuple[list[Compound], int]:
-    """The whole records, and the number of all records."""
-    compounds: list[Compound] = []
-    damaged: list[str] = []
-    unread: list[str] = []
-    lines = text.count("\n") + 1
-    for number, block in enumerate(split_records(text)):
-        if number % RECORDS_PER_PROGRESS == 0:
-            context.progress(block.line, lines)
-        try:
-            compounds.append(interpret(block.parse(), unread))
-        except DamagedRecord as error:
-            damaged.append(_skip_or_raise(error, settings))
-    dropped += _shortened("The record at", damaged) + _shortened("A value of the record at", unread)
-    return compounds, len(compounds) + len(damaged)
+def _dialect(source: Source) -> str | None:
+    ions = first_ions(source.head_text)
+    if ions is None or is_elu(source):
+        return None
+    bracketed = ions.lstrip().startswith("(") and source.suffix not in MspImporter.extensions
+    return "msl" if bracketed or source.suffix == ".msl" else "msp"
 
 
-def _skip_or_raise(error: DamagedRecord, settings: MspSettings) -> str:
-    if not settings.skip_damaged:
-        raise DamagedRecord(error.line, f"{error} (msp.skip_damaged=true leaves such records out)")
-    return f"line {error.line}: {error}"
+def _is_peak(source: Source, compound: Compound) -> bool:
+    """Left to itself, a record is a library's unless its format is one of peak lists."""
+    if source.wanted is None:
+        return bool(compound.time) and (compound.is_fragmentalign or source.suffix == ".mst")
+    return bool(compound.time) and source.wanted is Kind.PEAKS
 
 
-def _shortened(subject: str, faults: Sequence[str]) -> list[str]:
-    shown = [f"{subject} {fault}." for fault in faults[:FAULTS_SHOWN]]
-    hidden = len(faults) - len(shown)
-    return [*shown, f"And {hidden:,} more like these."] if hidden else shown
-
-
-def _seconds(
-    source: Source,
-    compounds: Sequence[Compound],
-    settings: MspSettings,
-    required: bool,
-    assumed: list[str],
-    dropped: list[str],
-) -> list[float | None]:
-    """Each record's time. A library is usable without times, so it is never refused for them."""
-    unit: str | None = settings.time_unit
-    bare = [c.time.value for c in compounds if c.time and not c.time.unit]
-    if unit == "auto" and bare:
-        unit = unit_from_range(bare)
-        facts = f"state no unit and reach {max(bare):g}"
-        if unit:
-            assumed.append(
-                f"Retention times {facts}, so they were read as {unit}; msp.time_unit overrides."
-            )
-        else:
-            cause = f"times {facts}, which could be minutes or seconds; set msp.time_unit"
-            if required:
-                raise InputError(source.path, f"its retention {cause}")
-            dropped.append(f"Retention {cause} to keep them.")
-    return [c.time.seconds(unit) if c.time else None for c in compounds]
-
-
-def _peaks(
-    compounds: Sequence[Compound],
-    times: Sequence[float | None],
-    settings: MspSettings,
-    dropped: list[str],
-) -> PeakList:
-    peaks, damaged = [], []
-    for compound, rt_seconds in zip(compounds, times, strict=True):
-        try:
-            peaks.append(_peak(compound, rt_seconds))
-        except DamagedRecord as error:
-            damaged.append(_skip_or_raise(error, settings))
-    dropped += _shortened("The record at", damaged)
-    return PeakList(tuple(peaks))
-
-
-def _peak(compound: Compound, rt_seconds: float | None) -> Peak:
-    if rt_seconds is None:
-        raise DamagedRecord(compound.line, "the peak has no readable retention time")
-    identity = {
-        key: compound.values[key] for key in ("inchikey", "formula") if key in compound.values
-    }
-    area = compound.number("area")
-    if area is None and "fragmentalign" in compound.values:  # that format's own definition
-        area = float(compound.spectrum.intensity.sum())
-    return Peak(
-        rt_seconds=rt_seconds,
-        area=area,
-        ignored=compound.ignored,
-        height=compound.number("height"),
-        quant_mz=compound.number("quant_mz") or None,
-        spectrum=compound.spectrum if len(compound.spectrum) else None,
-        ri=compound.ri,
-        name=compound.name or None,
-        comment=compound.values.get("comment"),
-        attributes=compound.attributes | identity,
-    )
-
-
-def _entry(compound: Compound, rt_seconds: float | None) -> LibraryEntry:
-    return LibraryEntry(
-        name=compound.name or f"Unnamed, line {compound.line}",
-        spectrum=compound.spectrum,
-        ri=compound.ri,
-        rt_seconds=rt_seconds,
-        inchikey=compound.values.get("inchikey"),
-        formula=compound.values.get("formula"),
-        cas=compound.cas,
-        attributes=compound.attributes,
-    )
+def _not_msp(source: Source) -> InputError:
+    cause, head = "holds no whole MSP record, from 'Name:' to its ions", source.head_text
+    if first := re.search(r"\S.{0,79}", head):
+        line = head.count("\n", 0, first.start()) + 1
+        return InputError(source.path, f"{cause}; it starts with {first[0]!r}", f"line {line}")
+    return InputError(source.path, cause)

@@ -16,7 +16,7 @@ from peakloom_plugins.importers.time_units import Time, parse_time
 KEYS = {
     "name": ("mstn",),
     "time": ("rtinseconds", "rtinminutes", "retentiontime", "rt", "stdrt"),
-    "ri": ("ri", "retentionindex", "kovatsindex", "kovatsri", "kovats", "semistdnp"),
+    "ri": ("ri", "retentionindex", "kovatsrti", "kovatsindex", "kovatsri", "kovats", "semistdnp"),
     "inchikey": ("inchikey", "metbinchikey", "metinchikey"),
     "formula": ("formula", "form", "molecularformula"),
     "cas": ("cas", "casno", "casnumber"),
@@ -37,6 +37,8 @@ _IN_COMMENT = re.compile(
 )
 _TIME_IN_NAME = re.compile(r"(?<![A-Za-z])Rt: ?(\d+(?:\.\d+)?)")  # as eRah writes it
 _NIST_INDEX = re.compile(r"(?:SemiStdNP=)?(\d+)/\d+/\d+")  # the index, its spread, a count
+# Metabolite, analyte, NA, index, status, column, scale, name.
+_GOLM_NAME = re.compile(r"M\d{6}_A[^_]+_[^_]*_(\d{1,7}(?:[.,]\d+)?)_[A-Z]+_\w+?_[A-Z]+_(.+)")
 _IGNORED = re.compile(r"ignored(?: ?: ?(?:true|yes|1)?)?", re.IGNORECASE)
 _SECOND_FIELD = re.compile(r";\s*(\w+#):")
 _CAS = re.compile(r"\b([1-9]\d{1,6})-(\d\d)-(\d)\b|^([1-9]\d{1,6})(\d\d)(\d)$")
@@ -61,6 +63,11 @@ class Compound:
         except ValueError as error:
             raise DamagedRecord(self.line, f"the {meaning} {error}") from None
         return None if number is None or number < 0 else number
+
+    @property
+    def is_fragmentalign(self) -> bool:
+        """That format has its time in a synonym."""
+        return "fragmentalign" in self.values
 
     @property
     def ignored(self) -> bool:
@@ -118,6 +125,10 @@ def interpret(record: Record, unread: list[str]) -> Compound:
         except ValueError as error:
             unread.append(f"line {record.line}: the retention index {error}")
     name = values.get("name", record.name)
+    if record.name[:1] == "M" and (golm := _GOLM_NAME.fullmatch(record.name)):
+        name = values.get("name", golm[2])
+        if "ri" not in found:
+            ri = float(golm[1].replace(",", ".")) or None
     if name != record.name:
         attributes["Name"] = record.name
     return Compound(record.line, name, record.spectrum, time, ri, values, attributes)

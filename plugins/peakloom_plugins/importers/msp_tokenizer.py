@@ -1,4 +1,4 @@
-"""Splits the MSP family (MSP, MSL, GMD, FragmentAlign) into records of fields and ions.
+"""Splits the MSP family (MSP, MSL, GMD, MST, FragmentAlign) into records of fields and ions.
 
 It gives no field a meaning. Libraries are large, so an ordinary record costs a few passes of
 string methods, and only an unusual one is taken line by line.
@@ -8,27 +8,33 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import pairwise
 
-import numpy as np
-from numpy.typing import NDArray
-
-from peakloom import MAX_MZ, Spectrum
+from peakloom import Spectrum
+from peakloom_plugins.importers.ions import (
+    QuickReader,
+    counted_spectrum,
+    paired_numbers,
+    plain_numbers,
+    quick_reader,
+    spectrum_of,
+)
 
 Fields = list[tuple[str, str]]
 
-_NAME = re.compile(r"\n[ \t]*(?:compound_)?name[ \t]*:", re.IGNORECASE)
+# The first letter is spelled out because nearly every line is one of ions, and fails fastest so.
+_NAME = re.compile(r"\n[ \t]*+(?:[Nn]|[Cc](?i:ompound_n))(?i:ame)[ \t]*:")
 _COUNT = re.compile(r"\n[ \t]*num[ _]?peaks[ \t]*:(.*)", re.IGNORECASE)
 _ION_LINE = re.compile(r"\n[ \t(]*\d[\d.,]*[ \t:,]+\d")
 _FIELD_LINE = re.compile(r"[ \t]*[^\W\d][^:]*:")
 _LAST_PARAGRAPH_OF_FIELDS = re.compile(r"(?:\n[ \t]*[^\W\d][^:\n]*:.*)+")
 _NOTE = re.compile(r'"[^"\n]*"')
-_ANNOTATED_ION = re.compile(r"\s*([\d.,]+\s+[\d.,]+(?:[eE][-+]?\d+)?)\s+[^\d\s;.,-].*")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_SEPARATORS = str.maketrans(";:()[]{}", " " * 8)
+_ANNOTATED_ION = re.compile(r"([\d.,]+\s+[\d.,]+(?:[eE][-+]?\d+)?)\s+(?:[^\d\s;.,-].*|\d[-+])")
 _REMARK_STARTS = ("#", "//", "---")
+_LONGEST_KEY = 200  # with the spaces around it
 
 
 class DamagedRecord(ValueError):
@@ -54,14 +60,16 @@ class Block:
     line: int
     text: str
     leading: str
+    quick: QuickReader = counted_spectrum
 
     def parse(self) -> Record:
         """Raises `DamagedRecord`, which leaves the other blocks usable."""
         text = self.text
-        count = None
+        count = spectrum = None
         if stated := _COUNT.search(text):
             header, body = text[: stated.start()], text[stated.end() :]
-            count = self._count(stated)
+            count = parse_count(stated[1], self.line + header.count("\n") + 1)
+            spectrum = self.quick(_NOTE.sub("", body) if '"' in body else body, count)
         elif first_ion := _ION_LINE.search(text):
             header, body = text[: first_ion.start()], text[first_ion.start() :]
         else:
@@ -69,87 +77,82 @@ class Block:
         (_, name), *fields = _fields(header)
         if self.leading:
             fields += _fields(self.leading)
-        numbers = _numbers(_NOTE.sub("", body) if '"' in body else body)
-        if numbers is None or len(numbers) != 2 * (count or 0):
-            numbers = self._numbers_by_line(body, count, fields)
-        return Record(self.line, name, fields, self._spectrum(numbers))
+        if spectrum is None:
+            spectrum = parse_ions(self._ion_lines(body, fields), count, self.line)
+        return Record(self.line, name, fields, spectrum)
 
-    def _count(self, stated: re.Match[str]) -> int:
-        text = stated[1].strip()
-        if not (text.isdecimal() and len(text) < 10):
-            line = self.line + self.text.count("\n", 0, stated.end())
-            raise DamagedRecord(line, f"'Num Peaks' is {text[:40]!r}, not a count")
-        return int(text)
-
-    def _numbers_by_line(self, body: str, count: int | None, fields: Fields) -> NDArray[np.float64]:
-        """Copes with commas, annotations, and fields among the ions, which join `fields`."""
+    def _ion_lines(self, body: str, fields: Fields) -> Iterator[tuple[int, str]]:
+        """Fields may stand among the ions. They join `fields`."""
         first_line = self.line + self.text.count("\n") - body.count("\n")
-        lines = []
         for number, line in enumerate(body.split("\n"), first_line):
             if _COUNT.match("\n" + line):
                 raise DamagedRecord(number, "a second 'Num Peaks' follows with no 'Name' before it")
             if _FIELD_LINE.match(line):
                 fields += _fields(line)
-            elif not line.lstrip().startswith(_REMARK_STARTS):
-                line = _NOTE.sub("", line)
-                ions = annotated[1] if (annotated := _ANNOTATED_ION.fullmatch(line)) else line
-                if _numbers(ions.replace(",", " ")) is None:
-                    raise DamagedRecord(number, f"{line.strip()[:60]!r} is not a list of ions")
-                lines.append(ions)
-        return self._settle_commas("\n".join(lines), count)
+            else:
+                yield number, line
 
-    def _settle_commas(self, ions: str, count: int | None) -> NDArray[np.float64]:
-        """A comma may part numbers or be a decimal mark. The stated count tells which."""
-        parted, decimal = _numbers(ions.replace(",", " ")), _numbers(ions.replace(",", "."))
-        assert parted is not None  # each line was checked
-        if count is None:
-            if decimal is not None and len(decimal) != len(parted):
-                raise DamagedRecord(self.line, "commas among the ions need a 'Num Peaks' line")
-            count = len(parted) // 2
-        if len(parted) == 2 * count:
-            return parted
-        if decimal is not None and len(decimal) == 2 * count:
-            with_comma = [word for word in ions.translate(_SEPARATORS).split() if "," in word]
-            if all(map(_THOUSANDS.fullmatch, with_comma)) and (decimal[::2] % 1 == 0).all():
-                cause = f"the comma in {with_comma[0]!r} could mark decimals or thousands"
-                raise DamagedRecord(self.line, f"{cause}; save the file with plain numbers")
-            return decimal
-        listed = len(parted if decimal is None else decimal) / 2
-        raise DamagedRecord(self.line, f"the record should have {count} ions but lists {listed:g}")
 
-    def _spectrum(self, numbers: NDArray[np.float64]) -> Spectrum:
-        mz = numbers[::2]
-        if len(mz) and (numbers.min() < 0 or mz.max() > MAX_MZ):
-            cause = f"an ion has a negative intensity or an m/z outside 0 to {MAX_MZ:.0f}"
-            raise DamagedRecord(self.line, cause)
-        try:
-            return Spectrum(mz, numbers[1::2])
-        except ValueError as error:
-            raise DamagedRecord(self.line, str(error)) from None
+def parse_ions(lines: Iterable[tuple[int, str]], count: int | None, line: int) -> Spectrum:
+    """The ions on some numbered lines of the record that starts on `line`."""
+    kept = []
+    for number, text in lines:
+        if text.lstrip().startswith(_REMARK_STARTS):
+            continue
+        text = _NOTE.sub("", text)
+        ions = annotated[1] if (annotated := _ANNOTATED_ION.fullmatch(text.strip())) else text
+        if plain_numbers(ions.replace(",", " ")) is None:
+            raise DamagedRecord(number, f"{text.strip()[:60]!r} is not a list of ions")
+        kept.append(ions)
+    try:
+        return spectrum_of(paired_numbers("\n".join(kept), count))
+    except ValueError as error:
+        raise DamagedRecord(line, str(error)) from None
+
+
+def parse_count(text: str, line: int) -> int:
+    text = text.strip()
+    if not (text.isdecimal() and len(text) < 10):
+        raise DamagedRecord(line, f"the number of ions is {text[:40]!r}, not a count")
+    return int(text)
+
+
+def first_ions(head: str) -> str | None:
+    """The text after the first count of ions. None if `head` is not of the MSP family."""
+    name = _NAME.search("\n" + head)
+    count = name and _COUNT.search(head, name.start())
+    return head[count.end() :] if count else None
 
 
 def looks_like_msp(head: str) -> bool:
-    name = _NAME.search("\n" + head)
-    return bool(name and _COUNT.search(head, name.start()))
+    return first_ions(head) is not None
 
 
 def split_records(text: str) -> Iterator[Block]:
-    """Each record, found by its name, because blank lines between records are optional."""
-    text = "\n" + text
-    names = (name.start() for name in _NAME.finditer(text))
-    start = next(names, None)
-    if start is None:
+    """Each record, found by its name, because blank lines between records are optional.
+
+    The text is let go of record by record, so a caller that keeps no reference to it never has a
+    large library in memory twice.
+    """
+    quick = quick_reader(len(text))
+    starts = [name.start() + 1 for name in _NAME.finditer(text)]
+    if _NAME.match("\n" + text[:_LONGEST_KEY]):
+        starts.insert(0, 0)
+    if not starts:
         return
-    _, leading = _split_off_leading_fields("\n" + text[:start])
-    if nameless := _COUNT.search(text, 0, start):
-        raise DamagedRecord(text.count("\n", 0, nameless.end()), "the record has no 'Name' line")
-    line = text.count("\n", 0, start + 1)
-    for end in chain(names, [None]):
-        whole = text[start + 1 : end]
-        own, following = _split_off_leading_fields(whole) if end else (whole, "")
-        yield Block(line, own, leading)
+    before = "\n" + text[: starts[0]].removesuffix("\n")
+    _, leading = _split_off_leading_fields("\n" + before)
+    if nameless := _COUNT.search(before):
+        raise DamagedRecord(before.count("\n", 0, nameless.end()), "the record has no 'Name' line")
+    line = text.count("\n", 0, starts[0]) + 1
+    pieces = deque(text[start : end - 1] for start, end in pairwise([*starts, len(text) + 1]))
+    del text
+    while pieces:
+        whole = pieces.popleft()
+        own, following = _split_off_leading_fields(whole) if pieces else (whole, "")
+        yield Block(line, own, leading, quick)
         line += whole.count("\n") + 1
-        start, leading = end or 0, following
+        leading = following
 
 
 def _split_off_leading_fields(text: str) -> tuple[str, str]:
@@ -170,10 +173,3 @@ def _fields(header: str) -> Fields:
         elif wrapped := line.strip():
             fields.append(("Comments", wrapped))
     return fields
-
-
-def _numbers(text: str) -> NDArray[np.float64] | None:
-    try:
-        return np.array(text.translate(_SEPARATORS).split(), np.float64)
-    except ValueError:
-        return None

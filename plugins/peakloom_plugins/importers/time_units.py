@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from peakloom import setting
 from peakloom_plugins.importers.numbers import parse_number
+
+UnitRule = Callable[[Iterable[float]], str | None]
 
 SECONDS_PER = {"seconds": 1.0, "minutes": 60.0}
 # Hardly a GC run lasts over 150 minutes, and none five hours. Between them a range proves nothing.
@@ -71,20 +73,21 @@ def unit_from_range(values: Iterable[float]) -> str | None:
     return "seconds" if latest >= SECONDS_FROM else None
 
 
-def infer_unit(values: Sequence[float], importer: str, assumed: list[str]) -> str:
-    """`unit_from_range`, explained to the user. Raises ValueError if it is left open."""
-    unit = unit_from_range(values)
+def seconds_if_large(values: Iterable[float]) -> str | None:
+    """For formats that LC-MS shares, where a whole run may take under 150 seconds."""
+    return "seconds" if max(values) >= SECONDS_FROM else None
+
+
+def infer_unit(
+    values: Sequence[float], importer: str, assumed: list[str], rule: UnitRule = unit_from_range
+) -> str:
+    """The unit by `rule`, explained in `assumed`. Raises ValueError if it is left open."""
+    unit, facts = rule(values), f"times state no unit and reach {max(values):g}"
     if unit is None:
-        raise ValueError(open_unit(values, importer))
+        raise ValueError(
+            f"retention {facts}, which could be minutes or seconds; set {importer}.time_unit"
+        )
     assumed.append(
-        f"Retention times state no unit and reach {max(values):g}, so they were read as {unit}; "
-        f"{importer}.time_unit overrides."
+        f"Retention {facts}, so they were read as {unit}; {importer}.time_unit overrides."
     )
     return unit
-
-
-def open_unit(values: Sequence[float], importer: str) -> str:
-    return (
-        f"retention times state no unit and reach {max(values):g}, which could be minutes or "
-        f"seconds; set {importer}.time_unit"
-    )

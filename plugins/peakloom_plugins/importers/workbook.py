@@ -67,7 +67,7 @@ def read_sheet(source: Source, name: str) -> Rows:
 
 @contextmanager
 def _opened(source: Source, *, values: bool = True) -> Iterator[Any]:
-    import openpyxl
+    import openpyxl  # type: ignore[import-untyped, unused-ignore]
 
     content = io.BytesIO(source.content())
     try:
@@ -125,11 +125,9 @@ def _text(value: object) -> str:
 
 
 def _fill_merged_cells(rows: Rows, xml: bytes) -> None:
-    from openpyxl.utils import column_index_from_string
-
     lines = [line for line, _ in rows]
     for letters, first, last in _MERGED_DOWN.findall(xml):
-        column = column_index_from_string(letters.decode()) - 1
+        column = sum((letter - ord("@")) * 26**at for at, letter in enumerate(letters[::-1])) - 1
         merged = rows[bisect_left(lines, int(first)) : bisect_right(lines, int(last))]
         for _, cells in merged:
             cells += [""] * (column + 1 - len(cells))

@@ -61,7 +61,7 @@ def test_retention_index(read, fields, ri):
     ],
 )
 def test_retention_time(read, text, seconds):
-    assert read(text).library.entries[0].rt_seconds == seconds
+    assert read(text, Kind.LIBRARY).library.entries[0].rt_seconds == seconds
 
 
 def test_identity_and_other_fields(read):
