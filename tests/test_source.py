@@ -81,3 +81,8 @@ def test_an_endless_line_is_refused_but_a_long_file_is_not(tmp_path, monkeypatch
     assert len(source_of(tmp_path, pack(b"line\r" * 100)).text()) == 500
     with pytest.raises(InputError, match="byte 5: a line is longer"):
         source_of(tmp_path, pack(b"line\n" + b"x" * 200 + b"\n")).text()
+
+
+def test_a_binary_file_has_no_head_text_but_a_stray_control_character_is_harmless(tmp_path):
+    assert source_of(tmp_path, bytes(range(256)) * 9).head_text == ""
+    assert source_of(tmp_path, b"Name: a\x01b\n").head_text == "Name: a\x01b\n"

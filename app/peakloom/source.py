@@ -43,6 +43,9 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Text may have a stray control character, but not dozens within its first lines.
+CONTROL_CHARACTER = re.compile(r"[\x01-\x08\x0e-\x19]")
+BINARY_SAMPLE, MAX_STRAY_CONTROLS = 2048, 30
 OTHER_SCRIPTS = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 
 
@@ -71,8 +74,13 @@ class Source:
 
     @cached_property
     def head_text(self) -> str:
-        """`head` as text with "\\n" ending each line, for recognising a format."""
-        return _tidy(self.head.decode(_wide_encoding(self.head) or "utf-8", "replace"))
+        """`head` as text with "\\n" ending each line, for recognising a format.
+
+        A binary file's is empty, so that no importer spends time searching it for a header.
+        """
+        text = _tidy(self.head.decode(_wide_encoding(self.head) or "utf-8", "replace"))
+        controls = len(CONTROL_CHARACTER.findall(text, 0, BINARY_SAMPLE))
+        return "" if controls > MAX_STRAY_CONTROLS else text
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:

@@ -109,7 +109,7 @@ def _stored(dataset: Dataset, name: str) -> Array:
     dtype = values.dtype.newbyteorder("=")
     if dtype.kind == "i" and attribute_text(variable.attributes.get("_Unsigned")) == "true":
         dtype = np.dtype(f"u{dtype.itemsize}")
-    return values.astype(dtype)
+    return values.astype(dtype, copy=False)
 
 
 def _locate_scans(dataset: Dataset, scans: int, points: int) -> tuple[Array, Array]:

@@ -5,19 +5,20 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from peakloom import Context, Importer, InputError, Kind, Reading, Source, setting
+from peakloom import Context, Importer, InputError, Kind, Reading, Source
+from peakloom_plugins.importers.damage import Damage
 from peakloom_plugins.importers.runs.jcamp_entries import (
     located,
     read_entries,
     time_of,
 )
 from peakloom_plugins.importers.runs.jcamp_tables import LABEL, Table, label_key, split_tables
-from peakloom_plugins.importers.runs.scan_times import TimeUnitSettings, seconds_per_unit
+from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
 from peakloom_plugins.importers.runs.scans import Scans
+from peakloom_plugins.importers.spectra import SpectraSettings
 from peakloom_plugins.importers.time_units import SECONDS_PER, Time
 
 SCANS_PER_PROGRESS = 500
@@ -27,17 +28,10 @@ MIN_SCAN_BLOCKS, PACE_TOLERANCE = 50, 0.2
 LAST_TIME_TOLERANCE = 1e-4
 
 
-@dataclass(frozen=True)
-class JcampSettings(TimeUnitSettings):
-    skip_damaged: bool = setting(
-        False, help="Report a damaged spectrum or scan and go on, instead of refusing the file."
-    )
-
-
-class JcampImporter(Importer[JcampSettings]):
+class JcampImporter(Importer[SpectraSettings]):
     name = "jcamp"
     summary = "JCAMP-DX runs, libraries and single spectra"
-    settings = JcampSettings
+    settings = SpectraSettings
     kinds = (Kind.RUN, Kind.LIBRARY, Kind.PEAKS)
     extensions = (".jdx", ".dx", ".jcamp", ".jcm", ".hpj")
 
@@ -54,17 +48,17 @@ class JcampImporter(Importer[JcampSettings]):
             return Kind.RUN
         return Kind.PEAKS if source.wanted is Kind.PEAKS else Kind.LIBRARY
 
-    def read(self, source: Source, settings: JcampSettings, context: Context) -> Reading:
+    def read(self, source: Source, settings: SpectraSettings, context: Context) -> Reading:
         assumed: list[str] = []
         dropped: list[str] = []
         text = source.text(assumed)
         tables = _mass_spectra(source, list(split_tables(text)), dropped)
-        faults = dropped if settings.skip_damaged else None
+        damage = Damage(source.path, self.name, settings.skip_damaged)
         try:
             if source.wanted is not Kind.LIBRARY and _is_run(tables):
-                reading = _read_run(source, tables, settings, context, assumed, dropped)
+                reading = _read_run(damage, tables, settings, context, assumed, dropped)
             else:
-                reading = read_entries(source, tables, settings, assumed, dropped, faults)
+                reading = read_entries(source, tables, settings, assumed, dropped, damage)
         except ValueError as error:
             raise InputError(source.path, str(error)) from None
         proven_whole = reading.run is not None and tables[-1].variable("LAST", "T")
@@ -98,9 +92,9 @@ def _is_run(tables: Sequence[Table]) -> bool:
 
 
 def _read_run(
-    source: Source,
+    damage: Damage,
     tables: Sequence[Table],
-    settings: JcampSettings,
+    settings: SpectraSettings,
     context: Context,
     assumed: list[str],
     dropped: list[str],
@@ -110,7 +104,7 @@ def _read_run(
     for number, table in enumerate(tables):
         if number % SCANS_PER_PROGRESS == 0:
             context.progress(number, len(tables))
-        with located(source, table, dropped if settings.skip_damaged else None):
+        with located(table, damage):
             if (time := time_of(table)) is None:
                 raise ValueError("the scan has no retention time")
             if times and time.unit != times[0].unit:
@@ -119,14 +113,14 @@ def _read_run(
             times.append(time)
     if not times:
         raise ValueError("holds no whole scan")
-    with located(source, tables[-1], dropped if settings.skip_damaged else None):
+    with located(tables[-1], damage):
         _check_last_page(tables[-1], times[-1].value)
     unit = times[0].unit
     scale = SECONDS_PER[unit] if unit else seconds_per_unit(scans.times, settings, "jcamp", assumed)
     labels = tables[0].block.labels.items()
     attributes = {key.lower(): value for key, value in labels if value and key != "SCANNUMBER"}
     run = scans.run(assumed, dropped, attributes, scale)
-    return Reading(run=run, assumed=assumed, dropped=dropped)
+    return Reading(run=run, assumed=assumed, dropped=[*dropped, *damage.notes()])
 
 
 def _check_last_page(table: Table, time: float) -> None:

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from peakloom import (
-    InputError,
     Kind,
     Library,
     LibraryEntry,
@@ -19,12 +18,14 @@ from peakloom import (
     Source,
     Spectrum,
 )
+from peakloom_plugins.importers.damage import Damage
+from peakloom_plugins.importers.msp_tokenizer import DamagedRecord
 from peakloom_plugins.importers.numbers import parse_number
 from peakloom_plugins.importers.runs.jcamp_numbers import DamagedLine
 from peakloom_plugins.importers.runs.jcamp_tables import TIME_LABELS, Table
-from peakloom_plugins.importers.runs.scan_times import TimeUnitSettings
+from peakloom_plugins.importers.runs.limits import check_run_size
 from peakloom_plugins.importers.runs.scans import as_centroids, centroiding_note
-from peakloom_plugins.importers.time_units import Time, parse_time, unit_from_range
+from peakloom_plugins.importers.time_units import Time, TimeSettings, infer_unit, parse_time
 
 INDEX_LABELS = ("RI", "RETENTIONINDEX", "KOVATSINDEX")
 # Labels about the table's layout, which say nothing about the compound.
@@ -35,16 +36,13 @@ _CAS = re.compile(r"0*([1-9]\d{1,6})-?(\d\d)-?(\d)")
 
 
 @contextmanager
-def located(source: Source, table: Table, faults: list[str] | None) -> Iterator[None]:
-    """Give a ValueError its line. It is added to `faults` if there are any, and raised if not."""
+def located(table: Table, damage: Damage) -> Iterator[None]:
+    """Report a ValueError as damage, with its line."""
     try:
         yield
     except ValueError as error:
-        place = f"line {table.line + (error.line if isinstance(error, DamagedLine) else 0)}"
-        if faults is None:
-            cause = f"{error} (jcamp.skip_damaged=true reads the rest)"
-            raise InputError(source.path, cause, place) from None
-        faults.append(f"The damaged part at {place}: {error}.")
+        line = table.line + (error.line if isinstance(error, DamagedLine) else 0)
+        damage.report(DamagedRecord(line, str(error)))
 
 
 def time_of(table: Table) -> Time | None:
@@ -69,15 +67,16 @@ def _first_of(table: Table, keys: Sequence[str]) -> str:
 def read_entries(
     source: Source,
     tables: Sequence[Table],
-    settings: TimeUnitSettings,
+    settings: TimeSettings,
     assumed: list[str],
     dropped: list[str],
-    faults: list[str] | None,
+    damage: Damage,
 ) -> Reading:
-    """Raises ValueError with the cause. Damaged spectra go to `faults`, as for `located`."""
-    entries, times, listed_ions, profiles = [], [], [], 0
+    """Raises ValueError with the cause."""
+    entries, times, listed_ions = [], [], []
+    profiles = points = 0
     for table in tables:
-        with located(source, table, faults):
+        with located(table, damage):
             mz, intensity = table.points()
             ions, abundances, centroided = as_centroids(mz, intensity, table.is_profile)
             time, entry = time_of(table), _entry(table, Spectrum(ions, abundances))
@@ -85,6 +84,8 @@ def read_entries(
             times.append(time if time and time.value else None)
             listed_ions.append(len(mz))
             profiles += centroided
+            points += len(mz)
+        check_run_size(points)
     if not entries:
         raise ValueError("holds no whole spectrum")
     if profiles:
@@ -99,7 +100,7 @@ def read_entries(
         peaks=[PeakList(tuple(map(_peak, entries)))] if as_peaks else None,
         library=None if as_peaks else Library(tuple(entries)),
         assumed=assumed,
-        dropped=dropped,
+        dropped=[*dropped, *damage.notes()],
         listing=Listing(
             records=len(tables),
             first_rt_seconds=entries[0].rt_seconds,
@@ -111,7 +112,7 @@ def read_entries(
 
 def _unit(
     times: Sequence[Time | None],
-    settings: TimeUnitSettings,
+    settings: TimeSettings,
     required: bool,
     assumed: list[str],
     dropped: list[str],
@@ -120,16 +121,12 @@ def _unit(
     bare = [time.value for time in times if time and not time.unit]
     if settings.time_unit != "auto" or not bare:
         return settings.time_unit
-    facts = f"times state no unit and reach {max(bare):g}"
-    if unit := unit_from_range(bare):
-        assumed.append(
-            f"Retention {facts}, so they were read as {unit}; jcamp.time_unit overrides."
-        )
-        return unit
-    cause = f"{facts}, which could be minutes or seconds; set jcamp.time_unit"
-    if required:
-        raise ValueError(f"its retention {cause}")
-    dropped.append(f"Retention {cause} to keep them.")
+    try:
+        return infer_unit(bare, "jcamp", assumed)
+    except ValueError as error:
+        if required:
+            raise ValueError(f"its {error}") from None
+        dropped.append(f"The {error} to keep them.")
     return None
 
 

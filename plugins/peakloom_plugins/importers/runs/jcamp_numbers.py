@@ -25,7 +25,7 @@ _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _PLAIN_TOKEN = re.compile(rf"{_NUMBER}(?:[eE][-+]?[0-9]+)?|[^\s,;]")
 # Here E and e are digits too, so an exponent needs its sign.
 _COMPRESSED_TOKEN = re.compile(rf"{_NUMBER}(?:[eE][-+][0-9]+)?|[@%A-Za-s][0-9]*\.?[0-9]*|[^\s,;]")
-_SURELY_COMPRESSED = re.compile(r"[@%A-DF-Za-df-s]|^\s*[0-9.]+[eE][0-9]*(?![-+0-9])", re.MULTILINE)
+_SURELY_COMPRESSED = re.compile(r"[@%A-DF-Za-df-s]|^ *[0-9.]+[eE][0-9]*(?![-+0-9])", re.MULTILINE)
 _SEPARATORS = str.maketrans(",;()", "    ")
 
 

@@ -8,7 +8,7 @@ MAX_SCAN_POINTS = 10_000_000
 
 def check_run_size(points: int) -> None:
     if points > MAX_POINTS:
-        raise ValueError(f"the run has more than the limit of {MAX_POINTS:,} points")
+        raise ValueError(f"the file has more than the limit of {MAX_POINTS:,} points")
 
 
 def check_scan_size(points: float) -> None:

@@ -19,9 +19,10 @@ from peakloom_plugins.importers.runs.mzml_terms import (
     number_of,
     seconds_per_unit_of,
 )
-from peakloom_plugins.importers.runs.scan_times import TimeUnitSettings, seconds_per_unit
+from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
 from peakloom_plugins.importers.runs.scans import TANDEM_SCANS, Array, Scans, series_name
 from peakloom_plugins.importers.runs.xml_stream import Element, located, root_tag, stream_elements
+from peakloom_plugins.importers.time_units import TimeSettings
 
 MS_LEVEL, START_TIME, TARGET_MZ = "MS:1000511", "MS:1000016", "MS:1000827"
 PROFILE, CENTROID, NEGATIVE = "MS:1000128", "MS:1000127", "MS:1000129"
@@ -33,17 +34,17 @@ TAGS = ("referenceableParamGroup", "sample", "spectrum", "chromatogram")
 _MZ_IN_ID = re.compile(r"(?:Q[13]=|SIC |(?<=\d),)(\d+(?:\.\d+)?)")
 
 
-class MzmlImporter(Importer[TimeUnitSettings]):
+class MzmlImporter(Importer[TimeSettings]):
     name = "mzml"
     summary = "mzML runs, of scans or of selected-ion chromatograms"
-    settings = TimeUnitSettings
+    settings = TimeSettings
     kinds = (Kind.RUN,)
     extensions = (".mzml",)
 
     def recognise(self, source: Source) -> Kind | None:
         return Kind.RUN if root_tag(source) in ("mzml", "indexedmzml") else None
 
-    def read(self, source: Source, settings: TimeUnitSettings, context: Context) -> Reading:
+    def read(self, source: Source, settings: TimeSettings, context: Context) -> Reading:
         if not self.recognise(source):
             raise source.wrong_format("an mzML file")
         content = _Content()
@@ -109,7 +110,7 @@ class _Content:
     def _add_chromatogram(self, chromatogram: Element) -> None:
         identifier = chromatogram.attributes.get("id", "")
         terms = self._vocabulary.terms([chromatogram])
-        if ION_CHROMATOGRAMS.isdisjoint(terms) and "SIC " not in identifier:
+        if ION_CHROMATOGRAMS.isdisjoint(terms) and "SIC" not in identifier.split():
             return  # totals, which the scans give again, or pressures and the like
         if len(self._scans):
             self._left_out["Selected-ion chromatograms beside the scans"] += 1
@@ -137,7 +138,7 @@ class _Content:
         self._states_unit = scale is not None
         return scale or 1.0
 
-    def reading(self, settings: TimeUnitSettings) -> Reading:
+    def reading(self, settings: TimeSettings) -> Reading:
         assumed: list[str] = []
         scans = self._scans
         if self._traces and not len(scans):

@@ -14,9 +14,10 @@ from peakloom_plugins.importers.runs.binary_arrays import (
     numbers,
     unpack,
 )
-from peakloom_plugins.importers.runs.scan_times import TimeUnitSettings, seconds_per_unit
+from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
 from peakloom_plugins.importers.runs.scans import TANDEM_SCANS, Array, Scans, series_name
 from peakloom_plugins.importers.runs.xml_stream import Element, located, root_tag, stream_elements
+from peakloom_plugins.importers.time_units import TimeSettings
 
 _NUMBER = r"([0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?|\.[0-9]+)"
 _DURATION = re.compile(
@@ -25,17 +26,17 @@ _DURATION = re.compile(
 SECONDS_PER_PART = (86_400, 3600, 60, 1)
 
 
-class MzxmlImporter(Importer[TimeUnitSettings]):
+class MzxmlImporter(Importer[TimeSettings]):
     name = "mzxml"
     summary = "mzXML runs"
-    settings = TimeUnitSettings
+    settings = TimeSettings
     kinds = (Kind.RUN,)
     extensions = (".mzxml",)
 
     def recognise(self, source: Source) -> Kind | None:
         return Kind.RUN if root_tag(source) in ("mzxml", "msrun") else None
 
-    def read(self, source: Source, settings: TimeUnitSettings, context: Context) -> Reading:
+    def read(self, source: Source, settings: TimeSettings, context: Context) -> Reading:
         if not self.recognise(source):
             raise source.wrong_format("an mzXML file")
         scans, left_out, states_unit = Scans(), Counter[str](), set[bool]()

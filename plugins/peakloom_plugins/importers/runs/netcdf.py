@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Collection
+from typing import cast
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from peakloom_plugins.importers.runs.limits import MAX_POINTS
 from peakloom_plugins.importers.runs.netcdf_classic import Dataset, Variable
 
 HDF5_MAGIC = b"\x89HDF\r\n\x1a\n"
+POINT_BYTES = 8  # a mass and an intensity, in the usual single precision
 
 
 def is_netcdf(source: Source) -> bool:
@@ -20,18 +23,29 @@ def is_netcdf(source: Source) -> bool:
 
 def read_netcdf(source: Source, names: Collection[str]) -> Dataset:
     """The global attributes, and at least those of the named variables that the file has."""
-    content = source.content()
+    content = _content(source)
     if not is_netcdf(source):
         raise source.wrong_format("a netCDF file")
     try:
-        if content.startswith(HDF5_MAGIC):
+        if source.head.startswith(HDF5_MAGIC):
             return _read_hdf5(content, names)
         return netcdf_classic.read_classic(content)
     except ValueError as error:
         raise InputError(source.path, str(error)) from None
 
 
-def _read_hdf5(content: bytes, names: Collection[str]) -> Dataset:
+def _content(source: Source) -> memoryview:
+    """A plain file goes into an array, whose large memory pages fill in half the time."""
+    if not source.path.is_dir():
+        with source.open() as stream:
+            size = source.path.stat().st_size
+            if stream.seekable() and 0 < size <= MAX_POINTS * POINT_BYTES:
+                buffer = np.empty(size, np.uint8).data
+                return buffer[: cast(io.BufferedReader, stream).readinto(buffer)]
+    return memoryview(source.content())
+
+
+def _read_hdf5(content: memoryview, names: Collection[str]) -> Dataset:
     import netCDF4
 
     try:

@@ -49,7 +49,7 @@ class _Declaration:
         return math.prod(self.shape) * self.dtype.itemsize
 
 
-def read_classic(content: bytes) -> Dataset:
+def read_classic(content: memoryview) -> Dataset:
     """Raises ValueError with the cause if the file is damaged or cut off."""
     header = _Header(content)
     records = header.count()
@@ -72,7 +72,7 @@ def read_classic(content: bytes) -> Dataset:
     return Dataset(variables, attributes)
 
 
-def _view(content: bytes, variable: _Declaration, records: int, stride: int) -> Variable:
+def _view(content: memoryview, variable: _Declaration, records: int, stride: int) -> Variable:
     dtype = variable.dtype
     shape, strides = (records, math.prod(variable.shape)), (stride, dtype.itemsize)
     rows = np.ndarray(shape, dtype, content, variable.start if records else 0, strides)
@@ -87,7 +87,7 @@ def _padded(size: int) -> int:
 class _Header:
     """Reads the header's items in the order of the file."""
 
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: memoryview) -> None:
         version = content[3]
         self._content = content
         self._position = 4
@@ -150,7 +150,7 @@ class _Header:
         self._position += _padded(size)
         if self._position > len(self._content):
             raise ValueError("the file is truncated or damaged: it ends inside its netCDF header")
-        return self._content[start : start + size]
+        return bytes(self._content[start : start + size])
 
     def _damaged(self) -> ValueError:
         return ValueError(f"the netCDF header is damaged before byte {self._position}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -12,9 +13,10 @@ import numpy as np
 
 from peakloom import MAX_MZ, Context, Importer, InputError, Kind, Reading, Source
 from peakloom_plugins.importers.numbers import parse_number
-from peakloom_plugins.importers.runs.scan_times import TimeUnitSettings, seconds_per_unit
+from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
 from peakloom_plugins.importers.runs.scans import Array, Scans, looks_like_profile
 from peakloom_plugins.importers.table import Columns, Header, find_header, heading_key
+from peakloom_plugins.importers.time_units import TimeSettings
 
 TIME_HEADINGS = {"time": None, "rt": None, "retentiontime": None}
 SECONDS_PER_SUFFIX = {
@@ -33,14 +35,15 @@ COLUMNS = Columns(
     required=("scan", "time"),
 )
 ROWS_PER_PROGRESS = 500
+ROWS_FOR_DECIMAL_MARK = 50
 # R puts an X before a heading that is a number.
 _MASS_HEADING = re.compile(r"(?:X|m/?z ?)?([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
 
 
-class ScanCsvImporter(Importer[TimeUnitSettings]):
+class ScanCsvImporter(Importer[TimeSettings]):
     name = "chromatof-scans"
     summary = "ChromaTOF scan tables, with a column for each m/z"
-    settings = TimeUnitSettings
+    settings = TimeSettings
     kinds = (Kind.RUN,)
     priority = 1  # its Time column would also pass for that of a peak table
 
@@ -54,7 +57,7 @@ class ScanCsvImporter(Importer[TimeUnitSettings]):
             Kind.RUN if masses and others <= max(len(masses), len(COLUMNS.required) + 1) else None
         )
 
-    def read(self, source: Source, settings: TimeUnitSettings, context: Context) -> Reading:
+    def read(self, source: Source, settings: TimeSettings, context: Context) -> Reading:
         assumed: list[str] = []
         text = source.text(assumed)
         header = find_header(text, COLUMNS)
@@ -64,7 +67,9 @@ class ScanCsvImporter(Importer[TimeUnitSettings]):
         if mz.max() > MAX_MZ or len(np.unique(mz)) < len(mz):
             cause = f"the header's m/z must differ from each other and be at most {MAX_MZ:.0f}"
             raise InputError(source.path, cause, f"line {header.line}")
-        layout = _Layout(header, np.array([header.positions["time"], *masses]))
+        layout = _Layout(
+            header, np.array([header.positions["time"], *masses]), _decimal_mark(text, header)
+        )
         scans, profile, lines = Scans(), looks_like_profile(mz), text.count("\n") + 1
         for line, row in islice(enumerate(_lines(text), start=1), header.line, None):
             if line % ROWS_PER_PROGRESS == 0:
@@ -74,7 +79,7 @@ class ScanCsvImporter(Importer[TimeUnitSettings]):
                     values = layout.values(row)
                     kept = np.arange(len(mz)) if profile else np.flatnonzero(values[1:])
                     scans.add(values[0], mz[kept], values[1:][kept], profile)
-            except (ValueError, csv.Error) as error:
+            except ValueError as error:
                 raise InputError(source.path, str(error), f"line {line}") from None
         dropped = _left_out(header, masses)
         if not text.endswith("\n"):
@@ -97,27 +102,41 @@ class _Layout:
 
     header: Header
     wanted: Array
+    decimal_mark: str
 
     def values(self, row: str) -> Array:
         """Rows of plain numbers go to numpy whole, since a run has millions of cells."""
         delimiter, width = self.header.delimiter, len(self.header.headings)
-        if "," not in row or delimiter == ",":
-            try:
-                plain = np.array(row.split(delimiter), float)
-                if len(plain) == width and np.isfinite(plain).all():
-                    return plain[self.wanted]
-            except ValueError:
-                pass
-        (cells,) = csv.reader([row], delimiter=delimiter, skipinitialspace=True)
+        plain = row.replace(",", ".") if self.decimal_mark == "," and "." not in row else row
+        if self.decimal_mark == "." or "." not in row:
+            with suppress(ValueError):
+                numbers = np.array(plain.split(delimiter), float)
+                if len(numbers) == width and np.isfinite(numbers).all():
+                    return numbers[self.wanted]
+        cells = _cells(row, self.header)
         if len(cells) <= self.wanted.max() or any(cell.strip() for cell in cells[width:]):
             raise ValueError(f"the row has {len(cells)} cells but the header has {width}")
         time, *counts = (cells[position] for position in self.wanted)
-        # Nobody groups the thousands of a time, so it shows which mark is the decimal one.
-        mark = "," if "," in time or (delimiter == ";" and "." not in time) else "."
-        seconds = parse_number(time, mark)
+        seconds = parse_number(time, self.decimal_mark)
         if seconds is None:
             raise ValueError("the scan has no time")
-        return np.array([seconds, *(_count(cell, mark) for cell in counts)])
+        return np.array([seconds, *(_count(cell, self.decimal_mark) for cell in counts)])
+
+
+def _cells(row: str, header: Header) -> list[str]:
+    try:
+        return next(csv.reader([row], delimiter=header.delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(f"the row cannot be split into cells ({error})") from None
+
+
+def _decimal_mark(text: str, header: Header) -> str:
+    """Nobody groups the thousands of a time, so the times show which mark is the decimal one."""
+    position, times = header.positions["time"], ""
+    for row in islice(_lines(text), header.line, header.line + ROWS_FOR_DECIMAL_MARK):
+        with suppress(ValueError, IndexError):  # for the reader to report, with its line
+            times += _cells(row, header)[position]
+    return "," if "," in times or (header.delimiter == ";" and "." not in times) else "."
 
 
 def _count(cell: str, mark: str) -> float:

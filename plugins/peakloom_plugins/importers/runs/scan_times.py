@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from peakloom import setting
-from peakloom_plugins.importers.time_units import SECONDS_PER, unit_from_range
+from peakloom_plugins.importers.time_units import SECONDS_PER, TimeSettings, unit_from_range
 
 # Fewer scans may be an excerpt or a selection, whose range and rate prove nothing.
 MIN_SCANS = 20
@@ -19,18 +17,9 @@ MINUTES_STEP_UP_TO = 0.035
 SECONDS_STEP_FROM = 0.1
 
 
-@dataclass(frozen=True)
-class TimeUnitSettings:
-    time_unit: str = setting(
-        "auto",
-        choices=("auto", "minutes", "seconds"),
-        help="The unit of times that state none. With auto, their range and spacing decide.",
-    )
-
-
 def seconds_per_unit(
     times: NDArray[Any],
-    settings: TimeUnitSettings,
+    settings: TimeSettings,
     importer: str,
     assumed: list[str],
     *,

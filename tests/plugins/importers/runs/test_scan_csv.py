@@ -26,6 +26,11 @@ def test_a_damaged_row_is_refused_with_its_line(read, row, cause):
         read("chromatof-scans", f"Scan,Time,50,51\n1,1,5,6\n{row}\n")
 
 
+def test_a_whole_time_does_not_change_what_a_point_means(read):
+    run = read("chromatof-scans", "Scan;Time;50\n1;301,5;1,5\n2;302;1.234\n").run
+    assert run.intensity.tolist() == [1.5, 1234]
+
+
 def test_times_are_seconds_unless_they_look_like_a_run_in_minutes(read):
     def table(step):
         return scan_csv([(5 + scan * step, [50], [1]) for scan in range(30)])
