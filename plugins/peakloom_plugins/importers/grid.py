@@ -88,7 +88,9 @@ def no_table(source: Source, cause: str) -> InputError:
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL_CHARACTERS))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(
+        io.StringIO(text.replace("\xa0", " ")), delimiter=delimiter, skipinitialspace=True
+    )
     line = 1
     for row in reader:
         if any(cells := [cell.strip() for cell in row]):

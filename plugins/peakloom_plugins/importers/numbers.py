@@ -12,7 +12,9 @@ _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _SIMPLE = re.compile(r"\d{1,30}(?:\.\d*)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ,.'])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'"})
+_TYPOGRAPHY = str.maketrans(
+    {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2019": "'", "\uff0e": "."}
+)
 
 
 class StoredNumber(str):

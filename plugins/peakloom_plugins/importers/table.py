@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from peakloom import InputError, Source
 from peakloom_plugins.importers.grid import Grid, head_grids, no_table, text_grids, whole_grid
-from peakloom_plugins.importers.numbers import decimal_marks, parse_number
+from peakloom_plugins.importers.numbers import decimal_marks, is_number, parse_number
 
 HEADER_SEARCH_CHARACTERS = 2**20
+ROUNDING_OF_TOTALS = 1e-3
+
+_TIME_UNIT = re.compile(r"[(\[]?(s|secs?|seconds|mins?|minutes)[)\]]?", re.IGNORECASE)
+_TIME_HEADING = re.compile(r"rt|tr$|start|end|.*time")
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]")
 
 
@@ -135,7 +141,9 @@ class Table:
     def _marks_of_all_columns(self) -> set[str]:
         """Empty where no number holds a comma, since then there is nothing to settle."""
         texts = [text for column in self.numeric if self.has(column) for text in self.texts(column)]
-        return decimal_marks(texts) if any("," in text for text in texts) else set()
+        if not any("," in text and is_number(text) for text in texts):
+            return set()
+        return decimal_marks(texts) or ({","} if self.header.delimiter == ";" else set())
 
 
 def heading_key(heading: str) -> str:
@@ -198,6 +206,10 @@ def table_under(source: Source, header: Header, numeric: Sequence[str] = ()) -> 
     if above and above[0][0] < header.line:
         dropped.append(f"The text above the header, which is on {header.place(header.line)}.")
     body = grid.rows[len(above) :]
+    if body and (with_units := _with_units(header.headings, body[0][1])):
+        header, body = replace(header, headings=with_units), body[1:]
+    if len(body) > 2 and _is_total(body[-1][1], [cells for _, cells in body[:-1]]):
+        dropped.append(f"The totals on {header.place(body.pop()[0])}.")
     rows = [_fit_to_header(source.path, header, line, cells) for line, cells in body]
     dropped += [
         f"Column {position + 1}, which has no heading."
@@ -205,6 +217,37 @@ def table_under(source: Source, header: Header, numeric: Sequence[str] = ()) -> 
         if not heading and any(row[position] for row in rows)
     ]
     return Table(source.path, header, rows, [line for line, _ in body], assumed, dropped, numeric)
+
+
+def _with_units(headings: Sequence[str], cells: Sequence[str]) -> list[str] | None:
+    """The headings with their time units, where a row of units stands under them."""
+    units = [_TIME_UNIT.fullmatch(cell) for cell in cells]
+    if (
+        not any(units)
+        or any(map(is_number, cells))
+        or not all(
+            _TIME_HEADING.match(heading_key(heading))
+            for heading, unit in zip(headings, units, strict=False)
+            if unit
+        )
+    ):
+        return None
+    stated = {at: unit[1] for at, unit in enumerate(units) if unit}
+    return [f"{name} ({stated[at]})" if at in stated else name for at, name in enumerate(headings)]
+
+
+def _is_total(last: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """A sample could be called Total, so one of the row's numbers must be its column's sum."""
+    if heading_key(next(filter(None, last))) not in ("total", "totals", "sum", "grandtotal"):
+        return False
+    for at, cell in enumerate(last):
+        for mark in ".,":
+            with suppress(ValueError):
+                column = [parse_number(row[at], mark) or 0 for row in rows if at < len(row)]
+                total = parse_number(cell, mark)
+                if total and math.isclose(total, sum(column), rel_tol=ROUNDING_OF_TOTALS):
+                    return True
+    return False
 
 
 def _refuse_repeated_headings(path: Path, header: Header) -> None:

@@ -121,7 +121,7 @@ def _text(value: object) -> str:
         return StoredNumber(repr(value).removesuffix(".0"))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
-    return str(value).strip()
+    return str(value).replace("\xa0", " ").strip()
 
 
 def _fill_merged_cells(rows: Rows, xml: bytes) -> None:

@@ -2,6 +2,7 @@ import dataclasses
 import json
 
 import pytest
+from support.text_files import read_as
 
 from peakloom import Context, InputError, Kind, Source
 from peakloom_plugins.importers.msp import MspImporter, MspSettings
@@ -128,3 +129,31 @@ def test_real_files_agree_with_an_independent_reading(shared):
         for key, value in expected[name].items():
             assert found[key] == (value and pytest.approx(value, rel=2e-5, abs=0.01)), name
         assert not reading.dropped, name
+
+
+FRAGMENTALIGN = "NAME: a\nSynon: RT:12.5sec\n{}DB#: 1\nNum Peaks: 2\n41 2.5; 57 10;\n\n"
+
+
+def test_fragmentaligns_peaks(read):
+    [peaks] = read(FRAGMENTALIGN.format("") + FRAGMENTALIGN.format("Synon: Ignored\n")).peaks
+    assert [(p.rt_seconds, p.area, p.ignored) for p in peaks] == [
+        (12.5, 12.5, False),
+        (12.5, 12.5, True),
+    ]
+
+
+def test_a_golm_name_gives_what_no_field_does(read):
+    name = "M000880_A098001-101-xxx_NA_986,97_TRUE_VAR5_ALK_Glycine_x (1TMS)"
+    [entry] = read(record(name=name)).library.entries
+    assert (entry.name, entry.ri) == ("Glycine_x (1TMS)", 986.97)
+
+
+def test_msl_times_are_minutes():
+    [entry] = read_as("msl", "NAME:a\nRT:200\nNUM PEAKS: 1\n( 73 999)\n").library.entries
+    assert entry.rt_seconds == 12000
+
+
+def test_mst_is_a_peak_list_and_another_layout_is_shown():
+    assert read_as("msp", record("RT: 400"), name="a.mst").peaks[0][0].rt_seconds == 400
+    with pytest.raises(InputError, match=r"line 2.*'>peak 1'"):
+        read_as("msp", "\n>peak 1\n", name="a.mst")

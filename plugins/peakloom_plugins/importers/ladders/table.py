@@ -116,7 +116,7 @@ def _bare(source: Source) -> Header | None:
                 if source.wanted is not Kind.LADDER and (start > 2 or _kind_of_marks(times)):
                     break  # it could as well be a spectrum
                 above = rows[start - 1][1] if start else []
-                headings = above if len(set(above)) == len(above) == 2 else ["first", "second"]
+                headings = above if len(set(above)) == len(above) == 2 else ["column 1", "column 2"]
                 positions = {"time": 1 - marks, column: marks}
                 return Header(grid.delimiter, rows[start][0] - 1, headings, positions, grid.sheet)
     return None

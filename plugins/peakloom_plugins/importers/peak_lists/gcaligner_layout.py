@@ -22,6 +22,7 @@ INDEX_KEYS = frozenset(map(heading_key, INDEX_HEADINGS))
 LEADING_KEYS = INDEX_KEYS | set(map(heading_key, TIME_HEADINGS))
 RISING_SHARE = 0.9  # of the steps down a column of times; a list made by hand has a few slips
 MAX_BLOCK_WIDTH = 50
+MAX_TITLE_LINES = 10
 MIN_UNNAMED_STEPS = 4  # fewer could rise by chance
 
 
@@ -41,18 +42,16 @@ def find_layout(
 ) -> Layout | None:
     """`width` is the number of columns for each sample. `unnamed` accepts any two top lines."""
     for grid in head_grids(source):
-        if layout := _layout(grid, width, unnamed):
-            return layout
+        is_data = [_is_data(cells) for _, cells in grid.rows]
+        for start in range(1, min(len(is_data), MAX_TITLE_LINES)):
+            is_first = is_data[start] and not is_data[start - 1] and grid.delimiter != " "
+            if is_first and (layout := _layout(grid, start, width, unnamed)):
+                return layout
     return None
 
 
-def _layout(grid: Grid, given: int | None, unnamed: bool) -> Layout | None:
+def _layout(grid: Grid, start: int, given: int | None, unnamed: bool) -> Layout | None:
     rows = [cells for _, cells in grid.rows]
-    start = len(rows)
-    while start and _is_data(rows[start - 1]):
-        start -= 1
-    if not 0 < start < len(rows) or grid.delimiter == " ":
-        return None
     body, first_line = rows[start:], grid.rows[start][0]
     used = max(len(_trimmed(cells)) for cells in body)
     if used < 2 and not given:
@@ -68,7 +67,7 @@ def _layout(grid: Grid, given: int | None, unnamed: bool) -> Layout | None:
         for width in [given] if given else _widths(top, second, used):
             if used <= width * len(names) and _fits(body, second, width, used):
                 return Layout(grid, first_line, width, names, _headings(second, width))
-    if unnamed:
+    if unnamed and (given or all(map(_is_data, body))):
         for width in [given] if given else range(2, min(used // 2, MAX_BLOCK_WIDTH) + 1):
             if given or (len(body) > MIN_UNNAMED_STEPS and _fits(body, above[-1], width, used)):
                 return Layout(grid, first_line, width, (), _headings(above[-1], width))
@@ -76,7 +75,9 @@ def _layout(grid: Grid, given: int | None, unnamed: bool) -> Layout | None:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
-    return is_number(next((cell for cell in cells if cell.lower() not in MISSING), "0"))
+    """Any block may have further columns of text, and any cell may be damaged."""
+    filled = [cell for cell in cells if cell.lower() not in MISSING]
+    return not filled or is_number(filled[0]) or 2 * sum(map(is_number, filled)) >= len(filled)
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -111,6 +112,8 @@ def _fits(body: Sequence[Sequence[str]], second: Sequence[str], width: int, used
         leading = {heading_key(cell) for cell in second[::width] if cell}
         if len(leading) > 1 or not _names_a_time(second):
             return False  # the headings of an ordinary table
+        if len(second) == width < used:
+            return True
     steps = []
     for column in range(0, used, width):
         cells = [row[column] for row in body if column < len(row) and is_number(row[column])]
