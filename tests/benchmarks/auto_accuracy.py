@@ -37,8 +37,9 @@ def simulated(folder, seeds):
                     study = harness.simulate(Path(name), library, "--seed", seed, *options)
                     harness.peakloom_run(study / "runs", study / "out")
                     scores.append(harness.score("simulated", study / "truth.json", study / "out"))
+            values = {name: [score[name] for score in scores] for name in WORST}
             rows[f"{condition}, {library}"] = {
-                name: f"{np.mean([s[name] for s in scores]):.3f} ({worst(s[name] for s in scores):.3f})"
+                name: f"{np.mean(values[name]):.3f} ({worst(values[name]):.3f})"
                 for name, worst in WORST.items()
             }
     print(f"Mean (and worst) over the seeds {seeds}:")

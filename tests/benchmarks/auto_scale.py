@@ -46,10 +46,10 @@ def add_one(study, folder, small):
     added = harness.peakloom_run(max((more / "runs").iterdir()), small / "out", "--jobs", 2)
     names = [file.name for file in (more / "out").iterdir()]
     same = filecmp.cmpfiles(more / "out", small / "out", names, shallow=False)[0] == names
+    wall, cpu = added.wall_seconds / fresh.wall_seconds, added.cpu_seconds / fresh.cpu_seconds
     print(
-        f"\nAdding one run to {SMALL} takes {added.wall_seconds / fresh.wall_seconds:.2f} of the wall "
-        f"time and {added.cpu_seconds / fresh.cpu_seconds:.2f} of the CPU time of a fresh start. "
-        f"The results are {'identical' if same else 'DIFFERENT'}."
+        f"Adding one run to {SMALL} takes {wall:.2f} of the wall time and {cpu:.2f} of the CPU "
+        f"time of a fresh start. The results are {'identical' if same else 'DIFFERENT'}."
     )
 
 
@@ -68,9 +68,8 @@ if __name__ == "__main__":
         small = first_runs(study, SMALL, folder / "small")
         one_core = harness.peakloom_run(small / "runs", folder / "one core", "--jobs", 1)
         two_cores, small_row = measure(small)
-        print(
-            f"Two cores are {one_core.wall_seconds / two_cores.wall_seconds:.2f} times as fast as one."
-        )
+        gain = one_core.wall_seconds / two_cores.wall_seconds
+        print(f"Two cores are {gain:.2f} times as fast as one.")
         add_one(study, folder, small)
         large_row = measure(first_runs(study, options.runs, folder / "large"))[1]
         harness.print_table({f"{SMALL} runs": small_row, f"{options.runs} runs": large_row})

@@ -137,7 +137,7 @@ def interference(rows: Consensus) -> Array:
 def choose_ions(rows: Consensus, noise: float, shot: float) -> tuple[Consensus, Array]:
     """Measure each row on the ions that stand clearest of noise and neighbours.
 
-    Also gives each row's quantifier ion: its strongest that noise and neighbours leave nearly alone.
+    Also gives each row's quantifier ion: the strongest that they leave nearly alone.
     """
     own, others = rows.spectrum * np.maximum(rows.height, 1e-9)[:, None], interference(rows)
     merit = own / np.sqrt(noise + shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2)
