@@ -25,6 +25,8 @@ END_MARK = "\0"
 STRAY_CONTROL_CHARACTERS = 10  # more make it a binary file
 
 _MARKUP = re.compile(r'\s*(?:<[?!]\w|\{\s*"|##TITLE)')  # XML, JSON and JCAMP-DX
+# The MSP family, MGF and MassBank, where a line such as `RT:` would pass for a heading.
+_RECORDS = re.compile(r"^(?:num[ _]?peaks *:|begin ions|pk\$)", re.IGNORECASE | re.MULTILINE)
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1b]")
 
 
@@ -49,7 +51,9 @@ def head_grids(source: Source) -> list[Grid]:
 
 @lru_cache(maxsize=1)  # every table format asks in turn
 def text_grids(head: str) -> list[Grid]:
-    if _MARKUP.match(head) or len(_CONTROL.findall(head)) > STRAY_CONTROL_CHARACTERS:
+    if _MARKUP.match(head) or _RECORDS.search(head):
+        return []
+    if len(_CONTROL.findall(head)) > STRAY_CONTROL_CHARACTERS:
         return []
     grids = []
     for delimiter in DELIMITERS:

@@ -117,3 +117,17 @@ def test_no_format_claims_anothers_real_files(shared):
                 if owner == "peaks":
                     claims.discard("sheet")  # its sample column can be read so, if asked for
                 assert claims == {owner} - {None}, file
+
+
+def test_an_msp_files_fields_do_not_pass_for_another_format():
+    text = "Name: a\nACCESSION: X\nRECORD_TITLE: a\nRT:\t5\nNum Peaks: 1\n41\t5\n"
+    assert read_as("msp", text, Kind.PEAKS).peaks[0][0].rt_seconds == 300
+
+
+@pytest.mark.parametrize(
+    ("wanted", "heading"),
+    [(Kind.PEAKS, "rt_seconds"), (Kind.LADDER, "RT"), (Kind.SAMPLES, "sample")],
+)
+def test_a_table_with_unknown_headings_is_told_which_it_needs(wanted, heading):
+    with pytest.raises(InputError, match=f"'{heading}'"):
+        read_as("any", "when,what\n1,a\n", wanted, name="table.tsv")

@@ -43,7 +43,6 @@ MAX_LINES = 400  # a longer list of pairs is a chromatogram
 PAIRED_SHARE = 0.8  # of the rows; the others are damaged, which reading reports
 FAME_SCALE_FROM = 200_000  # Fiehn's indices start at 262,320
 
-_SPECTRUM = re.compile(r"^(?:num ?peaks|begin ions|pk\$peak)", re.IGNORECASE | re.MULTILINE)
 _ESTER = re.compile(r"fame|methyl", re.IGNORECASE)
 _WHOLE = re.compile(r"\d{1,9}(?:[.,]0*)?")
 
@@ -53,6 +52,7 @@ class LadderTableImporter(Importer[TimeSettings]):
     summary = "Tables of retention markers, by carbon number or index, and GCKOVATS's table"
     settings = TimeSettings
     kinds = (Kind.LADDER,)
+    extensions = (".csv", ".tsv")
 
     def recognise(self, source: Source) -> Kind | None:
         header = _headed(source) or _bare(source)
@@ -102,7 +102,7 @@ def _names_alkanes(source: Source, header: Header) -> bool:
 
 def _bare(source: Source) -> Header | None:
     """Two columns of numbers under any text. One holds whole carbon numbers or round indices."""
-    if _SPECTRUM.search(source.head_text) or source.head_text.strip().count("\n") > MAX_LINES:
+    if source.head_text.strip().count("\n") > MAX_LINES:
         return None
     for grid in head_grids(source):
         rows = [(line, [cell for cell in cells if cell]) for line, cells in grid.rows]

@@ -16,6 +16,7 @@ from peakloom_plugins.importers.msp_tokenizer import (
     DamagedRecord,
     Fields,
     Record,
+    looks_like_msp,
     parse_count,
     parse_ions,
 )
@@ -93,7 +94,7 @@ def _text_files(folder: Path) -> Iterator[Path]:
 
 def _holds_records(source: Source) -> bool:
     head = source.head_text
-    return bool(_ACCESSION.search(head) and _OWN_TAG.search(head))
+    return bool(_ACCESSION.search(head) and _OWN_TAG.search(head)) and not looks_like_msp(head)
 
 
 def _blocks(text: str) -> Iterator[_Block]:

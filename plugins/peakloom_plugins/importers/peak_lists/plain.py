@@ -38,6 +38,7 @@ class PeakTableImporter(Importer[TimeSettings]):
     summary = "A plain table with a row for each peak, of one sample or many"
     settings = TimeSettings
     kinds = (Kind.PEAKS,)
+    extensions = (".csv", ".tsv")
 
     def recognise(self, source: Source) -> Kind | None:
         header = find_header(source, COLUMNS)
