@@ -3,7 +3,6 @@
 import argparse
 import sys
 import tempfile
-from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -14,7 +13,7 @@ WARM_UP = 12_000  # enough text to have the kernel compiled before anything is t
 OURS = "import sys, peakloom; assert peakloom.inspect(sys.argv[1]).summary['records'] == {}"
 PEERS = (
     "import sys; from matchms.importing import load_from_msp; "
-    "assert len(list(load_from_msp(sys.argv[1], metadata_harmonization={}))) == {}"
+    "assert len(list(load_from_msp(sys.argv[1]))) == {}"
 )
 
 
@@ -48,10 +47,10 @@ if __name__ == "__main__":
             f"Peakloom, {size:,}": (size, *cost_of(sys.executable, OURS.format, library, size))
             for size in SIZES
         }
-        for tidy in (True, False) if options.peer else ():
-            script = partial(PEERS.format, tidy)
-            label = f"matchms, {SIZES[0]:,}, metadata_harmonization={tidy}"
-            costs[label] = (SIZES[0], *cost_of(options.peer, script, library, SIZES[0]))
+        if options.peer:
+            harness.timed(options.peer, "-c", PEERS.format(1), write_library(library, 1))  # warm-up
+            cost = cost_of(options.peer, PEERS.format, library, SIZES[0])
+            costs[f"matchms, {SIZES[0]:,}"] = (SIZES[0], *cost)
     base_size, base_seconds, base_megabytes = next(iter(costs.values()))
     harness.print_table(
         {

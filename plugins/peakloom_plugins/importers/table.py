@@ -201,11 +201,11 @@ def table_under(source: Source, header: Header, numeric: Sequence[str] = ()) -> 
     above = [(line, cells) for line, cells in grid.rows if line <= header.line]
     if above and any("\ufffd" in heading for heading in header.headings):
         # The head was read as UTF-8. Only the whole text has its code page worked out.
-        header = replace(header, headings=above[-1][1])
+        header = replace(header, headings=[*above[-1][1], *header.headings[len(above[-1][1]) :]])
     _refuse_repeated_headings(source.path, header)
     if above and above[0][0] < header.line:
         dropped.append(f"The text above the header, which is on {header.place(header.line)}.")
-    body = grid.rows[len(above) :]
+    body = list(grid.rows[len(above) :])
     if body and (with_units := _with_units(header.headings, body[0][1])):
         header, body = replace(header, headings=with_units), body[1:]
     if len(body) > 2 and _is_total(body[-1][1], [cells for _, cells in body[:-1]]):
