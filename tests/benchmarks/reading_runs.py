@@ -73,11 +73,15 @@ def apart(function, *arguments):
         return pool.apply(function, arguments)
 
 
+def least_cost(read, path):
+    return min(apart(cost, read, path) for _ in range(REPEATS))
+
+
 def growth(path, format):
     costs = []
     for megabytes in MEGABYTES:
         apart(write, path, format, megabytes, {})
-        costs.append(apart(cost, peakloom.inspect, path))
+        costs.append(least_cost(peakloom.inspect, path))
     (small_seconds, small_memory), (seconds, memory) = costs
     return {
         f"CPU s, {MEGABYTES[1]} MB": seconds,
@@ -89,10 +93,7 @@ def growth(path, format):
 
 def against_bare_read(path, megabytes, **options):
     apart(write, path, "andi", megabytes, options)
-    ours, bare = (
-        min(apart(cost, read, path)[0] for _ in range(REPEATS))
-        for read in (importer_read, bare_read)
-    )
+    ours, bare = (least_cost(read, path)[0] for read in (importer_read, bare_read))
     return {"CPU s": ours, "bare read": bare, "ratio": ours / bare}
 
 

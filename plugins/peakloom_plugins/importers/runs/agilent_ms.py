@@ -32,13 +32,13 @@ def read_chemstation_ms(content: bytes) -> Reading:
     assumed: list[str] = []
     milliseconds, stored = _scans(content, assumed)
     points = np.frombuffer(b"".join(stored), ">u2").reshape(-1, 2)
-    packed = points[:, 1].astype(np.uint32)
-    counts = (packed & (2**MANTISSA_BITS - 1)) << 3 * (packed >> MANTISSA_BITS)
+    power, mantissa = np.divmod(np.arange(2**16), 2**MANTISSA_BITS)
+    intensity_of_word = (mantissa * 8**power).astype(np.float32)
     run = Run(
         rt_seconds=np.array(milliseconds) / 1000,
         offsets=np.cumsum([0, *map(len, stored)]) // POINT_BYTES,
-        mz=points[:, 0].astype(np.float32) / MZ_STEPS_PER_UNIT,
-        intensity=counts.astype(np.float32),
+        mz=np.divide(points[:, 0], MZ_STEPS_PER_UNIT, dtype=np.float32),
+        intensity=intensity_of_word[points[:, 1]],
         attributes={name: text for name, at in TEXTS.items() if (text := _text(content, at))},
     )
     return Reading(run=centroided(run, None, assumed), assumed=assumed)

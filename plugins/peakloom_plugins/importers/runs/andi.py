@@ -109,6 +109,11 @@ def _stored(dataset: Dataset, name: str) -> Array:
     dtype = values.dtype.newbyteorder("=")
     if dtype.kind == "i" and attribute_text(variable.attributes.get("_Unsigned")) == "true":
         dtype = np.dtype(f"u{dtype.itemsize}")
+    if not values.dtype.isnative and values.flags.carray:
+        # In place, which halves the memory. So each variable may be asked for only once.
+        native: Array = values.view(dtype)
+        native[:] = values
+        return native
     return values.astype(dtype, copy=False)
 
 
