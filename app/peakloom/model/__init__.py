@@ -2,25 +2,32 @@
 
 from peakloom.model.alignment import NO_PEAK, Alignment, Warp
 from peakloom.model.errors import Cancelled, InputError, PeakloomError, ProjectError, UsageError
+from peakloom.model.naming import Confidence, Hit
 from peakloom.model.peaks import Peak, PeakList
 from peakloom.model.profile import Profile, Profiles
 from peakloom.model.reading import Kind, Listing, Reading
-from peakloom.model.references import Ladder, Library, LibraryEntry, Marker
+from peakloom.model.references import Calibration, Ladder, Library, LibraryEntry, Marker
 from peakloom.model.result import Result, Step
 from peakloom.model.run import MAX_MZ, Run
 from peakloom.model.settings import NoSettings, SettingInfo, setting
 from peakloom.model.spectrum import Spectrum
+from peakloom.model.statistics import Contrast, PrincipalComponents, Statistics
 from peakloom.model.study import Sample, SampleType, Study
-from peakloom.model.table import Cells, Feature, FeatureTable, State
+from peakloom.model.table import Cells, Feature, FeatureTable, Flag, State
 
 __all__ = [
     "MAX_MZ",
     "NO_PEAK",
     "Alignment",
+    "Calibration",
     "Cancelled",
     "Cells",
+    "Confidence",
+    "Contrast",
     "Feature",
     "FeatureTable",
+    "Flag",
+    "Hit",
     "InputError",
     "Kind",
     "Ladder",
@@ -32,6 +39,7 @@ __all__ = [
     "Peak",
     "PeakList",
     "PeakloomError",
+    "PrincipalComponents",
     "Profile",
     "Profiles",
     "ProjectError",
@@ -43,6 +51,7 @@ __all__ = [
     "SettingInfo",
     "Spectrum",
     "State",
+    "Statistics",
     "Step",
     "Study",
     "UsageError",

@@ -58,3 +58,19 @@ class Ladder:
                     f"{marker.rt_seconds:g} s) does not follow the marker before it "
                     f"(index {before.ri:g} at {before.rt_seconds:g} s): both must rise"
                 )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calibration:
+    """A ladder in use: for one sample, for one batch, or with neither for the whole study.
+
+    `source` names the file or sample that it came from. `scale` is `van-den-dool`, `kovats` or
+    `fiehn`; only Kovats's logarithmic scale uses the dead time.
+    """
+
+    ladder: Ladder
+    source: str
+    scale: str = "van-den-dool"
+    dead_time_seconds: float = 0.0
+    sample: str | None = None
+    batch: str | None = None

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from peakloom.model.alignment import Alignment
+from peakloom.model.naming import Hit
+from peakloom.model.references import Calibration
+from peakloom.model.statistics import Statistics
 from peakloom.model.study import Study
 from peakloom.model.table import FeatureTable
 
@@ -22,9 +25,17 @@ class Step:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The study, alignment and table list the same samples in the same order."""
+    """The study, alignment and table list the same samples in the same order.
+
+    `hits` holds each feature's library matches by its number, best first. `notes` are sentences
+    on what the search learned. Exporters always get `statistics`; others ask for them.
+    """
 
     study: Study
     alignment: Alignment
     table: FeatureTable
     steps: tuple[Step, ...] = ()
+    calibrations: tuple[Calibration, ...] = ()
+    hits: Mapping[int, tuple[Hit, ...]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    statistics: Statistics | None = None

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 
 import numpy as np
 
 from peakloom.model.arrays import Floats, Integers, freeze, read_only
+from peakloom.model.naming import Confidence
 from peakloom.model.profile import Profiles
 from peakloom.model.spectrum import Spectrum
 
@@ -24,6 +25,15 @@ class State(IntEnum):
     DETECTED = 2
     BACKFILLED = 3
     MANUAL = 4
+
+
+class Flag(StrEnum):
+    """A reason to read a feature with care. The host sets these."""
+
+    OUTSIDE_LADDER = "outside-ladder"  # its index is extrapolated
+    ISOMERS = "isomers"  # another compound fits about as well as the one that names it
+    BLEED = "bleed"  # a siloxane, from the column, septum or fibre
+    BLANK = "blank"  # not clearly above the blanks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, slots=True)
@@ -41,7 +51,10 @@ class Feature:
     rt2_seconds: float | None = None
     name: str | None = None
     inchikey: str | None = None
+    formula: str | None = None
     score: float | None = None
+    confidence: Confidence | None = None
+    flags: tuple[Flag, ...] = ()
     comment: str | None = None
     number: int | None = None
     quality: Mapping[str, float] = field(default_factory=dict)
