@@ -143,6 +143,10 @@ class Aligner(StudyMethod[SettingsT]):
 
     kind = "aligner"
 
+    def uses_indices(self, settings: SettingsT) -> bool:
+        """If so, and the project has ladders, the host sets every peak's `ri` from them first."""
+        return False
+
     @abstractmethod
     def align(self, study: Study, settings: SettingsT, context: Context) -> Alignment:
         """An alignment whose samples are the study's, in the same order."""

@@ -21,7 +21,7 @@ def processor(**attributes):
 
 def test_all_six_kinds_are_listed_with_their_settings(study):
     infos = pl.list_plugins()
-    assert {info.kind for info in infos} == set(KINDS)
+    assert {info.kind for info in infos} == {*KINDS, "step"}
     assert len(KINDS) == 6
     assert [s.name for info in infos if info.kind == "processor" for s in info.settings] == [
         "threshold"

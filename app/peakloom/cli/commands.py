@@ -50,6 +50,14 @@ def _parse_assignments(assignments: list[str] | None) -> dict[str, str]:
     return values
 
 
+def _parse_ladders(given: list[str] | None) -> str | dict[str, str] | None:
+    if not given or (len(given) == 1 and ("=" not in given[0] or Path(given[0]).exists())):
+        return given[0] if given else None
+    if not all("=" in item for item in given):
+        raise UsageError("With several ladders, give each one's batch: --ladder BATCH=FILE.")
+    return {batch: file for batch, _, file in (item.partition("=") for item in given)}
+
+
 @app.callback(invoke_without_command=True)
 def root(
     context: typer.Context,
@@ -74,6 +82,13 @@ def run(
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the results here.")] = None,
     samples: Annotated[Path | None, Option(metavar="SHEET", help="The sample sheet.")] = None,
+    library: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Name features from it. May be repeated.")
+    ] = None,
+    ladder: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Markers, or a run of them. BATCH=FILE may be repeated."),
+    ] = None,
     alignment: Annotated[
         Path | None, Option(metavar="PATH", help="Another tool's alignment, in place of aligning.")
     ] = None,
@@ -90,6 +105,9 @@ def run(
     jobs: Annotated[
         int | None, Option(metavar="N", min=1, help="Worker processes. Default: all cores.")
     ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+    ] = None,
     debug: Debug = False,
 ) -> None:
     """Add runs to a project, and make the table of all its samples."""
@@ -100,6 +118,8 @@ def run(
             project=project,
             out=out,
             samples=samples,
+            libraries=library or (),
+            ladder=_parse_ladders(ladder),
             alignment=alignment,
             format=format,
             processor=processor,
@@ -110,9 +130,10 @@ def run(
             settings_file=settings,
             replace=replace,
             jobs=jobs,
+            scheduler=scheduler,
             monitor=monitor,
         )
-    if not (report.processed or report.tabulated):
+    if not (report.processed or report.tabulated or report.searched):
         say("Nothing to recompute: the project already holds this result.")
     say(f"{report.features} features in {report.samples} samples: {out or project}")
     if report.skipped:
@@ -157,6 +178,35 @@ def inspect(
         summary = workflow.inspect(file, format=format, settings=settings).summary
         lines = [json.dumps(summary, indent=2)] if as_json else listings.summary_lines(summary)
         print("\n".join(lines))
+
+
+@app.command()
+def ladder(
+    context: typer.Context,
+    file: Annotated[Path, Argument(metavar="FILE")],
+    assignments: Assignments = None,
+    as_json: Json = False,
+    debug: Debug = False,
+) -> None:
+    """Show the markers in a table, or those found in a run of alkanes or FAMEs."""
+    with reported(_debugging(context, debug)):
+        found = workflow.find_ladder(file, settings=_parse_assignments(assignments))
+        record = listings.ladder_record(found)
+        print(json.dumps(record, indent=2) if as_json else "\n".join(listings.ladder_lines(found)))
+
+
+@app.command()
+def name(
+    context: typer.Context,
+    project: Annotated[Path, Argument(metavar="PROJECT")],
+    feature: Annotated[int, Argument(metavar="FEATURE", help="Its number in the current result.")],
+    name: Annotated[str, Argument(metavar="NAME", help='"" takes an earlier one back.')],
+    inchikey: Annotated[str | None, Option(metavar="KEY")] = None,
+    debug: Debug = False,
+) -> None:
+    """Give a feature a name that no search replaces."""
+    with reported(_debugging(context, debug)):
+        workflow.name_feature(project, feature, name, inchikey=inchikey)
 
 
 @app.command()

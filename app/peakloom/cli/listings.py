@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 
-from peakloom.model import SettingInfo
+from peakloom.model import Calibration, SettingInfo
 from peakloom.model.settings import plain_value
 from peakloom.workflow import PluginInfo
 
@@ -18,6 +18,21 @@ def summary_lines(summary: Mapping[str, object]) -> Iterator[str]:
         for item in value if isinstance(value, list) else [value]:
             text = f"{item:.10g}" if isinstance(item, float) else item
             yield f"{name.replace('_', ' ') + ':':<18} {'unknown' if item is None else text}"
+
+
+def ladder_record(found: Calibration) -> dict[str, object]:
+    markers = [
+        {"name": m.name, "rt_seconds": m.rt_seconds, "ri": m.ri} for m in found.ladder.markers
+    ]
+    return {"scale": found.scale, "markers": markers}
+
+
+def ladder_lines(found: Calibration) -> Iterator[str]:
+    """Tab-separated, so that it can be saved, corrected and given as `--ladder`."""
+    yield "Name\tRT (min)\tRI"
+    yield from (
+        f"{m.name or ''}\t{m.rt_seconds / 60:.4f}\t{m.ri:.10g}" for m in found.ladder.markers
+    )
 
 
 def plugin_record(info: PluginInfo) -> dict[str, object]:

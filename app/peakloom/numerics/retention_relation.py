@@ -16,7 +16,7 @@ MAD_TO_DEVIATION = 1.4826
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """The study's retention is `offset + slope * library + bend(library)`, give or take `scatter`."""
+    """The study's retention is `offset + slope * library + bend(library)`, within `scatter`."""
 
     offset: float
     slope: float

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Self
 
+from peakloom.store.annotations import Annotations
 from peakloom.store.connection import Connection
 from peakloom.store.inputs import Inputs
 from peakloom.store.results import Results
@@ -17,6 +18,7 @@ class Store:
         self.connection = Connection(path, write=write)
         self.inputs = Inputs(self.connection)
         self.results = Results(self.connection, self.inputs)
+        self.annotations = Annotations(self.connection)
 
     def __enter__(self) -> Self:
         return self

@@ -27,7 +27,7 @@ from peakloom.store.lazy import LazySequence
 CURRENT_RESULT = "current_result"
 FEATURE_FIELDS = (
     *("number", "rt_seconds", "rt2_seconds", "ri", "quant_mz"),
-    *("name", "inchikey", "score", "comment", "quality"),
+    *("name", "inchikey", "formula", "score", "comment", "quality"),
 )
 
 

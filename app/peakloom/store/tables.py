@@ -135,6 +135,7 @@ class Feature(Model):
     quant_mz = FloatField(null=True)
     name = TextField(null=True)
     inchikey = TextField(null=True)
+    formula = TextField(null=True)
     score = FloatField(null=True)
     comment = TextField(null=True)
     quality = JsonField()
@@ -149,10 +150,11 @@ class Ladder(Model):
     """Retention markers for one sample, for one batch, or with neither for the whole study."""
 
     id = AutoField()
-    origin = ForeignKeyField(Origin, null=True)
+    source = TextField()
+    series = TextField(null=True)
+    given = BooleanField()
     sample = ForeignKeyField(Sample, null=True)
     batch = TextField(null=True)
-    scale = TextField()
     markers = JsonField()
 
 
@@ -162,7 +164,8 @@ class Hit(Model):
     result = ForeignKeyField(Result, index=False, on_delete="CASCADE")
     feature_number = IntegerField()
     rank = IntegerField()
-    library = ForeignKeyField(Origin)
+    library = TextField()
+    confidence = TextField(null=True)
     entry = JsonField()
     scores = JsonField()
     spectrum = BlobField()

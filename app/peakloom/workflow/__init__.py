@@ -1,7 +1,9 @@
 """The use cases. This is the only layer that calls both the plugins and the store."""
 
+from peakloom.workflow.annotating import name_feature
 from peakloom.workflow.exporting import export
 from peakloom.workflow.inspection import Inspection, inspect
+from peakloom.workflow.ladders import find_ladder
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.processing import Report, run
 from peakloom.workflow.registry import PluginInfo, list_plugins
@@ -14,7 +16,9 @@ __all__ = [
     "Project",
     "Report",
     "export",
+    "find_ladder",
     "inspect",
     "list_plugins",
+    "name_feature",
     "run",
 ]

@@ -39,7 +39,9 @@ class ClusterWorkers(Workers):
                 '--scheduler needs Dask. In Peakloom\'s folder, run: pip install ".[cluster]"'
             ) from None
         try:
-            self._client: Any = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client: Any = Client(  # type: ignore[no-untyped-call]
+                self._address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
         except (OSError, ValueError) as error:
             raise PeakloomError(f"{self._address}: no Dask scheduler answers ({error})") from None
         return super().__enter__()

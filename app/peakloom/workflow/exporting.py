@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from peakloom.hookspecs import Exporter
-from peakloom.model import PeakloomError
+from peakloom.model import PeakloomError, Result
 from peakloom.store import Store
+from peakloom.workflow.assembly import assemble
 from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.methods import Method, Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.registry import Registry
+from peakloom.workflow.step_choices import StepChoices
+from peakloom.workflow.steps import ANALYSING
 from peakloom.workflow.viewing import choose_result
 from peakloom.workflow.workers import Workers
 
@@ -30,15 +34,20 @@ def export(
     settings: Mapping[str, object] | None = None,
     monitor: Monitor | None = None,
 ) -> None:
-    """Write the project's current result, or the one numbered `result`, to `out`."""
+    """Write the project's current result, or the one numbered `result`, to `out`.
+
+    `settings` may change the statistics for this export only.
+    """
     monitor = monitor or Monitor()
     registry = Registry.installed()
     given = Settings(registry, [settings or {}])
     exporter = given.bind(registry.get(Exporter, format))
-    for warning in given.idle([exporter.plugin]):
+    for warning in given.idle([exporter.plugin, ANALYSING]):
         monitor.warn(warning)
     with Store(Path(project)) as store, Workers(1, monitor) as workers:
-        write_export(store, choose_result(store, result), exporter, Path(out), monitor, workers)
+        choices = replace(StepChoices.of(store), statistics=StepChoices.of(store, given).statistics)
+        assembled = assemble(store, choose_result(store, result), choices, statistics=True)
+        write_export(assembled, store.connection.path, exporter, Path(out), monitor, workers)
 
 
 def check_folder_target(out: Path, project: Path) -> None:
@@ -49,16 +58,15 @@ def check_folder_target(out: Path, project: Path) -> None:
 
 
 def write_export(
-    store: Store,
-    number: int,
+    result: Result,
+    project: Path,
     exporter: Method[Exporter[Any]],
     out: Path,
     monitor: Monitor,
     workers: Workers,
 ) -> None:
-    project, target = store.connection.path, out.resolve()
+    target = out.resolve()
     context = StageContext("Exporting", monitor, workers, project)
-    result = store.results.load(number)
     try:
         beside = target if target.is_dir() else target.parent
         beside.mkdir(parents=True, exist_ok=True)

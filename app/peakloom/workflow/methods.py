@@ -15,6 +15,7 @@ from peakloom.model import PeakloomError, SettingInfo, Step, UsageError
 from peakloom.model.settings import describe_settings, plain_value
 from peakloom.workflow.keys import digest_of, key_of
 from peakloom.workflow.registry import Registry
+from peakloom.workflow.steps import STEPS
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 PluginT_co = TypeVar("PluginT_co", bound=Plugin[Any], covariant=True)
@@ -70,7 +71,7 @@ class Settings:
 
     def __init__(self, registry: Registry, given: Sequence[Mapping[str, object]]) -> None:
         self._known: dict[str, list[tuple[Plugin[Any], SettingInfo]]] = {}
-        for plugin in registry.all(Plugin):
+        for plugin in (*registry.all(Plugin), *STEPS):
             for info in describe_settings(plugin.settings):
                 name = f"{plugin.name}.{info.name}"
                 for spelling in (name, f"{plugin.kind}.{name}"):
@@ -85,8 +86,13 @@ class Settings:
         hint = f"Did you mean {close[0]}?" if close else "`peakloom plugins` lists them all."
         return f"There is no setting {name}. {hint}"
 
-    def bind(self, plugin: PluginT) -> Method[PluginT]:
-        values = {}
+    def bind(self, plugin: PluginT, earlier: Mapping[str, object] | None = None) -> Method[PluginT]:
+        """`earlier` holds values that count where the user gave none."""
+        earlier = earlier or {}
+        fields = describe_settings(plugin.settings)
+        values = {
+            info.name: info.parse(earlier[info.name]) for info in fields if info.name in earlier
+        }
         for name, value in self._given:
             for owner, info in self._known[_spelling(name)]:
                 if owner is plugin:

@@ -17,25 +17,31 @@ from peakloom.workflow.discovery import (
     peak_list_inputs,
     sample_name,
 )
+from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakSource
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.reading import Reader, notes_of
+from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.tabulation import ImportedAlignment, Methods
 
 
 class Preparation:
-    def __init__(self, project: Path, reader: Reader, monitor: Monitor) -> None:
+    def __init__(self, project: Path, reader: Reader, given: Settings, monitor: Monitor) -> None:
         self._project = project
         self._reader = reader
         self._monitor = monitor
         self._existing, self._origins = {}, {}
+        self._others: list[Path] = []
+        self.choices = StepChoices.of(None, given)
         if project.exists():
             with Store(project, write=True) as store:
                 self._existing, self._origins = store.inputs.samples(), store.inputs.origins()
+                self.choices = StepChoices.of(store, given)
         self.discovery = Discovery()
 
     def find_inputs(self, paths: list[Path], format: str | None, others: list[Path]) -> None:
+        self._others = others
         found = self.discovery = discover(paths, self._reader, format, others)
         for error in found.skipped:
             self._monitor.warn(f"Skipped {error}")
@@ -50,9 +56,9 @@ class Preparation:
         return {*self._existing, *self.discovery.runs, *self.discovery.peak_lists}
 
     def _match(self, path: Path, rows: Sequence[Sample]) -> dict[str, Sample]:
-        """A row for a file that was skipped is no mistake of the sheet's."""
-        skipped = {sample_name(error.path) for error in self.discovery.skipped}
-        return planning.match_sheet(path, rows, self._names() | skipped)
+        """A row for a file that was skipped, or given as the ladder, is no mistake."""
+        unused = [*(error.path for error in self.discovery.skipped), *self._others]
+        return planning.match_sheet(path, rows, self._names() | set(map(sample_name, unused)))
 
     def read_alignment(self, path: Path, source: PeakSource) -> ImportedAlignment:
         reading = self._reader.read(path, Kind.ALIGNMENT)

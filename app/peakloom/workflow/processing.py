@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from peakloom.hookspecs import Aligner, Exporter, Importer, Processor, Quantifier, Reviser
 from peakloom.model import InputError, Kind, PeakloomError, SampleType, Step, UsageError
 from peakloom.store import Store
+from peakloom.store.annotations import StoredLadder
+from peakloom.workflow.annotating import annotate, follow_standard
+from peakloom.workflow.assembly import assemble, calibrations_of
+from peakloom.workflow.cluster import ClusterWorkers
+from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.exporting import DEFAULT_FORMAT, check_folder_target, write_export
+from peakloom.workflow.indexing import Indexer, assign
+from peakloom.workflow.ladders import read_ladder, update_ladders
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakFinding, PeakSource
@@ -18,6 +27,9 @@ from peakloom.workflow.planning import Planned
 from peakloom.workflow.preparation import Preparation
 from peakloom.workflow.reading import Reader, notes_of
 from peakloom.workflow.registry import Registry
+from peakloom.workflow.searching import LibraryFile
+from peakloom.workflow.step_choices import StepChoices
+from peakloom.workflow.steps import STEPS
 from peakloom.workflow.tabulation import Methods, Tabulation
 from peakloom.workflow.workers import Workers
 
@@ -30,8 +42,9 @@ DEFAULT_METHOD = "auto"
 class Report:
     """What `run` did.
 
-    `processed` names the samples that were read or searched for peaks this time, and
-    `tabulated` says whether the table had to be made. The rest came from the project.
+    `processed` names the samples that were read or searched for peaks this time.
+    `tabulated` and `searched` say whether the table and its names had to be made. The
+    rest came from the project.
     """
 
     result: int
@@ -39,6 +52,7 @@ class Report:
     features: int
     processed: tuple[str, ...]
     tabulated: bool
+    searched: bool
     skipped: tuple[InputError, ...]
 
 
@@ -48,6 +62,8 @@ def run(
     project: AnyPath,
     out: AnyPath | None = None,
     samples: AnyPath | None = None,
+    libraries: AnyPath | Iterable[AnyPath] = (),
+    ladder: AnyPath | Mapping[str, AnyPath] | None = None,
     alignment: AnyPath | None = None,
     format: str | None = None,
     processor: str | None = None,
@@ -58,15 +74,17 @@ def run(
     settings_file: AnyPath | None = None,
     replace: bool = False,
     jobs: int | None = 1,
+    scheduler: str | None = None,
     monitor: Monitor | None = None,
 ) -> Report:
     """Add `inputs` to a project, and make the table of all its samples.
 
-    The arguments are the options of `peakloom run`. `jobs=None` uses every core; with more than
-    one job, a script must make this call under `if __name__ == "__main__":`.
+    The arguments are the options of `peakloom run`; `ladder` may map each batch to its file.
+    `jobs=None` uses every core; with more than one job, a script
+    must make this call under `if __name__ == "__main__":`.
     """
     monitor = monitor or Monitor()
-    workers = Workers(jobs, monitor)
+    workers = ClusterWorkers(scheduler, jobs, monitor) if scheduler else Workers(jobs, monitor)
     registry = Registry.installed()
     for failure in registry.failures:
         monitor.warn(failure)
@@ -87,28 +105,50 @@ def run(
     if out:
         check_folder_target(Path(out), Path(project))
 
-    paths = [inputs] if isinstance(inputs, str | PathLike) else inputs
-    others = [path for path in (project, out, samples, alignment, settings_file) if path]
-    preparation = Preparation(Path(project), reader, monitor)
-    preparation.find_inputs(list(map(Path, paths)), format, list(map(Path, others)))
+    library_paths = _paths(libraries)
+    by_batch: Mapping[Any, AnyPath | None] = (
+        ladder if isinstance(ladder, Mapping) else {None: ladder}
+    )
+    ladder_paths = {batch: Path(path) for batch, path in by_batch.items() if path}
+    others = _paths(filter(None, (project, out, samples, alignment, settings_file)))
+    preparation = Preparation(Path(project), reader, given, monitor)
+    # A cluster's workers start in folders of their own.
+    paths = [path.absolute() if scheduler else path for path in _paths(inputs)]
+    preparation.find_inputs(paths, format, [*others, *library_paths, *ladder_paths.values()])
     if alignment:
         imported = preparation.read_alignment(Path(alignment), source)
         methods = Methods(imported, methods.reviser, methods.quantifier)
     planned = preparation.plan(Path(samples) if samples else None, source, methods, replace)
     finder = source.processor if any(source.uses_processor(p.stored) for p in planned) else None
     used = [method.plugin for method in (finder, *methods.plugins(), exporter) if method]
-    for warning in given.idle([*used, *registry.all(Importer)]):
+    for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
         monitor.warn(warning)
 
-    with Store(Path(project), write=True) as store, workers:
-        report = _process(store, planned, source, methods, monitor, workers)
+    choices = preparation.choices
+    library_files = [LibraryFile.at(path, reader) for path in library_paths]
+    ladders = [
+        dataclasses.replace(
+            read_ladder(path, reader, source.processor, choices.ri, monitor), batch=batch
+        )
+        for batch, path in ladder_paths.items()
+    ]
+
+    with workers, Store(Path(project), write=True) as store:
+        earlier = store.results.current()
+        report = _process(store, planned, source, methods, ladders, choices, monitor, workers)
+        follow_standard(store, earlier, report.result)
+        choices = StepChoices.of(store, given)
+        context = StageContext("Searching", monitor, workers, Path(project))
+        searched = annotate(store, report.result, library_files, choices, context)
         if exporter and out:
-            write_export(store, report.result, exporter, Path(out), monitor, workers)
-    return _with_skipped(report, preparation.discovery.skipped)
+            result = assemble(store, report.result, choices, statistics=True)
+            write_export(result, Path(project), exporter, Path(out), monitor, workers)
+    skipped = (*preparation.discovery.skipped, *report.skipped)
+    return dataclasses.replace(report, searched=searched, skipped=skipped)
 
 
-def _with_skipped(report: Report, skipped: Sequence[InputError]) -> Report:
-    return replace(report, skipped=(*skipped, *report.skipped))
+def _paths(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
+    return list(map(Path, [given] if isinstance(given, str | PathLike) else given))
 
 
 def _load_settings(
@@ -131,16 +171,15 @@ def _process(
     planned: Sequence[Planned],
     source: PeakSource,
     methods: Methods,
+    ladders: Sequence[StoredLadder],
+    choices: StepChoices,
     monitor: Monitor,
     workers: Workers,
 ) -> Report:
     finding = PeakFinding(store, source, monitor)
     finding.run(planned, workers)
-    measured = [
-        sample.stored
-        for sample in planned
-        if sample.name not in finding.failed and sample.stored.sample.type is not SampleType.LADDER
-    ]
+    usable = [sample.stored for sample in planned if sample.name not in finding.failed]
+    measured = [stored for stored in usable if stored.sample.type is not SampleType.LADDER]
     if not measured:
         raise PeakloomError("No sample could be processed, so there is no table.")
     columns = [source.column(sample) for sample in measured]
@@ -152,13 +191,16 @@ def _process(
                 steps.append(origins[key].step)
     if any(map(source.uses_processor, measured)):
         steps.append(source.processor.step)
+    update_ladders(store, list(map(source.column, usable)), ladders, choices.ri, monitor)
+    assigned = assign(calibrations_of(store, choices), [column.sample for column in columns])
     tabulation = Tabulation(store, columns, monitor, workers)
-    number = tabulation.run(methods, steps)
+    number = tabulation.run(methods, steps, Indexer(assigned, choices.ri.align))
     return Report(
         result=number,
         samples=len(columns),
         features=store.results.count_features(number),
         processed=tuple(finding.computed),
         tabulated=tabulation.computed,
+        searched=False,
         skipped=tuple(finding.failed.values()),
     )

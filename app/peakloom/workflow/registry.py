@@ -14,6 +14,7 @@ from peakloom import hookspecs
 from peakloom.hookspecs import Aligner, Exporter, Importer, Plugin, Processor, Quantifier, Reviser
 from peakloom.model import SettingInfo, UsageError
 from peakloom.model.settings import describe_settings
+from peakloom.workflow.steps import STEPS
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 
@@ -130,5 +131,16 @@ class Registry:
 
 
 def list_plugins() -> list[PluginInfo]:
-    """Every installed plugin with its settings, and every one that failed to load."""
-    return Registry.installed().infos
+    """Every installed plugin with its settings, every one that failed, and the host's steps."""
+    steps = [
+        PluginInfo(
+            kind=step.kind,
+            name=step.name,
+            origin=OWN_DISTRIBUTION,
+            version=step.version,
+            summary=step.summary,
+            settings=describe_settings(step.settings),
+        )
+        for step in STEPS
+    ]
+    return [*Registry.installed().infos, *steps]

@@ -16,6 +16,7 @@ from peakloom.store import Store
 from peakloom.store.inputs import Origin
 from peakloom.store.results import Column
 from peakloom.workflow.contexts import StageContext
+from peakloom.workflow.indexing import Indexer
 from peakloom.workflow.keys import key_of
 from peakloom.workflow.methods import Method
 from peakloom.workflow.monitor import Monitor
@@ -67,9 +68,10 @@ class Tabulation:
         self._study = store.results.study(columns)
         self._monitor = monitor
         self._workers = workers
+        self._indexer: Indexer | None = None
         self.computed = False
 
-    def run(self, methods: Methods, earlier_steps: Sequence[Step]) -> int:
+    def run(self, methods: Methods, earlier_steps: Sequence[Step], indexer: Indexer) -> int:
         """The number of the stored result."""
         aligner, reviser, results = methods.aligner, methods.reviser, self._store.results
         inputs = [(column.sample.name, column.peaks, column.signal) for column in self._columns]
@@ -78,7 +80,12 @@ class Tabulation:
             aligned = key_of(inputs, aligner.origin.key)
             steps.insert(len(earlier_steps), aligner.origin.step)
         else:
-            aligned = self._key(inputs, aligner)
+            if indexer.correct_times or (
+                any(indexer.assigned) and aligner.plugin.uses_indices(aligner.settings)
+            ):
+                indexer.check(self._study.names)
+                self._indexer = indexer
+            aligned = self._key([inputs, self._indexer and asdict(self._indexer)], aligner)
         revised = self._key(aligned, reviser) if reviser else aligned
         key = self._key(revised, methods.quantifier)
         number = results.find(key)
@@ -126,7 +133,9 @@ class Tabulation:
             return method.arrange(self._study)
 
         def work(study: Study, context: Context) -> Alignment:
-            return _checked(method.plugin.align(study, method.settings, context), study)
+            given = self._indexer.prepare(study) if self._indexer else study
+            alignment = _checked(method.plugin.align(given, method.settings, context), study)
+            return self._indexer.finish(alignment) if self._indexer else alignment
 
         return self._call("Aligning", method, work)
 

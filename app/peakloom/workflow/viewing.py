@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from peakloom.model import ProjectError, Result, Run, Sample, UsageError
+from peakloom.model import ProjectError, Result, Run, Sample, Statistics, UsageError
 from peakloom.store import Store
 from peakloom.store.results import ResultInfo as ResultInfo
 from peakloom.store.signal_codec import Overview as Overview
+from peakloom.workflow.analysis import analyse
+from peakloom.workflow.assembly import assemble
 from peakloom.workflow.discovery import natural_order
+from peakloom.workflow.methods import Settings
+from peakloom.workflow.registry import Registry
+from peakloom.workflow.step_choices import StepChoices
 
 
 def choose_result(store: Store, number: int | None) -> int:
@@ -55,7 +61,18 @@ class Project:
 
     def result(self, number: int | None = None) -> Result:
         """The current result, or the one of that number."""
-        return self._store.results.load(choose_result(self._store, number))
+        return assemble(
+            self._store, choose_result(self._store, number), StepChoices.of(self._store)
+        )
+
+    def statistics(
+        self, number: int | None = None, *, settings: Mapping[str, object] | None = None
+    ) -> Statistics:
+        """A result's statistics. `settings` change the project's own for this call only."""
+        choices = StepChoices.of(self._store, Settings(Registry(), [settings or {}]))
+        return analyse(
+            assemble(self._store, choose_result(self._store, number), choices), choices.statistics
+        )
 
     def overview(self, sample: str) -> Overview | None:
         """A sample's total and base-peak chromatograms; None if it has no raw signal."""

@@ -1,0 +1,87 @@
+"""Quality figures and group comparisons of a result."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom.model import (
+    Contrast,
+    Flag,
+    PeakloomError,
+    PrincipalComponents,
+    Result,
+    SampleType,
+    State,
+    Statistics,
+)
+from peakloom.model.arrays import Floats
+from peakloom.numerics import statistics
+from peakloom.numerics.normalisation import quietly
+from peakloom.workflow.discovery import natural_order
+from peakloom.workflow.normalising import Normalisation
+from peakloom.workflow.planning import listed
+from peakloom.workflow.quality import blank_ratios, of_type
+from peakloom.workflow.steps import StatisticsSettings
+
+ABSENT_SHARE = 0.5  # of a feature's least value stands in where it is absent
+
+
+def analyse(result: Result, settings: StatisticsSettings) -> Statistics:
+    samples, normalised = result.study.samples, Normalisation(result, settings)
+    area, real = normalised.area, of_type(samples, SampleType.SAMPLE)
+    labels = np.array([sample.group or "" for sample in samples])
+    names = sorted({str(label) for label in labels[real]} - {""}, key=natural_order)
+    groups = {name: real & (labels == name) for name in names}
+    logs = _logarithms(result, area)
+    return Statistics(
+        area=area,
+        steps=tuple(normalised.steps),
+        cv={name: statistics.variation(area[:, members]) for name, members in groups.items()},
+        qc_cv=statistics.variation(area[:, of_type(samples, SampleType.QC)]),
+        blank_ratio=blank_ratios(result.table, samples),
+        components=_components(result, logs),
+        contrasts=_contrasts(logs, groups, settings.control),
+    )
+
+
+def _logarithms(result: Result, area: Floats) -> Floats:
+    """Base 2. A compound that was looked for and not found is low, which is not unknown."""
+    known = result.table.cells.state != State.MISSING
+    known &= np.isfinite(area).any(axis=0)  # a sample that could not be normalised stays unknown
+    measured = area[:, ~of_type(result.study.samples, SampleType.BLANK)]
+    with quietly():
+        least = np.fmin.reduce(measured, axis=1, keepdims=True, initial=np.nan)
+        return np.log2(np.where(np.isnan(area) & known, ABSENT_SHARE * least, area))
+
+
+def _components(result: Result, logs: Floats) -> PrincipalComponents | None:
+    """Without blanks and bleed, which would otherwise take the first component."""
+    shown = ~of_type(result.study.samples, SampleType.BLANK)
+    genuine = np.array([Flag.BLEED not in f.flags for f in result.table.features], bool)
+    found = statistics.principal_components(np.where(genuine[:, None], logs, np.nan)[:, shown])
+    if found is None:
+        return None
+    names = tuple(name for name, is_in in zip(result.table.samples, shown, strict=True) if is_in)
+    return PrincipalComponents(
+        samples=names, scores=found[0], loadings=found[1], explained=found[2]
+    )
+
+
+def _contrasts(
+    logs: Floats, groups: dict[str, np.ndarray], control: str | None
+) -> tuple[Contrast, ...]:
+    if control is not None and control not in groups:
+        known = listed(list(groups)) or "none"
+        raise PeakloomError(
+            f"statistics.control: there is no group {control!r}. The groups: {known}."
+        )
+    control = control or next(iter(groups), "")
+    contrasts = []
+    for name, members in groups.items():
+        if name != control:
+            change, p = statistics.welch(logs[:, members], logs[:, groups[control]])
+            q = statistics.false_discovery(p)
+            contrasts.append(
+                Contrast(group=name, control=control, log2_fold_change=change, p=p, q=q)
+            )
+    return tuple(contrasts)

@@ -1,0 +1,40 @@
+"""A result as people see it: the stored table, with edits, indices, names and flags over it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from peakloom.model import Calibration, Result
+from peakloom.store import Store
+from peakloom.workflow.analysis import analyse
+from peakloom.workflow.given_names import with_given_names
+from peakloom.workflow.indexing import assign, calibration_of, with_indices
+from peakloom.workflow.quality import with_flags
+from peakloom.workflow.searching import search_record, with_names
+from peakloom.workflow.step_choices import StepChoices
+
+
+def calibrations_of(store: Store, choices: StepChoices) -> tuple[Calibration, ...]:
+    return tuple(calibration_of(stored, choices.ri) for stored in store.annotations.ladders())
+
+
+def assemble(
+    store: Store, number: int, choices: StepChoices, *, statistics: bool = False
+) -> Result:
+    stored, records = store.results.load(number), choices.records()
+    samples, steps = stored.study.samples, list(stored.steps)
+    calibrations, hits = calibrations_of(store, choices), store.annotations.hits(number)
+    table = with_given_names(stored.table, number, store.annotations.edits())
+    table = with_indices(table, assign(calibrations, samples))
+    table = with_flags(with_names(table, hits), samples, choices.statistics.blank_ratio)
+    if calibrations:
+        steps.append(records["ri"])
+    if search := store.annotations.get(search_record(number)):
+        steps.append(replace(records["search"], settings=search["settings"]))
+    if statistics:
+        steps.append(records["statistics"])
+    notes = tuple(search["notes"]) if search else ()
+    result = replace(
+        stored, table=table, steps=tuple(steps), calibrations=calibrations, hits=hits, notes=notes
+    )
+    return replace(result, statistics=analyse(result, choices.statistics)) if statistics else result

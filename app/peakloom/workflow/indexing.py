@@ -1,0 +1,141 @@
+"""Applying ladders: indices for features and peaks, and a common time scale for aligning."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from peakloom.model import (
+    Alignment,
+    Calibration,
+    FeatureTable,
+    Flag,
+    Ladder,
+    PeakList,
+    PeakloomError,
+    Sample,
+    Study,
+    Warp,
+)
+from peakloom.numerics.normalisation import quietly
+from peakloom.numerics.retention import FIEHN_INDICES, is_outside, retention_index, retention_time
+from peakloom.store.annotations import StoredLadder
+from peakloom.workflow.planning import listed
+from peakloom.workflow.steps import IndexSettings
+
+FIEHN_FROM = 200_000  # no alkane scale comes near this
+
+
+def calibration_of(stored: StoredLadder, settings: IndexSettings) -> Calibration:
+    markers, scale = stored.ladder.markers, settings.scale
+    already_fiehn = markers[0].ri >= FIEHN_FROM
+    if scale == "auto":
+        scale = "fiehn" if already_fiehn or stored.series == "fames" else "van-den-dool"
+    if scale == "fiehn" and not already_fiehn:
+        known = [m for m in markers if m.ri / 100 in FIEHN_INDICES]
+        if stored.series == "alkanes" or len(known) < 2:
+            raise PeakloomError("Fiehn's scale needs at least two of the FAMEs from C8 to C30")
+        markers = tuple(replace(m, ri=float(FIEHN_INDICES[round(m.ri / 100)])) for m in known)
+    if scale == "kovats" and settings.dead_time_seconds >= markers[0].rt_seconds:
+        raise PeakloomError(
+            f"ri.dead_time_seconds must be less than the first marker's {markers[0].rt_seconds:g} s"
+        )
+    return Calibration(
+        ladder=Ladder(markers),
+        source=stored.source,
+        scale=scale,
+        dead_time_seconds=settings.dead_time_seconds,
+        sample=stored.sample,
+        batch=stored.batch,
+    )
+
+
+def assign(
+    calibrations: Sequence[Calibration], samples: Sequence[Sample]
+) -> list[Calibration | None]:
+    """Each sample's own ladder, else its batch's, else the study's. The first of each wins."""
+    by_scope = {(c.sample, c.batch): c for c in reversed(calibrations)}
+    shared = [c for c in calibrations if c.sample is None]
+    fallback = by_scope.get((None, None)) or (shared[0] if len(shared) == 1 else None)
+    return [
+        by_scope.get((s.name, None)) or by_scope.get((None, s.batch)) or fallback for s in samples
+    ]
+
+
+def with_indices(table: FeatureTable, assigned: Sequence[Calibration | None]) -> FeatureTable:
+    """A feature's index is the median over samples, each at its own time on its own ladder."""
+    if not any(assigned) or not table.features:
+        return table
+    indices, outside = np.full((2, *table.cells.state.shape), np.nan)
+    for calibration in {id(c): c for c in assigned if c}.values():
+        columns = np.array([c is calibration for c in assigned])
+        times = table.cells.rt_seconds[:, columns]
+        indices[:, columns] = retention_index(calibration, times)
+        outside[:, columns] = np.where(np.isnan(times), np.nan, is_outside(calibration, times))
+    with quietly():
+        typical, flagged = np.nanmedian(indices, axis=1), np.nanmean(outside, axis=1) > 0.5
+    features = [
+        replace(
+            f,
+            ri=None if np.isnan(ri) else float(ri),
+            flags=f.flags + (Flag.OUTSIDE_LADDER,) * bool(flag),
+        )
+        for f, ri, flag in zip(table.features, typical, flagged, strict=True)
+    ]
+    return replace(table, features=tuple(features))
+
+
+@dataclass(frozen=True)
+class Indexer:
+    """Gives an aligner peaks with indices and, with `correct_times`, on one ladder's times."""
+
+    assigned: Sequence[Calibration | None]
+    correct_times: bool
+
+    def check(self, names: Sequence[str]) -> None:
+        lacking = [name for name, c in zip(names, self.assigned, strict=True) if c is None]
+        if self.correct_times and lacking:
+            raise PeakloomError(
+                f"ri.align needs a ladder for every sample, and these have none: {listed(lacking)}."
+            )
+
+    def prepare(self, study: Study) -> Study:
+        lists = map(_indexed, study.peak_lists, self.assigned, self._warps())
+        return replace(study, peak_lists=tuple(lists))
+
+    def finish(self, alignment: Alignment) -> Alignment:
+        """The same rows, with warps that start from each sample's own times again."""
+        if not self.correct_times:
+            return alignment
+        warps = []
+        for first, second in zip(self._warps(), alignment.warps, strict=True):
+            knots = np.concatenate([first.observed_seconds, first.restore(second.observed_seconds)])
+            knots = np.unique(knots.round(3))
+            warps.append(Warp(knots, second.correct(first.correct(knots))))
+        return replace(alignment, warps=tuple(warps))
+
+    def _warps(self) -> list[Warp]:
+        calibrations = [c for c in self.assigned if c]
+        if not self.correct_times:
+            return [Warp()] * len(self.assigned)
+        common = max(calibrations, key=lambda c: len(c.ladder.markers))
+        return [
+            Warp(
+                np.array([m.rt_seconds for m in c.ladder.markers]),
+                retention_time(common, [m.ri for m in c.ladder.markers]),
+            )
+            for c in calibrations
+        ]
+
+
+def _indexed(peaks: PeakList, calibration: Calibration | None, warp: Warp) -> PeakList:
+    if calibration is None:
+        return peaks
+    indices, times = retention_index(calibration, peaks.rt_seconds), warp.correct(peaks.rt_seconds)
+    moved = (
+        replace(p, ri=ri, rt_seconds=rt)
+        for p, ri, rt in zip(peaks, indices.tolist(), times.tolist(), strict=True)
+    )
+    return replace(peaks, peaks=tuple(moved))

@@ -1,0 +1,132 @@
+"""From raw areas to comparable ones. Nothing is stored, so every step can be taken back."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom.model import Flag, PeakloomError, Result, SampleType
+from peakloom.model.arrays import Floats
+from peakloom.numerics.normalisation import LEAST_QCS, correct_drift, quietly, quotient_factors
+from peakloom.workflow.planning import listed
+from peakloom.workflow.quality import areas_of, blank_levels, of_type
+from peakloom.workflow.steps import StatisticsSettings
+
+
+class Normalisation:
+    """`area` is NaN where a compound is absent or unknown, and `steps` says what was done."""
+
+    def __init__(self, result: Result, settings: StatisticsSettings) -> None:
+        self._table, self._samples = result.table, result.study.samples
+        self._is_blank = of_type(self._samples, SampleType.BLANK)
+        self.area = areas_of(self._table)
+        self.steps: list[str] = []
+        methods = [method for method in settings.normalise if method != "none"]
+        standard = self._standard(settings) if "internal-standard" in methods else None
+        if settings.subtract_blanks:
+            self._subtract_blanks(standard)
+        self.area = np.where(self.area > 0, self.area, np.nan)
+        for method in methods:
+            self._divide(method, standard)
+        if settings.correct_drift:
+            self._correct_drift()
+
+    def _names(self, chosen: np.ndarray) -> str:
+        return listed(
+            [name for name, is_in in zip(self._table.samples, chosen, strict=True) if is_in]
+        )
+
+    def _standard(self, settings: StatisticsSettings) -> int:
+        wanted = (settings.internal_standard or "").strip().casefold()
+        if not wanted:
+            raise PeakloomError(
+                "Name the internal standard with --set statistics.internal_standard=NAME."
+            )
+        features = self._table.features
+        rows = [
+            n
+            for n, f in enumerate(features)
+            if wanted in (str(f.number), (f.name or "").casefold())
+        ]
+        if len(rows) != 1:
+            numbers = listed([str(features[row].number) for row in rows])
+            problem = (
+                f"fits the features {numbers}: give its number"
+                if rows
+                else "is no feature's name or number"
+            )
+            raise PeakloomError(
+                f"statistics.internal_standard: {settings.internal_standard!r} {problem}."
+            )
+        return rows[0]
+
+    def _subtract_blanks(self, standard: int | None) -> None:
+        if not self._is_blank.any():
+            raise PeakloomError(
+                "statistics.subtract_blanks needs a sample of type blank in the sheet."
+            )
+        levels = blank_levels(self._table, self._samples)
+        if standard is not None:
+            levels[standard] = 0  # blanks are often spiked with it
+        self.area = self.area - np.outer(levels, ~self._is_blank)
+        self.steps.append(f"Subtracted the mean of {self._is_blank.sum()} blanks.")
+
+    def _divide(self, method: str, standard: int | None) -> None:
+        """Blanks have no amount and no typical composition, so they may stay as they are."""
+        # Bleed and contaminants do not follow the sample's amount.
+        genuine = np.array(
+            [not {Flag.BLEED, Flag.BLANK} & {*f.flags} for f in self._table.features], bool
+        )
+        area = self.area[genuine] if genuine.any() else self.area
+        if method == "internal-standard":
+            factors, what = (
+                self.area[standard],
+                f"feature {self._table.features[standard or 0].number}, the internal standard",
+            )
+        elif method == "amount":
+            factors, what = (
+                np.array([s.amount for s in self._samples], float),
+                "each sample's amount",
+            )
+        elif method == "total":
+            factors, what = np.nansum(area, axis=0), "each sample's total area"
+        else:
+            is_qc = of_type(self._samples, SampleType.QC)
+            factors = quotient_factors(area, is_qc if is_qc.sum() >= LEAST_QCS else ~self._is_blank)
+            what = "probabilistic quotients"
+        self._apply(method, np.asarray(factors), what)
+
+    def _apply(self, method: str, factors: Floats, what: str) -> None:
+        usable = (factors > 0) & (~self._is_blank | (method in ("internal-standard", "amount")))
+        if (lacking := ~usable & ~self._is_blank).any():
+            if method == "amount" or not usable.any():
+                raise PeakloomError(
+                    f"Normalising by {what} lacks a value for {self._names(lacking)}."
+                )
+            what += f"; it is unknown in {self._names(lacking)}, whose values are left empty"
+        with quietly():
+            typical = 1.0 if method == "amount" else np.median(factors[usable])
+            self.area = self.area / np.where(
+                usable, factors / typical, np.where(lacking, np.nan, 1.0)
+            )
+        self.steps.append(f"Normalised by {what}.")
+
+    def _correct_drift(self) -> None:
+        is_qc = of_type(self._samples, SampleType.QC)
+        if is_qc.sum() < LEAST_QCS:
+            raise PeakloomError(
+                f"statistics.correct_drift needs at least {LEAST_QCS} samples of type qc."
+            )
+        order = np.array([sample.order for sample in self._samples], float)
+        if (lacking := np.isnan(order) & ~self._is_blank).any():
+            raise PeakloomError(
+                f"statistics.correct_drift needs the sheet's order for {self._names(lacking)}."
+            )
+        used = ~np.isnan(order)
+        batch = np.unique([sample.batch or "" for sample in self._samples], return_inverse=True)[1]
+        self.area[:, used], done = correct_drift(
+            self.area[:, used], order[used], batch[used], is_qc[used]
+        )
+        self.steps.append(
+            f"Corrected drift from {is_qc.sum()} QC samples, for {done.all(axis=1).sum()} of "
+            f"{len(done)} features in every batch."
+        )

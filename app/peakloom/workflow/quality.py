@@ -1,0 +1,93 @@
+"""Flags for features that come from the instrument or the solvent rather than the samples."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from peakloom.model import FeatureTable, Flag, Sample, SampleType, Spectrum, State
+from peakloom.model.arrays import Floats
+from peakloom.numerics import nominal_mass
+from peakloom.numerics.normalisation import quietly
+
+# Ions of cyclic and linear dimethylsiloxanes. Each counts with its two silicon isotopes.
+SILOXANE_IONS = (
+    193,
+    207,
+    221,
+    249,
+    251,
+    267,
+    281,
+    295,
+    325,
+    327,
+    341,
+    355,
+    369,
+    401,
+    415,
+    429,
+    503,
+)
+SILYL_IONS = (73, 147)  # derivatised metabolites have these too, so they are no evidence
+SILOXANE_SHARE = 0.55
+
+
+def areas_of(table: FeatureTable) -> Floats:
+    """Raw areas, with 0 where a compound is absent and NaN where nothing is known."""
+    area = np.where(table.cells.state == State.ABSENT, 0.0, table.cells.area)
+    return np.where(table.cells.state == State.MISSING, np.nan, area)
+
+
+def of_type(samples: Sequence[Sample], kind: SampleType) -> np.ndarray:
+    return np.array([sample.type is kind for sample in samples], bool)
+
+
+def blank_levels(table: FeatureTable, samples: Sequence[Sample]) -> Floats:
+    """Each feature's mean area in the blanks, where no peak counts as none; NaN with no blank."""
+    with quietly():
+        levels: Floats = np.nan_to_num(areas_of(table)[:, of_type(samples, SampleType.BLANK)]).mean(
+            axis=1
+        )
+    return levels
+
+
+def blank_ratios(table: FeatureTable, samples: Sequence[Sample]) -> Floats:
+    """The mean area in the group that has most, over that in the blanks."""
+    area, real = areas_of(table), of_type(samples, SampleType.SAMPLE)
+    if not (real.any() and of_type(samples, SampleType.BLANK).any()):
+        return np.full(len(area), np.nan)
+    groups = np.array([sample.group or "" for sample in samples])
+    with quietly():
+        means = [
+            np.nanmean(area[:, real & (groups == group)], axis=1)
+            for group in np.unique(groups[real])
+        ]
+        ratios: Floats = np.nan_to_num(np.nanmax(means, axis=0)) / blank_levels(table, samples)
+    return ratios
+
+
+def is_siloxane(spectrum: Spectrum) -> bool:
+    """Whether siloxane ions, with silicon's strong isotopes, hold most of the telling signal."""
+    by_mass = np.bincount(nominal_mass(spectrum.mz), np.maximum(spectrum.intensity, 0), 510)
+    by_mass[:70] = 0
+    for mass in SILYL_IONS:
+        by_mass[mass : mass + 3] = 0
+    clusters = np.array([by_mass[mass : mass + 3] for mass in SILOXANE_IONS])
+    strongest = clusters[clusters[:, 0].argmax()]
+    silicon = strongest[1] > 0.1 * strongest[0] and by_mass.argmax() in SILOXANE_IONS
+    return bool(silicon and clusters[clusters[:, 0] > 0].sum() > SILOXANE_SHARE * by_mass.sum())
+
+
+def with_flags(table: FeatureTable, samples: Sequence[Sample], least_ratio: float) -> FeatureTable:
+    features = []
+    for feature, ratio in zip(table.features, blank_ratios(table, samples).tolist(), strict=True):
+        flags = (Flag.BLEED,) * bool(feature.spectrum and is_siloxane(feature.spectrum))
+        flags_now = (*feature.flags, *flags, *(Flag.BLANK,) * (ratio < least_ratio))
+        features.append(
+            replace(feature, flags=flags_now) if flags_now != feature.flags else feature
+        )
+    return replace(table, features=tuple(features))

@@ -1,0 +1,34 @@
+"""The settings of the host's steps: what the project remembers, with the user's changes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from peakloom.model import Step
+from peakloom.store import Store
+from peakloom.workflow.methods import Method, Settings
+from peakloom.workflow.registry import Registry
+from peakloom.workflow.steps import STEPS, IndexSettings, SearchSettings, StatisticsSettings
+
+PROPERTY = "step_settings"
+
+
+@dataclass(frozen=True)
+class StepChoices:
+    ri: IndexSettings
+    search: SearchSettings
+    statistics: StatisticsSettings
+
+    @classmethod
+    def of(cls, store: Store | None, given: Settings | None = None) -> StepChoices:
+        remembered: Mapping[str, Any] = (store and store.annotations.get(PROPERTY)) or {}
+        given = given or Settings(Registry(), [])
+        return cls(*(given.bind(step, remembered.get(step.name)).settings for step in STEPS))
+
+    def records(self) -> dict[str, Step]:
+        return {step.name: Method(step, getattr(self, step.name)).step for step in STEPS}
+
+    def remember(self, store: Store) -> None:
+        store.annotations.put(PROPERTY, {name: s.settings for name, s in self.records().items()})

@@ -1,0 +1,95 @@
+"""The host's own steps after the table is made. Their settings work as a plugin's do.
+
+A project remembers them, so that a later command need not repeat them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from peakloom.hookspecs import Plugin, SettingsT
+from peakloom.model import setting
+
+
+@dataclass(frozen=True)
+class IndexSettings:
+    scale: str = setting(
+        "auto",
+        choices=("auto", "van-den-dool", "kovats", "fiehn"),
+        help="Linear, logarithmic (isothermal) or Fiehn's. auto is Fiehn's for FAMEs, else linear.",
+    )
+    first_carbon: int | None = setting(
+        None, minimum=1, maximum=60, help="Carbon number of a ladder run's first marker."
+    )
+    carbon_step: int = setting(
+        1, minimum=1, maximum=4, help="Carbons between markers, where the spectra do not show it."
+    )
+    dead_time_seconds: float = setting(
+        0.0, unit="s", minimum=0, help="Time of an unretained compound, for Kovats's scale."
+    )
+    spiked: str = setting(
+        "none", choices=("none", "alkanes", "fames"), help="Markers that every sample contains."
+    )
+    align: bool = setting(False, help="Correct times by the ladders before aligning.")
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    score: str = setting(
+        "nist",
+        choices=("nist", "nist-reverse", "cosine", "fragmentalign"),
+        help="How spectra are compared.",
+    )
+    min_score: float = setting(
+        0.65, minimum=0, maximum=1, help="Least score, retention included, that names a feature."
+    )
+    use_retention: bool = setting(True, help="Count retention where the library gives it.")
+    ri_deviation: float | None = setting(
+        None, minimum=0.1, help="Usual error of an index, in index units. By default it is learned."
+    )
+    hits: int = setting(5, minimum=1, maximum=100, help="How many hits a feature keeps.")
+
+
+@dataclass(frozen=True)
+class StatisticsSettings:
+    subtract_blanks: bool = setting(False, help="Subtract each feature's mean area in the blanks.")
+    correct_drift: bool = setting(False, help="Level each feature by the QC samples, by batch.")
+    normalise: tuple[str, ...] = setting(
+        (),
+        choices=("none", "internal-standard", "amount", "total", "pqn"),
+        help="Normalisations, in the order given.",
+    )
+    internal_standard: str | None = setting(None, help="The feature's name or number.")
+    blank_ratio: float = setting(
+        3.0, minimum=0, help="A feature less than this many times its blank area is flagged."
+    )
+    control: str | None = setting(
+        None, help="The group that others are compared with. By default, the first by name."
+    )
+
+
+class HostStep(Plugin[SettingsT]):
+    kind = "step"
+
+
+class Indexing(HostStep[IndexSettings]):
+    name = "ri"
+    summary = "Retention indices"
+    settings = IndexSettings
+
+
+class Searching(HostStep[SearchSettings]):
+    name = "search"
+    summary = "Names from libraries"
+    settings = SearchSettings
+
+
+class Analysing(HostStep[StatisticsSettings]):
+    name = "statistics"
+    summary = "Normalisation, quality figures and group comparisons"
+    settings = StatisticsSettings
+
+
+INDEXING, SEARCHING, ANALYSING = Indexing(), Searching(), Analysing()
+STEPS: tuple[HostStep[Any], ...] = (INDEXING, SEARCHING, ANALYSING)
