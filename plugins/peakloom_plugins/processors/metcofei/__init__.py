@@ -1,0 +1,17 @@
+"""MET-COFEI's extraction and identification of compounds."""
+
+from __future__ import annotations
+
+from peakloom import Context, PeakList, Processor, Run
+from peakloom_plugins.processors.metcofei.settings import Settings
+
+
+class MetcofeiProcessor(Processor[Settings]):
+    name = "metcofei"
+    summary = "MET-COFEI: mass traces, wavelet peak detection and grouping by peak shape"
+    settings = Settings
+
+    def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:
+        from peakloom_plugins.processors.metcofei.method import find_peaks
+
+        return find_peaks(run, settings, context)
