@@ -1,0 +1,42 @@
+"""Writers of FragmentAlign's files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from peakloom import NO_PEAK, Context, Exporter, NoSettings, PeakloomError, Result
+from peakloom_plugins.exporters.fragmentalign.folder import Rows, write_folder, write_peak_files
+from peakloom_plugins.exporters.sheets import write_sheet
+from peakloom_plugins.quantifiers.rows import peaks_in_rows
+
+
+class FolderExporter(Exporter[NoSettings]):
+    name = "fragmentalign"
+    summary = "FragmentAlign's result folder, with the peak files"
+
+    def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
+        write_folder(result, path, context)
+
+
+class PeakFilesExporter(Exporter[NoSettings]):
+    name = "fragmentalign-peaks"
+    summary = "A folder with each sample's peaks in the FragmentAlign format"
+
+    def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
+        write_peak_files(result, path, context)
+
+
+class StandardsExporter(Exporter[NoSettings]):
+    name = "fragmentalign-standards"
+    summary = "The rows found in all samples, to edit and give as fragmentalign.standards"
+
+    def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
+        members = result.alignment.members
+        members = members[(members != NO_PEAK).all(axis=1)]
+        if not len(members):
+            raise PeakloomError("No row has a peak in every sample, so there are no standards.")
+        labels = [
+            (next((peak.name for peak in peaks if peak.name), None), None)
+            for peaks in peaks_in_rows(result.study, members)
+        ]
+        write_sheet(path, Rows.of(result, members, labels).peak_ids())

@@ -1,0 +1,52 @@
+"""The names of FragmentAlign's files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from peakloom import Step
+
+SETTINGS = "0_setting.txt"
+PEAK_IDS = "1_peakId.txt"
+INTENSITIES = "2_peakIntensity.txt"
+PEAK_NAMES = "3_peakName.txt"
+ALIGNED = "4_alignedPeaks.txt"
+ALL_PEAKS = "FA_AllPeaks.txt"
+AVERAGE_PEAKS = "FA_AveragePeaks.txt"
+INDEX_MATRIX = "AlignmentData.txt"
+PEAK_FOLDERS = ("sampleData", "sampleDataRI", "normalizedData")
+SAMPLE_KEY = "sample"  # starts the lines of our 0_setting.txt that name each file's sample
+
+PREFIX = "FA_"
+MAX_STEM_BYTES = 200  # file systems allow 255 for the whole name
+_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+_POSTFIX = re.compile(r"\(\d+-[\d.]+(?:E-?\d+)?\)$")
+
+
+def file_names(samples: Sequence[str], steps: Sequence[Step] = ()) -> list[str]:
+    """Such as `FA_leaf(9-1.0E-4).txt`: legal on any system, and distinct in any letter case."""
+    postfix = ""
+    for step in steps:
+        if (step.kind, step.plugin) == ("processor", "fragmentalign"):
+            ratio = _as_java_prints(float(str(step.settings["threshold_ratio"])))
+            postfix = f"({step.settings['smoothing_points']}-{ratio})"
+    names: dict[str, str] = {}
+    for sample in samples:
+        stem = _UNSAFE.sub("_", sample.removeprefix(PREFIX))
+        stem = stem.encode(errors="replace")[:MAX_STEM_BYTES].decode(errors="ignore")
+        while (name := f"{PREFIX}{stem}{postfix}.txt").casefold() in names:
+            stem += "_"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+def without_postfix(file_name: str) -> str:
+    return _POSTFIX.sub("", file_name.removesuffix(".txt")) + ".txt"
+
+
+def _as_java_prints(ratio: float) -> str:
+    if ratio == 0 or ratio >= 1e-3:
+        return repr(ratio)
+    digits, exponent = f"{ratio:.10e}".split("e")
+    return f"{float(digits)!r}E{int(exponent)}"
