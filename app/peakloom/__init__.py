@@ -56,6 +56,8 @@ from peakloom.model import (
 from peakloom.numerics import integrate, nominal_mass, nominal_spectrum
 from peakloom.source import Source
 from peakloom.workflow import (
+    ComparedRow,
+    Comparison,
     Inspection,
     Monitor,
     PluginInfo,
@@ -77,6 +79,8 @@ __all__ = [
     "Calibration",
     "Cancelled",
     "Cells",
+    "ComparedRow",
+    "Comparison",
     "Confidence",
     "Context",
     "Contrast",

@@ -10,11 +10,11 @@ import typer
 from typer import Argument, Option
 
 from peakloom import workflow
-from peakloom.cli import listings
+from peakloom.cli import listings, side_by_side
 from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.status import SOME_SKIPPED, reported
 from peakloom.gui import open_window
-from peakloom.model import UsageError
+from peakloom.model import PeakloomError, UsageError
 from peakloom.workflow.exporting import DEFAULT_FORMAT
 
 app = typer.Typer(
@@ -161,6 +161,61 @@ def export(
         workflow.export(
             project, out=out, format=format, result=result, settings=settings, monitor=monitor
         )
+
+
+@app.command()
+def results(
+    context: typer.Context,
+    project: Annotated[Path, Argument(metavar="PROJECT")],
+    as_json: Json = False,
+    debug: Debug = False,
+) -> None:
+    """List a project's results, with their methods and the settings that were changed."""
+    with reported(_debugging(context, debug)), workflow.Project(project) as opened:
+        records = side_by_side.result_records(opened, workflow.list_plugins())
+        text = "\n".join(side_by_side.result_lines(records)) or "The project has no result yet."
+        print(json.dumps(records, indent=2) if as_json else text)
+
+
+@app.command()
+def compare(
+    context: typer.Context,
+    project: Annotated[Path, Argument(metavar="PROJECT")],
+    numbers: Annotated[
+        list[int] | None,
+        Argument(metavar="[N]...", help="The first is compared with the others. Default: all."),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Write every row here: CSV, or JSON with --json.")
+    ] = None,
+    as_json: Json = False,
+    debug: Debug = False,
+) -> None:
+    """Say where a project's results agree and differ."""
+    with reported(_debugging(context, debug)), workflow.Project(project) as opened:
+        if out and out.exists() and out.samefile(project):
+            raise UsageError(f"{out}: this is the project itself. Choose another name for --out.")
+        pairs = side_by_side.comparisons_of(opened, numbers or ())
+        if as_json:
+            text = json.dumps(side_by_side.comparison_record(pairs), indent=2)
+        else:
+            used = {number for pair in pairs for number in (pair.first, pair.second)}
+            records = side_by_side.result_records(opened, workflow.list_plugins())
+            heading = side_by_side.result_lines([r for r in records if r["number"] in used])
+            text = "\n".join([*heading, *side_by_side.comparison_lines(pairs)])
+        if out:
+            _write(out, text + "\n" if as_json else side_by_side.comparison_csv(pairs))
+        if not (out and as_json):
+            print(text)
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise PeakloomError(f"{path}: cannot be written: {error.strerror or error}") from error
 
 
 @app.command()

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from peakloom.model import Calibration, SettingInfo
 from peakloom.model.settings import plain_value
 from peakloom.workflow import PluginInfo
+from peakloom.workflow.registry import is_default
 
 
 def summary_lines(summary: Mapping[str, object]) -> Iterator[str]:
@@ -40,7 +41,7 @@ def plugin_record(info: PluginInfo) -> dict[str, object]:
         asdict(s) | {"type": s.type.__name__.lower(), "default": plain_value(s.default)}
         for s in info.settings
     ]
-    return vars(info) | {"settings": settings}
+    return vars(info) | {"settings": settings, "default": is_default(info)}
 
 
 def plugin_lines(infos: Sequence[PluginInfo]) -> Iterator[str]:
@@ -48,7 +49,8 @@ def plugin_lines(infos: Sequence[PluginInfo]) -> Iterator[str]:
     for kind in dict.fromkeys(info.kind for info in working):
         yield f"{str(kind).capitalize()}s"
         for info in (info for info in working if info.kind == kind):
-            yield f"  {info.name:<18} {info.summary} (version {info.version}, from {info.origin})"
+            label = f"{info.name} (default)" if is_default(info) else info.name
+            yield f"  {label:<18} {info.summary} (version {info.version}, from {info.origin})"
             for setting in info.settings:
                 yield f"      {info.name}.{_setting_line(setting)}"
     if failed := [info for info in infos if info.error]:

@@ -1,6 +1,7 @@
 """The use cases. This is the only layer that calls both the plugins and the store."""
 
 from peakloom.workflow.annotating import name_feature
+from peakloom.workflow.comparison import ComparedRow, Comparison
 from peakloom.workflow.exporting import export
 from peakloom.workflow.inspection import Inspection, inspect
 from peakloom.workflow.ladders import find_ladder
@@ -10,6 +11,8 @@ from peakloom.workflow.registry import PluginInfo, list_plugins
 from peakloom.workflow.viewing import Project
 
 __all__ = [
+    "ComparedRow",
+    "Comparison",
     "Inspection",
     "Monitor",
     "PluginInfo",

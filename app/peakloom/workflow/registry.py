@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from typing import Any, TypeVar
@@ -12,8 +12,8 @@ import pluggy
 
 from peakloom import hookspecs
 from peakloom.hookspecs import Aligner, Exporter, Importer, Plugin, Processor, Quantifier, Reviser
-from peakloom.model import SettingInfo, UsageError
-from peakloom.model.settings import describe_settings
+from peakloom.model import SettingInfo, Step, UsageError
+from peakloom.model.settings import describe_settings, plain_value
 from peakloom.workflow.steps import STEPS
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
@@ -22,6 +22,7 @@ KINDS: dict[str, type[Plugin[Any]]] = {
     base.kind: base for base in (Importer, Processor, Aligner, Reviser, Quantifier, Exporter)
 }
 OWN_DISTRIBUTION = "peakloom"
+DEFAULTS = {"processor": "auto", "aligner": "auto", "quantifier": "auto", "exporter": "results"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,7 +132,10 @@ class Registry:
 
 
 def list_plugins() -> list[PluginInfo]:
-    """Every installed plugin with its settings, every one that failed, and the host's steps."""
+    """Every installed plugin with its settings, every one that failed, and the host's steps.
+
+    The kinds come in the order in which they work, each with its default first.
+    """
     steps = [
         PluginInfo(
             kind=step.kind,
@@ -143,4 +147,25 @@ def list_plugins() -> list[PluginInfo]:
         )
         for step in STEPS
     ]
-    return [*Registry.installed().infos, *steps]
+    infos = [*Registry.installed().infos, *steps]
+    kinds = [*(kind for kind in KINDS if kind != Exporter.kind), STEPS[0].kind, Exporter.kind, None]
+    return sorted(infos, key=lambda info: (kinds.index(info.kind), not is_default(info)))
+
+
+def is_default(info: PluginInfo) -> bool:
+    return not info.error and DEFAULTS.get(str(info.kind)) == info.name
+
+
+def changed_settings(step: Step, plugins: Sequence[PluginInfo]) -> dict[str, object]:
+    """Those that differ from today's defaults: all of them, if the plugin is not installed."""
+    defaults = {
+        setting.name: plain_value(setting.default)
+        for info in plugins
+        if (info.kind, info.name) == (step.kind, step.plugin)
+        for setting in info.settings
+    }
+    return {
+        name: value
+        for name, value in step.settings.items()
+        if (name, value) not in defaults.items()
+    }

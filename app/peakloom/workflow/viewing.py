@@ -14,6 +14,7 @@ from peakloom.store.results import ResultInfo as ResultInfo
 from peakloom.store.signal_codec import Overview as Overview
 from peakloom.workflow.analysis import analyse
 from peakloom.workflow.assembly import assemble
+from peakloom.workflow.comparison import Comparison, compare_results
 from peakloom.workflow.discovery import natural_order
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.registry import Registry
@@ -72,6 +73,12 @@ class Project:
         choices = StepChoices.of(self._store, Settings(Registry(), [settings or {}]))
         return analyse(
             assemble(self._store, choose_result(self._store, number), choices), choices.statistics
+        )
+
+    def compare(self, first: int, second: int) -> Comparison:
+        """Where the results of these two numbers agree and differ."""
+        return compare_results(
+            self._store, choose_result(self._store, first), choose_result(self._store, second)
         )
 
     def overview(self, sample: str) -> Overview | None:
