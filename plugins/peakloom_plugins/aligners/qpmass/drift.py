@@ -17,7 +17,7 @@ def fit_warps(observed: Array) -> tuple[Warp, ...]:
     """From the times `observed[row, sample]`, with NaN for no peak. Fuller rows alone count."""
     filled = np.count_nonzero(~np.isnan(observed), axis=1)
     observed = observed[filled >= max(2, filled.max(initial=0) / 2)]
-    warps = (Warp(),) * observed.shape[1]
+    warps = tuple(Warp() for _ in observed.T)
     for _ in range(ROUNDS if len(observed) else 0):
         corrected = [warp.correct(times) for warp, times in zip(warps, observed.T, strict=True)]
         centre = np.nanmean(corrected, axis=0)

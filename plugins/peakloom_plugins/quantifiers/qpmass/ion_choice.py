@@ -13,11 +13,12 @@ SUM_RATIO_MARGIN = 0.1  # as a share of the smallest
 
 
 @kernel
-def ion_ratios(signal: Array, traces: Array, apex: Array, reach: Array) -> Array:
+def ion_ratios(signal: Array, floor: Array, traces: Array, apex: Array, reach: Array) -> Array:
     """Equations 4 and 5 for the ions `traces[row]`, as `[height or sum, row, ion]`.
 
-    A row's borders lie `reach` scans to either side of `apex`. An ion that is absent, or no peak,
-    counts as a flat trace. A row with no apex gets zeros.
+    A row's borders lie `reach` scans to either side of `apex`. A reading counts as no less than
+    `floor`, the least that could be seen there: otherwise the faintest ions, whose flanks are
+    lost, would seem the best. An absent ion is a flat trace. A row with no apex gets zeros.
     """
     ratios = np.zeros((2, traces.shape[0], traces.shape[1]))
     for row in range(len(traces)):
@@ -25,12 +26,16 @@ def ion_ratios(signal: Array, traces: Array, apex: Array, reach: Array) -> Array
         if m < 0:
             continue
         left, right = max(m - reach[row], 0), min(m + reach[row], signal.shape[1] - 1)
-        for ion in range(traces.shape[1]):
+        for ion, trace in enumerate(traces[row]):
             height_ratio, sum_ratio = FLAT, right - left + 2.0
-            if traces[row, ion] >= 0 and signal[traces[row, ion], m] > 0:
-                h = signal[traces[row, ion]]
-                height_ratio = min(height_ratio, (h[left] + h[right]) / h[m])
-                sum_ratio = min(sum_ratio, (h[m : right + 1].sum() + h[left : m + 1].sum()) / h[m])
+            if trace >= 0 and signal[trace, m] > floor[trace, m]:
+                top, least = signal[trace, m], floor[trace, m]
+                total = 1.0 * top  # both sums of equation 5 hold the apex
+                for scan in range(left, right + 1):
+                    total += max(signal[trace, scan], least)
+                borders = max(signal[trace, left], least) + max(signal[trace, right], least)
+                height_ratio = min(height_ratio, borders / top)
+                sum_ratio = min(sum_ratio, total / top)
             ratios[0, row, ion], ratios[1, row, ion] = height_ratio, sum_ratio
     return ratios
 

@@ -55,8 +55,10 @@ def rate_ions(job: Job, mass: Array, run: Run | None, rt: Array) -> tuple[Array,
         return np.zeros((2, *mass.shape)), np.zeros(len(rt), bool)
     apex = raw.scans_at(rt)
     reach = np.ceil(job.width * BASE_WIDTHS / 2 / raw.scan_seconds).astype(np.int64)
-    signal = clean(raw, job.usual_width, job.settings).signal
-    return ion_ratios(signal, raw.traces_of(mass), apex, reach), apex >= 0
+    cleaned = clean(raw, job.usual_width, job.settings)
+    recorded = raw.signal[raw.signal > 0]
+    floor = np.maximum(cleaned.noise, recorded.min() if len(recorded) else 0)
+    return ion_ratios(cleaned.signal, floor, raw.traces_of(mass), apex, reach), apex >= 0
 
 
 def measure(job: Job, mass: Array, run: Run | None, column: Column) -> tuple[Cells, Profiles]:
