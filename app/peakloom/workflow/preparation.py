@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from peakloom.hookspecs import Need
-from peakloom.model import Kind, PeakloomError, Sample, SampleType, UsageError
+from peakloom.model import Kind, PeakList, PeakloomError, Sample, SampleType, UsageError
 from peakloom.store import Store
+from peakloom.store.value_codecs import encode_peaks
 from peakloom.workflow import planning
 from peakloom.workflow.discovery import (
     Discovery,
+    Input,
     discover,
     origin_of,
     peak_list_inputs,
     sample_name,
 )
+from peakloom.workflow.keys import key_of
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakSource
@@ -69,11 +73,23 @@ class Preparation:
         if reading.peaks and source.chosen_by_user:
             raise UsageError(f"{path} aligns peaks of its own, so no processor can be chosen.")
         for brought in peak_list_inputs(file, reading):
-            given = self.discovery.peak_lists.get(brought.name)
-            if given is None or given.origin.digest != brought.origin.digest:
-                self.discovery.add(brought)
+            self._add_unless_known(brought)
         names = self._match(path, [Sample(name=name) for name in reading.alignment.samples])
         return ImportedAlignment(replace(reading.alignment, samples=tuple(names)), origin_of(file))
+
+    def _add_unless_known(self, brought: Input) -> None:
+        """An alignment's peaks may come from files beside it, so they count by their content."""
+        content = _content_of(brought.peaks)
+        stored = self._existing.get(brought.name)
+        if given := self.discovery.peak_lists.get(brought.name):
+            if given.origin.digest == brought.origin.digest or _content_of(given.peaks) == content:
+                return
+        elif stored and stored.imported_peaks:
+            with Store(self._project) as store:
+                if _content_of(store.inputs.peaks(stored.imported_peaks)) == content:
+                    return
+        origin = replace(brought.origin, key=key_of(brought.origin.key, content))
+        self.discovery.add(replace(brought, origin=origin))
 
     def plan(
         self, sheet: Path | None, source: PeakSource, methods: Methods, may_replace: bool
@@ -110,3 +126,7 @@ class Preparation:
             return raw | planning.offered_by(sample.peak_list.peaks)
         with Store(self._project) as store:
             return raw | planning.offered_by(store.inputs.peaks(str(sample.stored.imported_peaks)))
+
+
+def _content_of(peaks: PeakList | None) -> str:
+    return hashlib.sha256(encode_peaks(PeakList(tuple(peaks or ())))).hexdigest()

@@ -20,11 +20,17 @@ FIELDS = {"time": "rt_seconds", "ri": "ri"}
 
 
 def align(study: Study, settings: Settings, context: Context) -> Alignment:
-    positions = [
-        _positions(name, peaks, settings)
-        for name, peaks in zip(study.names, study.peak_lists, strict=True)
-    ]
     patterns = [_patterns(peaks, settings) for peaks in study.peak_lists]
+    positions = [
+        _positions(name, peaks, own, settings)
+        for name, peaks, own in zip(study.names, study.peak_lists, patterns, strict=True)
+    ]
+    rejected = sum(int(np.isnan(own).sum()) for own in positions)
+    if 0 < rejected == sum(map(len, positions)):
+        context.warn(
+            f"No peak in use has {settings.min_ions} ions to compare, so there are no rows. "
+            "Lower fragmentalign.min_ions."
+        )
     standards = _standards(study, patterns, positions, settings, context)
     warps = correction.warps_onto_means(standards)
     corrected = [warp.correct(own) for warp, own in zip(warps, positions, strict=True)]
@@ -40,18 +46,20 @@ def align(study: Study, settings: Settings, context: Context) -> Alignment:
         warps = correction.warps_from_indices([p.rt_seconds for p in study.peak_lists], corrected)
     estimates = {
         "endogenous_standards": len(standards),
+        "rejected_peaks": rejected,
         "unmatched_peaks": int(((members != NO_PEAK).sum(axis=1) == 1).sum()),
     }
     return Alignment(samples=study.names, members=members, warps=tuple(warps), estimates=estimates)
 
 
-def _positions(sample: str, peaks: PeakList, settings: Settings) -> Array:
+def _positions(sample: str, peaks: PeakList, patterns: Patterns, settings: Settings) -> Array:
     """Times or indices, with NaN for the peaks that take no part."""
     positions = peaks.values(FIELDS[settings.scale])
     used = np.array([not peak.ignored for peak in peaks], bool)
     if settings.intensity_cutoff:
         intensity = np.array(list(map(intensity_of, peaks)))
         used &= intensity >= settings.intensity_cutoff * intensity[used].max(initial=0)
+    used &= np.diff(patterns.offsets) > 0
     if len(lacking := np.flatnonzero(used & np.isnan(positions))):
         raise PeakloomError(
             f"fragmentalign.scale=ri needs retention indices, and peak {lacking[0]} of {sample} "

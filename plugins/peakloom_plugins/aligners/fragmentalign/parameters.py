@@ -9,7 +9,7 @@ from peakloom import MAX_MZ, setting
 
 @dataclass(frozen=True)
 class Matching:
-    """The defaults are those of section 4. A plugin's settings may extend this class."""
+    """The defaults are those of section 4, and for B its example."""
 
     range: float = setting(
         2.0, minimum=0, help="A: greatest difference of time (s) or index between matching peaks."
@@ -17,7 +17,7 @@ class Matching:
     max_ions: int | None = setting(
         20, minimum=1, help="B: compare only this many of the strongest ions, or none for all."
     )
-    min_ions: int = setting(5, minimum=1, help="C: a peak with fewer ions matches nothing.")
+    min_ions: int = setting(5, minimum=1, help="C: a peak with fewer ions is rejected.")
     pearson_weight: float = setting(0.0, minimum=0, help="D: weight of Pearson's correlation.")
     cosine_weight: float = setting(1.0, minimum=0, help="E: weight of the cosine.")
     spearman_weight: float = setting(1.0, minimum=0, help="F: weight of Spearman's correlation.")

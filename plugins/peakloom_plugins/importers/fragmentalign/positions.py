@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakloom import NO_PEAK, InputError, Source
-from peakloom_plugins.importers.grid import head_grids, whole_grid
+from peakloom_plugins.importers.grid import Grid, head_grids, whole_grid
 from peakloom_plugins.importers.numbers import MISSING
 from peakloom_plugins.importers.table import Header, Table, table_under
 
@@ -35,9 +35,8 @@ def find_header(
 
 
 def table_of(source: Source, header: Header) -> Table:
-    split_as = (header.delimiter, header.sheet)
-    head = next(grid for grid in head_grids(source) if (grid.delimiter, grid.sheet) == split_as)
-    rows = dict(whole_grid(source, head, [], []).rows)  # the head may end within the header
+    split = Grid((), header.delimiter, header.sheet)
+    rows = dict(whole_grid(source, split, [], []).rows)  # the head may end within the header
     table = table_under(source, replace(header, headings=rows[header.line]))
     for row, line in enumerate(table.lines):
         if len(rows[line]) < max(at + 1 for at, name in enumerate(table.header.headings) if name):

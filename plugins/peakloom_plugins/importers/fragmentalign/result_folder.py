@@ -34,7 +34,7 @@ def read_result(path: Path, peak_folder: str, context: Context) -> Reading:
     columns = [at for at in range(leading, len(headings)) if headings[at]]
     members = positions.read_positions(table, columns)
     files = [positions.base_name(headings[at]) for at in columns]
-    settings = _settings_of(path.parent)
+    settings = _tabbed(path.parent / names.SETTINGS)
     samples = [_sample_of(file, settings) for file in files]
     if len(set(samples)) < len(samples):
         raise InputError(path, "two peak files have one name", header.place(header.line))
@@ -66,10 +66,6 @@ def _tabbed(path: Path) -> list[list[str]]:
     return [cells for _, cells in whole_grid(Source(path), Grid((), "\t"), [], []).rows]
 
 
-def _settings_of(folder: Path) -> list[list[str]]:
-    return _tabbed(folder / names.SETTINGS)
-
-
 def _sample_of(file: str, settings: Sequence[Sequence[str]]) -> str:
     for key, sample, path in (cells for cells in settings if len(cells) == 3):
         if key == names.SAMPLE_KEY and sample and positions.base_name(path) == file:
@@ -83,8 +79,8 @@ def _find(file: str, folder: Path, settings: Sequence[Sequence[str]], usual: str
     pattern = re.compile(rf"(\w+)[\\/]+{re.escape(file)}")
     recorded = [m[1] for cells in settings for cell in cells if (m := pattern.search(cell))]
     kinds = [kind for kind in (*recorded, usual, *names.PEAK_FOLDERS) if kind in names.PEAK_FOLDERS]
-    parents = folder.resolve().parents
-    homes = [folder, *(p.parent for p in (folder.resolve(), *parents) if p.name == "results")]
+    above = (folder.resolve(), *folder.resolve().parents)
+    homes = [folder, *(path.parent for path in above if path.name == "results")]
     places = [folder, *(home / kind for home in homes for kind in kinds)]
     return next((place / file for place in places if (place / file).is_file()), None)
 
