@@ -98,7 +98,7 @@ def test_a_standard_that_changes_places_is_left_out():
 
 def test_edited_standards_replace_the_first_step(tmp_path):
     path = tmp_path / "standards.txt"
-    path.write_text("RT\tComment\tFA_s1(9-1.0E-4).txt\ts0\n102\tgood\t0\t0\n204\t\t3\t3\n")
+    path.write_text("RT\tComment\tFA_s1(9-1.0E-4).txt\tS0\n102\tgood\t0\t0\n204\t\t3\t3\n")
     assert align(EARLY, LATE).members.tolist() != RIGHT  # the isomers make a false standard
     assert align(EARLY, LATE, standards=path).members.tolist() == RIGHT
 

@@ -47,7 +47,7 @@ class Rows:
         return cls(result.study, files, filled[order], [averages[row] for row in order])
 
     def table(self, value: Callable[[Peak, int], Cell], empty: Cell) -> Iterator[list[Cell]]:
-        yield ["RT", "RI", "Comment", *self.files]
+        yield [*names.LABELS, *self.files]
         for average, row in zip(self.averages, self.members.tolist(), strict=True):
             cells = [
                 empty if at == NO_PEAK else value(peaks[at], at)
@@ -81,7 +81,7 @@ def write_folder(result: Result, path: Path, context: Context) -> None:
     matched = (rows.members != NO_PEAK).sum(axis=1) > 1
     groups = [
         replace(rows.averages[row], name=rows.averages[row].name or f"Alignment{row}")
-        for row in np.flatnonzero(matched)
+        for row in np.flatnonzero(matched).tolist()
     ]
     write_peaks(path / names.AVERAGE_PEAKS, groups)
     everything = [*groups, *_unmatched(result.study, rows.members[matched])]

@@ -16,6 +16,7 @@ ALL_PEAKS = "FA_AllPeaks.txt"
 AVERAGE_PEAKS = "FA_AveragePeaks.txt"
 INDEX_MATRIX = "AlignmentData.txt"
 PEAK_FOLDERS = ("sampleData", "sampleDataRI", "normalizedData")
+LABELS = ("RT", "RI", "Comment")  # the columns before the samples' in tables 1 to 3
 SAMPLE_KEY = "sample"  # starts the lines of our 0_setting.txt that name each file's sample
 
 PREFIX = "FA_"
@@ -42,7 +43,7 @@ def file_names(samples: Sequence[str], steps: Sequence[Step] = ()) -> list[str]:
 
 
 def without_postfix(file_name: str) -> str:
-    return _POSTFIX.sub("", file_name.removesuffix(".txt")) + ".txt"
+    return _POSTFIX.sub("", re.sub(r"(?i)\.txt$", "", file_name)) + ".txt"
 
 
 def _as_java_prints(ratio: float) -> str:

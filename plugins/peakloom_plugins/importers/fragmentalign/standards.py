@@ -21,17 +21,20 @@ def read_standards(path: Path, study: Study, slack: float, context: Context) -> 
     source = Source(path)
     spellings = dict(zip(names.file_names(study.names), study.names, strict=True))
     spellings |= {name + end: name for end in (".txt", "") for name in study.names}
+    folded = {spelling.casefold(): name for spelling, name in spellings.items()}
 
     def sample_of(heading: str) -> str | None:
-        file = positions.base_name(heading)
-        return spellings.get(heading) or spellings.get(names.without_postfix(file))
+        file = names.without_postfix(positions.base_name(heading))
+        return spellings.get(heading) or spellings.get(file) or folded.get(file.casefold())
 
     header = positions.find_header(source, lambda cells, _: any(map(sample_of, cells)))
     if header is None:
         raise no_table(source, "found no header row that names the samples")
     table = positions.table_of(source, header)
     column_of: dict[str | None, int] = {}
-    for at, sample in enumerate(map(sample_of, table.header.headings)):
+    labelled = tuple(table.header.headings[: len(names.LABELS)]) == names.LABELS
+    for at in range(len(names.LABELS) if labelled else 0, len(table.header.headings)):
+        sample = sample_of(table.header.headings[at])
         if column_of.setdefault(sample, at) != at and sample:
             raise InputError(path, f"two columns are those of {sample}", header.place(header.line))
     if lacking := [name for name in study.names if name not in column_of]:
