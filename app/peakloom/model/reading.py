@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 
 from peakloom.model.alignment import Alignment
 from peakloom.model.peaks import PeakList
@@ -41,7 +42,8 @@ class Reading:
 
     `peaks` holds one list, or one for each sample that the file names. `settings` maps
     `PLUGIN.SETTING` to a value. `assumed` and `dropped` are sentences for the user. Give a
-    `listing` where the content differs from what the file lists.
+    `listing` where the content differs from what the file lists. A list of `samples` may
+    name their `files`, and then stands for those among the inputs of a run.
     """
 
     run: Run | None = None
@@ -50,6 +52,7 @@ class Reading:
     ladder: Ladder | None = None
     alignment: Alignment | None = None
     samples: Sequence[Sample] | None = None
+    files: Sequence[Path] = ()
     settings: Mapping[str, object] | None = None
     assumed: Sequence[str] = ()
     dropped: Sequence[str] = ()

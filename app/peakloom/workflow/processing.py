@@ -113,7 +113,8 @@ def run(
     others = _paths(filter(None, (project, out, samples, alignment, settings_file)))
     preparation = Preparation(Path(project), reader, given, monitor)
     # A cluster's workers start in folders of their own.
-    paths = [path.absolute() if scheduler else path for path in _paths(inputs)]
+    named = [file for path in _paths(inputs) for file in _files_named_by(path, reader, monitor)]
+    paths = [path.absolute() if scheduler else path for path in named]
     preparation.find_inputs(paths, format, [*others, *library_paths, *ladder_paths.values()])
     if alignment:
         imported = preparation.read_alignment(Path(alignment), source)
@@ -149,6 +150,20 @@ def run(
 
 def _paths(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
     return list(map(Path, [given] if isinstance(given, str | PathLike) else given))
+
+
+def _files_named_by(path: Path, reader: Reader, monitor: Monitor) -> Sequence[Path]:
+    """The files that a job list names. Any other input stands for itself."""
+    try:
+        recognised = reader.recognise(path, None)
+        reading = recognised.read() if recognised.kind is Kind.SAMPLES else None
+    except InputError:
+        return [path]  # it is reported with the other inputs
+    if not (reading and reading.files):
+        return [path]
+    for note in notes_of(path, reading):
+        monitor.warn(note)
+    return reading.files
 
 
 def _load_settings(

@@ -1,4 +1,4 @@
-"""How a peak keeps its library match, so that an `.IDEN` file can be written without the library."""
+"""How a peak keeps its library match, so that `.IDEN` can be written without the library."""
 
 from __future__ import annotations
 

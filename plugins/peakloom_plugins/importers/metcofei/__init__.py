@@ -1,0 +1,1 @@
+"""Readers of MET-COFEI's files."""
