@@ -73,6 +73,13 @@ def test_other_peak_lists_are_matched_by_own_times_and_spectra():
     assert compare(first, second, False)[1].same_peak == 3
 
 
+def test_a_spectrum_that_lacks_its_shared_ions_still_matches():
+    whole = row(100, [0] * 3, spectrum=Spectrum([73, 117, 205], [999, 300, 100]))
+    part, other = (row(100, [0] * 3, spectrum=Spectrum([117, 205], y)) for y in ([3, 1], [1, 3]))
+    assert pairs([whole], [part], False) == [(1, 1)]
+    assert pairs([whole], [other], False) == [(1, None), (None, 1)]
+
+
 def test_features_without_spectra_are_told_apart_by_mass():
     first = [row(100, [0] * 3, ion=None, quant_mz=mz) for mz in (300.1, 300.2)]
     assert pairs(first, first[1:], False) == [(1, None), (2, 1)]

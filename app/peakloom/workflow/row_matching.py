@@ -12,7 +12,8 @@ from peakloom.model import NO_PEAK, Feature, FeatureTable
 from peakloom.model.arrays import Floats, Integers
 from peakloom.numerics import nominal_mass
 
-LEAST_COSINE = 0.7  # loose, since two ways of finding peaks give one compound different spectra
+LEAST_LIKENESS = 0.7  # loose, since two ways of finding peaks give one compound different spectra
+REVERSE_SHARE = 0.75  # some methods leave out every ion that a neighbour shares, strong ones too
 SAME_MZ = 1e-4  # as a share of the mass: generous for LC-MS features
 USUAL_WIDTH_SECONDS = 2.0  # of capillary GC, for tables that tell no width
 WIDTH_RANGE_SECONDS = (0.5, 10.0)  # beyond these, an imported area is not in counts x seconds
@@ -63,8 +64,9 @@ def match_by_peaks(first: Side, second: Side) -> list[tuple[int, int]]:
 
 
 def match_by_time(first: Side, second: Side) -> list[tuple[int, int]]:
-    """Rows of like spectra whose apexes, sample by sample, are typically within a peak's width."""
+    """Rows of like spectra whose apexes, sample by sample, are typically within half a width."""
     width = width_of(first, second)
+    near = width / 2
     times = np.array([feature.rt_seconds for feature in second.features])
     candidates = []
     for a, feature in enumerate(first.features):
@@ -72,15 +74,18 @@ def match_by_time(first: Side, second: Side) -> list[tuple[int, int]]:
             gaps = np.abs(first.rt_seconds[a] - second.rt_seconds[b])
             gaps = gaps[~np.isnan(gaps)]
             apart = np.median(gaps) if len(gaps) else abs(times[b] - feature.rt_seconds)
-            if apart < width and (like := _likeness(feature, second.features[b])) >= LEAST_COSINE:
+            if apart < near and (like := _likeness(feature, second.features[b])) >= LEAST_LIKENESS:
                 # Of two rows that repeat each other, the one with more in common is the match.
-                support = 1 + np.count_nonzero(gaps < width)
-                candidates.append((float(support * like * (1 - apart / width)), a, int(b)))
+                support = 1 + np.count_nonzero(gaps < near)
+                candidates.append((float(support * like * (1 - apart / near)), a, int(b)))
     return _one_to_one(candidates)
 
 
 def _likeness(first: Feature, second: Feature) -> float:
-    """The cosine of their spectra. Without spectra, 1 unless their masses tell them apart."""
+    """The cosine of their spectra, counted mostly over the ions of the one with fewer.
+
+    Without spectra it is 1, unless their masses tell them apart.
+    """
     if not (first.spectrum and second.spectrum):
         if first.spectrum or second.spectrum or not (first.quant_mz and second.quant_mz):
             return 1.0
@@ -90,7 +95,12 @@ def _likeness(first: Feature, second: Feature) -> float:
         np.bincount(nominal_mass(spectrum.mz), spectrum.intensity, size)
         for spectrum in (first.spectrum, second.spectrum)
     )
-    return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) or 1))
+    sparse, full = sorted((a, b), key=lambda ions: int(np.count_nonzero(ions)))
+    plain, reverse = (
+        sparse @ ions / (np.linalg.norm(sparse) * np.linalg.norm(ions) or 1)
+        for ions in (full, full * (sparse > 0))
+    )
+    return float(plain + REVERSE_SHARE * (reverse - plain))
 
 
 def _one_to_one(candidates: Iterable[tuple[float, int, int]]) -> list[tuple[int, int]]:
