@@ -19,3 +19,10 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip(f"no real data in {folder}; set PEAKLOOM_SHARED to their folder")
     return folder
+
+
+@pytest.fixture
+def listed(tmp_path):
+    from support.listed_study import ListedStudy
+
+    return ListedStudy(tmp_path)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,7 @@ LEAST_SCATTER = 0.002  # of the matches' range: a few matches may agree better t
 OTHER_PHASE_SCATTER = 0.03
 FIEHN_UNITS = 400  # in one unit of the alkane scale, roughly
 SPECTRA_ALONE = "Names rest on the spectra alone."
+_HANDEDNESS = re.compile(r"^(?:(?:DL|D|L|\([-+±]\))-)+")
 RIVAL_MARGIN = 0.02
 HIGH_SCORE, MEDIUM_SCORE = 0.8, 0.7
 
@@ -41,7 +43,7 @@ class _Expectation:
 
     observed: Floats
     expected: Floats
-    scatter: float
+    scatter: Floats
 
     def deviations(self, feature: int) -> Floats:
         deviations: Floats = (self.observed[feature] - self.expected) / self.scatter
@@ -177,8 +179,13 @@ def _learn(
             None,
             f"too few sure matches to relate its retention to this study's. {SPECTRA_ALONE}",
         )
-    scatter = settings.ri_deviation if settings.ri_deviation and study_indexed else relation.scatter
-    return _Expectation(observed, relation.expected(listed), scatter), note
+    expected = relation.expected(listed)
+    # Laboratories differ most for late compounds, which elute where their oven programs differ.
+    lateness = np.clip(expected / np.nanmedian(observed[rows] if rows else observed), 1, 2)
+    scatter = relation.scatter * lateness**2
+    if settings.ri_deviation and study_indexed:
+        scatter = np.full(len(entries), settings.ri_deviation)
+    return _Expectation(observed, expected, scatter), note
 
 
 def _agree(listed: Floats, observed: Floats, gaps: Floats) -> bool:
@@ -205,8 +212,10 @@ def _sure_matches(
     return [best[entry][1] for entry in ranked], ranked
 
 
-def _compound_of(entry: LibraryEntry) -> str:
-    return (entry.inchikey or entry.name).casefold()
+def _same_compound(a: LibraryEntry, b: LibraryEntry) -> bool:
+    """An ordinary column does not separate enantiomers, so D and L do not tell two names apart."""
+    names = {_HANDEDNESS.sub("", entry.name).casefold() for entry in (a, b)}
+    return len(names) == 1 or (a.inchikey is not None and a.inchikey == b.inchikey)
 
 
 def _choose_names(hits: list[list[Hit]], least: float) -> list[list[Hit]]:
@@ -216,28 +225,29 @@ def _choose_names(hits: list[list[Hit]], least: float) -> list[list[Hit]]:
     gain = np.zeros((len(hits), len(columns)))
     for row, hit in options:
         gain[row, columns[id(hit.entry)]] = (hit.score - least) ** 2 + 1e-9
-    named = list(hits)
-    for row, column in zip(*linear_sum_assignment(gain, maximize=True), strict=True):
-        if gain[row, column] > 0:
-            chosen = next(hit for hit in hits[row] if columns.get(id(hit.entry)) == column)
-            named[row] = _judged(hits[row], chosen)
-    return named
-
-
-def _judged(found: list[Hit], chosen: Hit) -> list[Hit]:
-    rivals = [
-        hit
-        for hit in found
-        if hit.score > chosen.score - RIVAL_MARGIN
-        and _compound_of(hit.entry) != _compound_of(chosen.entry)
+    chosen = {
+        int(row): next(hit for hit in hits[row] if columns.get(id(hit.entry)) == column)
+        for row, column in zip(*linear_sum_assignment(gain, maximize=True), strict=True)
+        if gain[row, column] > 0
+    }
+    taken = {id(hit.entry): hit.score for hit in chosen.values()}
+    return [
+        _judged(found, chosen[row], taken) if row in chosen else found
+        for row, found in enumerate(hits)
     ]
+
+
+def _judged(found: list[Hit], chosen: Hit, taken: dict[int, float]) -> list[Hit]:
+    """An entry that fits another feature better is no rival here."""
+    close = [hit for hit in found if hit.score > chosen.score - RIVAL_MARGIN]
+    same = [hit for hit in close if _same_compound(hit.entry, chosen.entry)]
+    rivals = [hit for hit in close if hit not in same and taken.get(id(hit.entry), 0) <= hit.score]
+    key = next((hit.entry.inchikey for hit in (chosen, *same) if hit.entry.inchikey), None)
     checked = chosen.retention_deviation is not None and abs(chosen.retention_deviation) < 3
     confidence = Confidence.LOW
     if chosen.score >= HIGH_SCORE and checked and not rivals:
         confidence = Confidence.HIGH
     elif chosen.score >= (MEDIUM_SCORE if checked and not rivals else HIGH_SCORE):
         confidence = Confidence.MEDIUM
-    return [
-        replace(hit, confidence=confidence if hit is chosen else None, rival=hit in rivals)
-        for hit in found
-    ]
+    named = replace(chosen, entry=replace(chosen.entry, inchikey=key), confidence=confidence)
+    return [named if hit is chosen else replace(hit, rival=hit in rivals) for hit in found]

@@ -142,15 +142,15 @@ def with_names(table: FeatureTable, hits: dict[int, tuple[Hit, ...]]) -> Feature
         found = hits.get(feature.number or 0, ())
         chosen = next((hit for hit in found if hit.confidence), None)
         if chosen and feature.confidence is not Confidence.GIVEN:
-            entry = chosen.entry
+            entry, rivals = chosen.entry, any(hit.rival for hit in found)
             feature = replace(
                 feature,
                 name=entry.name,
-                inchikey=entry.inchikey,
+                inchikey=None if rivals else entry.inchikey,  # which would claim one structure
                 formula=entry.formula,
                 score=chosen.score,
                 confidence=chosen.confidence,
-                flags=feature.flags + (Flag.ISOMERS,) * any(hit.rival for hit in found),
+                flags=feature.flags + (Flag.ISOMERS,) * rivals,
             )
         features.append(feature)
     return replace(table, features=tuple(features))

@@ -1,4 +1,4 @@
-"""The results folder: features.csv, cells.csv and spectra.msp."""
+"""The results folder: features.csv, cells.csv and spectra.msp, with hits and statistics."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from typing import TextIO
 import numpy as np
 
 from peakloom import NO_PEAK, Cells, Context, Exporter, Feature, NoSettings, Result, State
+from peakloom_plugins.exporters import result_tables
 from peakloom_plugins.exporters.csv_cells import number_cell, sample_cell, text_cell
 from peakloom_plugins.exporters.msp_records import msp_record
+from peakloom_plugins.exporters.sheets import write_csv
 
 FEATURE_COLUMNS = ("feature", "rt_seconds", "ri", "quant_mz", "name", "inchikey", "score")
 CELL_COLUMNS = ("feature", "sample", "state", "peak", "rt_seconds", "area")
@@ -20,7 +22,7 @@ STATE_NAMES = {state.value: state.name.lower() for state in State}
 
 class ResultsExporter(Exporter[NoSettings]):
     name = "results"
-    summary = "A folder with the feature table, its cells and its spectra"
+    summary = "A folder with the feature table, its cells, spectra, hits and statistics"
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         table = result.table
@@ -39,6 +41,13 @@ class ResultsExporter(Exporter[NoSettings]):
                 features.write(_line([*_describe(feature), *areas]))
                 cells.writelines(_cell_lines(feature, samples, table.cells, row, areas))
                 spectra.write(msp_record(feature))
+        write_csv(path / "hits.csv", result_tables.hit_rows(result))
+        write_csv(path / "statistics.csv", result_tables.statistics_rows(result))
+        write_csv(
+            path / "normalised.csv",
+            result_tables.area_rows(result, result_tables.final_areas(result)),
+        )
+        write_csv(path / "sample_summary.csv", result_tables.sample_rows(result))
 
 
 def _create(path: Path) -> TextIO:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from peakloom import PeakloomError
 from peakloom_plugins.exporters.csv_cells import sample_cell
@@ -23,36 +25,44 @@ def write_sheet(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
     if suffix == ".xlsx":
         _write_workbook(path, rows)
         return
-    delimiter = "," if suffix == ".csv" else "\t"
+    write_csv(path, rows, "," if suffix == ".csv" else "\t")
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[Cell]], delimiter: str = ",") -> None:
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         file.writelines(delimiter.join(map(_as_text, row)) + "\n" for row in rows)
 
 
 def _as_text(cell: Cell) -> str:
-    if cell is None:
-        return ""
-    return sample_cell(cell) if isinstance(cell, str) else f"{cell:.12g}"
+    if isinstance(cell, str):
+        return sample_cell(cell)
+    return "" if cell is None or math.isnan(cell) else f"{cell:.12g}"
 
 
 def _write_workbook(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
-    from openpyxl import Workbook  # type: ignore[import-untyped, unused-ignore]
-    from openpyxl.cell import WriteOnlyCell  # type: ignore[import-untyped, unused-ignore]
+    from openpyxl import Workbook
 
     book = Workbook(write_only=True)
     sheet = book.create_sheet("Peaks")
+    for row in rows:
+        sheet.append(workbook_row(path, sheet, row))
+    book.save(path)
+
+
+def workbook_row(path: Path, sheet: Any, row: Sequence[Cell]) -> list[Any]:
+    """The cells to append to a write-only sheet."""
+    from openpyxl.cell import WriteOnlyCell
 
     def stored(value: Cell) -> object:
         if not isinstance(value, str):
-            return value
+            return value if value is None or math.isfinite(value) else None
         cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))
         cell.data_type = "s"  # or text that starts with = would be a formula
         return cell
 
-    for row in rows:
-        if len(row) > MAX_COLUMNS:
-            raise PeakloomError(
-                f"{path.name}: a workbook holds {MAX_COLUMNS} columns, and this table has "
-                f"{len(row)}. End the name in .txt or .csv."
-            )
-        sheet.append(list(map(stored, row)))
-    book.save(path)
+    if len(row) > MAX_COLUMNS:
+        raise PeakloomError(
+            f"{path.name}: a workbook holds {MAX_COLUMNS} columns, and this table has "
+            f"{len(row)}. Write it as .csv or .tsv."
+        )
+    return [stored(value) for value in row]
