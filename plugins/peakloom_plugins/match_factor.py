@@ -1,6 +1,6 @@
 """NIST MS Search's "Identity" match factor, from 0 to 999.5. Importing this module loads numba.
 
-It follows the description in Samokhin 2024 (JASMS 35:3178). `prepare` spectra once, then score
+The formula is the one that the R package mssearchr uses. `prepare` spectra once, then score
 any pairs of them with `match_factors`, or from another kernel with `match_factor`.
 """
 
