@@ -8,7 +8,8 @@ from PyQt5.QtWidgets import QApplication
 from peakloom import Project
 from peakloom.gui import traces
 from peakloom.gui.state import Selection
-from peakloom.gui.tabs import ChromatogramsTab, TableTab
+from peakloom.gui.tabs.chromatograms import ChromatogramsTab
+from peakloom.gui.tabs.table import TableTab
 
 
 def curves(axes):

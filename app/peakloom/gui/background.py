@@ -23,6 +23,7 @@ class Background(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._threads = ThreadPoolExecutor(THREADS, "peakloom-read")
+        self._writer = ThreadPoolExecutor(1, "peakloom-write")
         self._latest: dict[Hashable, tuple[Future[Any], Callable[[Any], object]]] = {}
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
 
@@ -33,7 +34,13 @@ class Background(QObject):
     def request(self, owner: Hashable, read: Callable[[], T], show: Callable[[T], object]) -> None:
         """Call `read` in another thread, and then `show` with its value in the GUI thread."""
         self.forget(owner)
-        future = self._threads.submit(read)
+        self._await(owner, self._threads.submit(read), show)
+
+    def write(self, work: Callable[[], T], show: Callable[[T], object]) -> None:
+        """As `request`, but writes run in the order given, and none is ever dropped."""
+        self._await(object(), self._writer.submit(work), show)
+
+    def _await(self, owner: Hashable, future: Future[T], show: Callable[[T], object]) -> None:
         self._latest[owner] = future, show
         future.add_done_callback(lambda done: self._finished.emit(owner, done))
         self.busy_changed.emit(True)
@@ -45,6 +52,7 @@ class Background(QObject):
 
     def stop(self) -> None:
         self._latest.clear()
+        self._writer.shutdown()
         self._threads.shutdown(cancel_futures=True)
 
     def _deliver(self, owner: Hashable, future: Future[Any]) -> None:

@@ -30,10 +30,14 @@ class Observable(Generic[T]):
 
 @dataclass(frozen=True)
 class Selection:
-    """`feature` is a position in the result's table, however a view has sorted it."""
+    """`feature` is a position in the result's table, however a view has sorted it.
+
+    `peak` is a position in the sample's peak list.
+    """
 
     feature: int | None = None
     sample: str | None = None
+    peak: int | None = None
 
 
 class ViewState:
@@ -52,5 +56,21 @@ class ViewState:
         if previous:
             previous.project.close()
 
+    def update(self, document: Document) -> None:
+        """Take over a newer reading of the same project, and keep the selection where it can."""
+        previous, selection = self.document.value, self.selection.value
+        row = None
+        if previous and previous.result and document.result and selection.feature is not None:
+            number = previous.result.table.features[selection.feature].number
+            numbers = [feature.number for feature in document.result.table.features]
+            nearest = min(selection.feature, len(numbers) - 1) if numbers else None
+            row = numbers.index(number) if number in numbers else nearest
+        known = selection.sample in document.styles
+        self.selection.set(Selection())
+        self.document.set(document)
+        self.selection.set(Selection(feature=row, sample=selection.sample if known else None))
+        if previous:
+            previous.project.close()
+
     def select_sample(self, sample: str | None) -> None:
-        self.selection.set(replace(self.selection.value, sample=sample))
+        self.selection.set(replace(self.selection.value, sample=sample, peak=None))

@@ -20,7 +20,10 @@ from peakloom.gui.background import Background
 from peakloom.gui.document import Document
 from peakloom.gui.menus import build_menus
 from peakloom.gui.state import ViewState
-from peakloom.gui.tabs import TABS, ChromatogramsTab, StartTab, Tab, TableTab
+from peakloom.gui.tabs import TABS, Tab
+from peakloom.gui.tabs.chromatograms import ChromatogramsTab
+from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.tabs.table import TableTab
 from peakloom.gui.widgets.error_bar import ErrorBar
 from peakloom.gui.widgets.text import plain_label
 

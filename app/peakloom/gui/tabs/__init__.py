@@ -1,10 +1,10 @@
-"""The tabs. To add one, subclass `Tab` and list it here."""
+"""The tabs. To add one, subclass `Tab` and list it in the module of its group."""
 
+from peakloom.gui.tabs import curating, exploring, preparing
 from peakloom.gui.tabs.base import Tab
-from peakloom.gui.tabs.chromatograms import ChromatogramsTab
-from peakloom.gui.tabs.start import StartTab
-from peakloom.gui.tabs.table import TableTab
 
-TABS: tuple[type[Tab], ...] = (StartTab, ChromatogramsTab, TableTab)
+TABS: tuple[type[Tab], ...] = tuple(
+    sorted((*preparing.TABS, *exploring.TABS, *curating.TABS), key=lambda tab: tab.position)
+)
 
-__all__ = ["TABS", "ChromatogramsTab", "StartTab", "Tab", "TableTab"]
+__all__ = ["TABS", "Tab"]

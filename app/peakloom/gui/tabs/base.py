@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from PyQt5.QtCore import Qt
@@ -23,6 +24,7 @@ class Tab(QStackedWidget):
     """Subclasses fill `body` in `build`. A hidden tab does no work until it is shown again."""
 
     title: ClassVar[str]
+    position: ClassVar[int]  # from the left
 
     def __init__(
         self, state: ViewState, background: Background, actions: Mapping[str, QAction]
@@ -58,6 +60,24 @@ class Tab(QStackedWidget):
     def read(self, read: Callable[[], T], show: Callable[[T], object]) -> None:
         """Read in the background. The value is dropped if the state changes meanwhile."""
         self._background.request(self, read, show)
+
+    def change(self, work: Callable[[Path], object]) -> None:
+        """Call `work` with the project's path in the background, then show the changed project."""
+        if (document := self.state.document.value) is None:
+            return
+        path = document.project.path
+
+        def changed() -> Document:
+            work(path)
+            return Document.open(path)
+
+        def show(newer: Document) -> None:
+            if (shown := self.state.document.value) and shown.project.path == path:
+                self.state.update(newer)
+            else:
+                newer.project.close()
+
+        self._background.write(changed, show)
 
     def invalidate(self) -> None:
         self._stale = True

@@ -24,6 +24,7 @@ TOTAL, BASE_PEAK = "Total ion current", "Base peak"
 
 class ChromatogramsTab(Tab):
     title = "Chromatograms"
+    position = 3
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._names: list[str] = []

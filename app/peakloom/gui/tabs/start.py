@@ -19,6 +19,7 @@ GAP = 18
 
 class StartTab(Tab):
     title = "Start"
+    position = 0
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         heading = plain_label("Peakloom")

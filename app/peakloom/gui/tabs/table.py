@@ -28,6 +28,7 @@ NO_FEATURES = "No compound was found in these samples. The Chromatograms tab sho
 
 class TableTab(Tab):
     title = "Table"
+    position = 6
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self.model: FeatureModel | None = None

@@ -141,11 +141,6 @@ def _text(value: Value) -> str:
     if isinstance(value, float):
         if math.isinf(value):
             return "∞"
-        return (
-            ""
-            if math.isnan(value)
-            else f"{round(value, 1):g}"
-            if abs(value) >= 100
-            else f"{value:.3g}"
-        )
+        text = f"{round(value, 1):g}" if abs(value) >= 100 else f"{value:.3g}"
+        return "" if math.isnan(value) else text
     return "" if value is None else str(value)

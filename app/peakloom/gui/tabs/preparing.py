@@ -1,0 +1,6 @@
+"""The tabs that set a study up and process it."""
+
+from peakloom.gui.tabs.base import Tab
+from peakloom.gui.tabs.start import StartTab
+
+TABS: tuple[type[Tab], ...] = (StartTab,)
