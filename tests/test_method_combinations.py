@@ -73,15 +73,7 @@ def test_each_combination_finds_every_compound_and_its_amounts(runs, processor, 
             assert areas / areas[0] == pytest.approx(AMOUNTS, rel=0.15), (methods, seconds)
 
 
-def as_case(plugin):
-    late = plugin.name.startswith("matchedions")
-    reason = "`needs` cannot say 'm/z values or spectra', so it refuses only after aligning"
-    return pytest.param(plugin, marks=pytest.mark.xfail(late, reason=reason, strict=True))
-
-
-@pytest.mark.parametrize(
-    "plugin", list(map(as_case, [*ALIGNERS, *REVISERS, *QUANTIFIERS])), ids=name_of
-)
+@pytest.mark.parametrize("plugin", [*ALIGNERS, *REVISERS, *QUANTIFIERS], ids=name_of)
 def test_times_alone_either_work_or_are_refused_before_any_work(tmp_path, plugin):
     for n, shift in enumerate(SHIFTS):
         (tmp_path / f"s{n}.csv").write_text("RT (s)\n" + "".join(f"{t + shift}\n" for t in TIMES))

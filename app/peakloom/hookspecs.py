@@ -44,6 +44,7 @@ class Need(StrEnum):
 
     SPECTRA = "spectra"
     MZ = "m/z values"
+    MASSES = "m/z values or spectra"
     AREAS = "areas"
     RAW_SIGNAL = "raw signal"
 

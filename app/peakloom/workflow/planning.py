@@ -104,7 +104,8 @@ def offered_by(peaks: PeakList) -> set[Need]:
 
 def check_needs(method: Method[StudyMethod[Any]], offers: Mapping[str, Collection[Need]]) -> None:
     for need in sorted(method.plugin.needs):
-        if lacking := [name for name, offered in offers.items() if need not in offered]:
+        enough = {need, Need.MZ, Need.SPECTRA} if need is Need.MASSES else {need}
+        if lacking := [name for name, offered in offers.items() if enough.isdisjoint(offered)]:
             raise PeakloomError(
                 f"The {method.plugin.kind} {method.plugin.name} needs {need}, and these samples "
                 f"have none: {listed(lacking)}. Choose another {method.plugin.kind}."

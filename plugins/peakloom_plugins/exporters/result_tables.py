@@ -75,9 +75,10 @@ def statistics_rows(result: Result) -> Rows:
             label = f"{contrast.group} vs {contrast.control}"
             columns[f"log2_fold_change {label}"] = contrast.log2_fold_change
             columns |= {f"p {label}": contrast.p, f"q {label}": contrast.q}
-    yield [*FEATURE_HEADINGS, *columns]
+    yield [*FEATURE_HEADINGS, *columns, "comment"]
     for row, feature in enumerate(result.table.features):
-        yield [*describe(feature), *(float(f"{values[row]:.6g}") for values in columns.values())]
+        figures = (float(f"{values[row]:.6g}") for values in columns.values())
+        yield [*describe(feature), *figures, feature.comment]
 
 
 def sample_rows(result: Result) -> Rows:

@@ -167,3 +167,13 @@ def test_a_peak_that_overloading_widens_and_moves_stays_one_row():
     table = table_of(runs)
     assert len(table.features) == 5
     assert table.cells.area[2] == pytest.approx([load[1] for load in loads], rel=0.04)
+
+
+def test_a_compound_that_a_list_holds_twice_gets_one_row_with_the_larger_peak(study):
+    lists = [
+        PeakList([*peaks, replace(peaks[0], rt_seconds=peaks[0].rt_seconds + 0.1, area=1.0)])
+        for peaks in study.peak_lists
+    ]
+    table = quantify(study_of(lists))
+    assert len(table.features) == len(COMPOUNDS)
+    assert table.cells.area[0].tolist() == [peaks[0].area for peaks in lists]

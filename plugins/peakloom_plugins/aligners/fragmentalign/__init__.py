@@ -43,6 +43,9 @@ class FragmentAlignAligner(Aligner[Settings]):
     settings = Settings
     needs = frozenset({Need.SPECTRA})
 
+    def uses_indices(self, settings: Settings) -> bool:
+        return settings.scale == "ri"
+
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:
         from peakloom_plugins.aligners.fragmentalign.method import align
 

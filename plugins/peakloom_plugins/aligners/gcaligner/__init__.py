@@ -29,6 +29,9 @@ class Gcaligner(Aligner[Settings]):
     summary = "GCALIGNER: rows from times or indices alone, by the gaps to neighbouring peaks"
     settings = Settings
 
+    def uses_indices(self, settings: Settings) -> bool:
+        return settings.use_indices and settings.ladder is None
+
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:
         by_index = settings.use_indices or settings.ladder is not None
         if by_index:

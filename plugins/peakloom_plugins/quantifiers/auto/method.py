@@ -29,7 +29,7 @@ from peakloom_plugins.quantifiers.auto.consensus import (
     template_of,
 )
 from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, Job, Known, measure
-from peakloom_plugins.quantifiers.auto.selection import settle_rows
+from peakloom_plugins.quantifiers.auto.selection import settle_rows, without_twins
 from peakloom_plugins.traces.matrix import trace_ions
 from peakloom_plugins.traces.traits import Traits, learn_run
 
@@ -47,7 +47,7 @@ def quantify(
                 "Some samples have no raw signal, so no gap is filled and every area is its "
                 "peak's own. Areas from different programs may be on different scales."
             )
-        return plain.table_of_peaks(study, alignment)
+        return plain.table_of_peaks(study, without_twins(study, alignment))
     traits = _typical_traits(study)
     settled = settle_rows(study, alignment, traits, settings.keep_weak_rows)
     if settled is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
-from peakloom import NO_PEAK, Alignment, Context, Reviser, Study, setting
+from peakloom import NO_PEAK, Alignment, Context, Need, Reviser, Study, setting
 from peakloom_plugins.revisers.matchedions.counts import count_features, describe_counts
 
 
@@ -37,6 +37,7 @@ SettingsT = TypeVar("SettingsT", bound=Settings)
 
 
 class _MatchedIons(Reviser[SettingsT]):
+    needs = frozenset({Need.MASSES})
     uses_sample_sheet = True  # features are counted by group
 
     def revise(

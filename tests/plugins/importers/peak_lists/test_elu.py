@@ -89,12 +89,16 @@ def test_the_spike_in_studys_largest_peaks_are_in_its_table(shared, tmp_path):
         jobs=1,
     )
     with (tmp_path / "out/cells.csv").open(encoding="utf-8") as stream:
-        cells = {(cell["sample"], cell["peak"]): cell for cell in csv.DictReader(stream)}
+        cells = [cell for cell in csv.DictReader(stream) if cell["peak"]]
     files = sorted((study / "peaks").iterdir())
     assert len(files) == 9
     for file in files:
         [peaks] = read_file(file)[1].peaks
         for at in np.argsort(peaks.values("area"))[-20:]:
-            cell = cells[file.stem, str(at)]
-            assert float(cell["area"]) == pytest.approx(peaks[at].area, rel=1e-5)
-            assert float(cell["rt_seconds"]) == pytest.approx(peaks[at].rt_seconds, abs=0.01)
+            # Where AMDIS lists one compound twice, the larger of the two stands for both.
+            assert any(
+                abs(float(cell["rt_seconds"]) - peaks[at].rt_seconds) < 1
+                and float(cell["area"]) >= 0.9999 * peaks[at].area
+                for cell in cells
+                if cell["sample"] == file.stem
+            ), (file.stem, peaks[at].rt_seconds)
