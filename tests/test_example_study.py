@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 from make_example import make_example
+from simulated_runs import Scans, write_andi
 
 import peakloom
 
@@ -67,3 +68,24 @@ def test_adding_a_run_gives_the_table_of_a_fresh_start_without_the_other_raw_fil
         run.unlink()
     assert process(example, last, "grown").processed == (last.stem,)
     assert exported(example / "grown") == exported(example / "first")
+
+
+def test_a_first_run_that_reads_nothing_leaves_no_project(example, tmp_path):
+    (tmp_path / "cut.cdf").write_bytes(next((example / "runs").iterdir()).read_bytes()[:9000])
+    with pytest.raises(peakloom.PeakloomError, match="No sample could be processed"):
+        peakloom.run(tmp_path, project=tmp_path / "study.peakloom")
+    assert [file.name for file in tmp_path.iterdir()] == ["cut.cdf"]
+
+
+def test_a_batch_shifted_by_half_a_minute_and_a_flat_run_change_no_row(example, tmp_path):
+    for n, file in enumerate(sorted((example / "runs").glob("*_[1-4].cdf"))):
+        run = peakloom.inspect(file).reading.run
+        arrays = run.rt_seconds + 30 * (n % 4 > 1), run.offsets, run.mz, run.intensity
+        write_andi(tmp_path / file.name, Scans(*arrays))
+    write_andi(tmp_path / "flat.cdf", Scans(*arrays[:3], np.full_like(run.intensity, 100)))
+    peakloom.run(tmp_path, project=tmp_path / "study.peakloom")
+    with peakloom.Project(tmp_path / "study.peakloom") as shifted:
+        areas = shifted.result().table.cells.area
+    with peakloom.Project(example / "first.peakloom") as original:
+        np.testing.assert_allclose(areas[:, 1:], original.result().table.cells.area[:, 1:], 0.02)
+    assert np.isnan(areas[:, 0]).all()

@@ -11,7 +11,9 @@ ALL = np.ones(600, bool)
 
 
 def score(name, query, entry, covered=ALL):
-    spectra = [Spectrum(list(ions), list(ions.values())) for ions in (entry, query, {599: 1})]
+    spectra = [
+        Spectrum(list(ions), list(ions.values())) for ions in (entry, query, {598: 1, 599: 1})
+    ]
     return LibraryIndex(spectra, covered, name).scores(spectra[1], np.array([0]))[0]
 
 
@@ -44,6 +46,12 @@ def test_masses_that_one_side_did_not_record_do_not_count(name):
     covered = np.arange(600) < 300
     assert score(name, {73: 900} | both, both | {400: 900}, covered) > 0.999
     assert score(name, both, both | {250: 900}, covered) < 0.95
+
+
+def test_a_few_faint_ions_do_not_stand_for_a_spectrum():
+    selected = np.isin(np.arange(600), [284, 286])
+    assert score("nist", {284: 999, 286: 800}, {284: 999, 286: 800, 142: 300}, selected) > 0.99
+    assert score("nist", {284: 999, 286: 800}, {284: 10, 286: 8, 73: 999}, selected) == 0
 
 
 @pytest.mark.parametrize("name", SCORES)

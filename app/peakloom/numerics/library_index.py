@@ -18,6 +18,8 @@ from peakloom.numerics.masses import nominal_mass
 from peakloom.numerics.similarity import CORRELATIONS, COSINE, NIST, NIST_REVERSE, Array
 
 FIRST_BATCH = 64
+# A spectrum cannot be recognised from less than this share of its signal, or from fewer ions.
+LEAST_COVERED, LEAST_IONS = 0.15, 2
 ROUNDING = 1e-4  # bounds are summed in single precision
 
 
@@ -102,9 +104,10 @@ def _condense(
     kept, heights = np.empty(len(masses), np.int32), np.empty(len(masses), np.float32)
     count = 0
     for entry in range(len(low)):
-        start, top = count, 0.0
+        start, top, inside, total = count, 0.0, 0.0, 0.0
         for point in range(offsets[entry], offsets[entry + 1]):
             mass = masses[point]
+            total += max(intensity[point], 0.0)
             if intensity[point] > 0 and low[entry] == 0:
                 low[entry] = mass
             if intensity[point] > 0 and 0 < mass < len(covered) and covered[mass]:
@@ -112,7 +115,9 @@ def _condense(
                     kept[count], heights[count] = mass, 0
                     count += 1
                 heights[count - 1] += intensity[point]
-                top = max(top, heights[count - 1])
+                top, inside = max(top, heights[count - 1]), inside + intensity[point]
+        if inside < LEAST_COVERED * total or count - start < LEAST_IONS:
+            count = start
         least = np.sort(heights[start:count])[-most] if count - start > most else 0.0
         end, count = count, start
         for point in range(start, end):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -134,7 +135,7 @@ def run(
         for batch, path in ladder_paths.items()
     ]
 
-    with workers, Store(Path(project), write=True) as store:
+    with _removed_if_left_empty(Path(project)), workers, Store(Path(project), write=True) as store:
         earlier = store.results.current()
         report = _process(store, planned, source, methods, ladders, choices, monitor, workers)
         follow_standard(store, earlier, report.result)
@@ -146,6 +147,21 @@ def run(
             write_export(result, Path(project), exporter, Path(out), monitor, workers)
     skipped = (*preparation.discovery.skipped, *report.skipped)
     return dataclasses.replace(report, searched=searched, skipped=skipped)
+
+
+@contextmanager
+def _removed_if_left_empty(project: Path) -> Iterator[None]:
+    """A first run that fails before it has stored a sample leaves no file behind."""
+    existed = project.exists()
+    try:
+        yield
+    except PeakloomError:
+        if not existed and project.exists():
+            with Store(project) as store:
+                empty = not store.inputs.samples()
+            if empty:
+                project.unlink()
+        raise
 
 
 def _paths(given: AnyPath | Iterable[AnyPath]) -> list[Path]:
