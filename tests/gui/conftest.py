@@ -1,9 +1,20 @@
 import shutil
 
 import pytest
+from PyQt5.QtCore import QMimeData, QPoint, QSettings, Qt, QUrl
+from PyQt5.QtGui import QDragEnterEvent, QDropEvent
+from PyQt5.QtWidgets import QApplication
 from support.toy_study import ToyStudy, install_toys
 
+from peakloom.gui.preferences import set_worker_count
 from peakloom.gui.window import MainWindow
+
+
+@pytest.fixture(autouse=True)
+def own_preferences(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("preferences")
+    QSettings.setPath(QSettings.IniFormat, QSettings.UserScope, str(folder))
+    set_worker_count(1)
 
 
 @pytest.fixture
@@ -39,12 +50,26 @@ def show(window, settle):
 
 
 @pytest.fixture
+def drop(window, settle):
+    def drop(*paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        for kind in (QDragEnterEvent, QDropEvent):
+            event = kind(QPoint(5, 5), Qt.CopyAction, data, Qt.LeftButton, Qt.NoModifier)
+            QApplication.sendEvent(window, event)
+            assert event.isAccepted()
+        settle()
+
+    return drop
+
+
+@pytest.fixture
 def opened(study, window, settle, monkeypatch):
     """The window on a project whose raw files and plugins are gone."""
     groups = {"s1": "control", "s2": "treated", "s10": "control"}
     study.run(samples=study.sheet(*({"name": n, "group": g} for n, g in groups.items())))
     shutil.rmtree(study.runs)
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", None)
+    monkeypatch.setattr("peakloom.workflow.registry.entry_points", lambda group: [])
     window.open_project(study.project)
     settle()
     return window

@@ -5,8 +5,8 @@ import sys
 from contextlib import closing
 
 import pytest
-from PyQt5.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
-from PyQt5.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtGui import QImage
 from PyQt5.QtWidgets import QApplication, QFileDialog, QLabel
 from support.toy_plugins import ToyAligner
 
@@ -39,15 +39,9 @@ def test_a_chosen_project_opens_on_its_table_and_closes(study, window, settle, m
         project.samples()
 
 
-def test_a_dropped_project_opens(study, window, settle, show):
+def test_a_dropped_project_opens(study, drop, show):
     study.run()
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(study.project))])
-    for kind in (QDragEnterEvent, QDropEvent):
-        event = kind(QPoint(5, 5), Qt.CopyAction, data, Qt.LeftButton, Qt.NoModifier)
-        QApplication.sendEvent(window, event)
-        assert event.isAccepted()
-    settle()
+    drop(study.project)
     assert "3 features in 3 samples" in show(StartTab).summary.text()
 
 
@@ -142,7 +136,7 @@ def test_screenshots_are_saved_without_a_display(study):
     command = [sys.executable, "-m", "peakloom", "gui", study.project, "--screenshots", folder]
     subprocess.run(command, env=bare, check=True)
     widths = {path.name: QImage(str(path)).width() for path in folder.iterdir()}
-    assert widths.keys() == {"start.png", "chromatograms.png", "table.png"}
+    assert widths.keys() == {f"{kind.title.lower()}.png" for kind in TABS}
     assert min(widths.values()) > 1000
 
 

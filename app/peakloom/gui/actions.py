@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from peakloom.gui.example import GENERATOR
 from peakloom.gui.state import Observable, ViewState
 
 
@@ -14,7 +15,13 @@ class Commands(Protocol):
 
     state: ViewState
 
+    def choose_folder(self) -> None: ...
+
     def choose_project(self) -> None: ...
+
+    def open_example(self) -> None: ...
+
+    def choose_export(self) -> None: ...
 
     def reload_project(self) -> None: ...
 
@@ -30,13 +37,22 @@ class Action:
     name: str
     menu: str
     text: str
-    shortcut: str
+    shortcut: str = ""
     run: Callable[[Commands], object] | None = None
     switch: Callable[[ViewState], Observable[bool]] | None = None
     needs_project: bool = False
+    offered: bool = True
+    starts_section: bool = False
 
 
 ACTIONS = (
+    Action(
+        name="new",
+        menu="&File",
+        text="&New Study from Folder…",
+        shortcut="Ctrl+N",
+        run=lambda window: window.choose_folder(),
+    ),
     Action(
         name="open",
         menu="&File",
@@ -45,7 +61,24 @@ ACTIONS = (
         run=lambda window: window.choose_project(),
     ),
     Action(
+        name="example",
+        menu="&File",
+        text="Open the &Simulated Example",
+        run=lambda window: window.open_example(),
+        offered=GENERATOR.is_file(),
+    ),
+    Action(
+        name="export",
+        menu="&File",
+        text="&Export…",
+        shortcut="Ctrl+E",
+        run=lambda window: window.choose_export(),
+        needs_project=True,
+        starts_section=True,
+    ),
+    Action(
         name="reload",
+        starts_section=True,
         menu="&File",
         text="&Reload Project",
         shortcut="F5",

@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 from PyQt5.QtCore import QObject, Qt, pyqtSignal
 
+from peakloom.gui.jobs import Jobs
+
 T = TypeVar("T")
 
 THREADS = 2  # so that one long read does not hold up the others
@@ -26,6 +28,8 @@ class Background(QObject):
         self._writer = ThreadPoolExecutor(1, "peakloom-write")
         self._latest: dict[Hashable, tuple[Future[Any], Callable[[Any], object]]] = {}
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.jobs = Jobs(self.write, self)
+        self.jobs.failed.connect(self.failed)
 
     @property
     def busy(self) -> bool:
@@ -52,6 +56,7 @@ class Background(QObject):
 
     def stop(self) -> None:
         self._latest.clear()
+        self.jobs.cancel()
         self._writer.shutdown()
         self._threads.shutdown(cancel_futures=True)
 

@@ -18,17 +18,24 @@ from PyQt5.QtWidgets import (
 
 from peakloom.gui.background import Background
 from peakloom.gui.document import Document
+from peakloom.gui.example import open_example
+from peakloom.gui.export_dialog import ExportDialog
 from peakloom.gui.menus import build_menus
+from peakloom.gui.places import is_read_only
+from peakloom.gui.preferences import remember_project
 from peakloom.gui.state import ViewState
 from peakloom.gui.tabs import TABS, Tab
-from peakloom.gui.tabs.chromatograms import ChromatogramsTab
 from peakloom.gui.tabs.start import StartTab
-from peakloom.gui.tabs.table import TableTab
 from peakloom.gui.widgets.error_bar import ErrorBar
+from peakloom.gui.widgets.job_bar import JobBar
 from peakloom.gui.widgets.text import plain_label
+from peakloom.model import PeakloomError
+from peakloom.workflow import PluginInfo, list_plugins
 
 TITLE = "Peakloom"
 FIRST_SIZE = 1340, 700  # fits a 1366x768 screen with its title bar and task bar
+SIGNAL_POSITION, TABLE_POSITION = 3, 6  # of the tabs that a project opens on
+READ_ONLY = "Read-only: to edit this project, copy it to a folder that you can write to."
 
 
 class MainWindow(QMainWindow):
@@ -38,12 +45,17 @@ class MainWindow(QMainWindow):
         self.background = Background(self)
         self.errors = ErrorBar()
         self.background.failed.connect(self.errors.show_error)
+        self.job_bar = JobBar(self.background.jobs)
+        self.background.jobs.started.connect(self.errors.hide)
+        self.background.jobs.processed.connect(self._show_processed)
         bar = QMenuBar()
         self.setMenuBar(bar)
         self.menu_actions = build_menus(bar, self)
         self.tabs: dict[type[Tab], Tab] = {
             kind: kind(self.state, self.background, self.menu_actions) for kind in TABS
         }
+        self._start = next(tab for tab in self.tabs.values() if isinstance(tab, StartTab))
+        self._start.project_chosen.connect(self.open_project)
         self._pages = QTabWidget()
         self._lay_out()
         self.setWindowTitle(TITLE)
@@ -60,11 +72,15 @@ class MainWindow(QMainWindow):
         layout.setSpacing(0)
         layout.addWidget(self.errors)
         layout.addWidget(self._pages, 1)
+        layout.addWidget(self.job_bar.messages)
         self.setCentralWidget(centre)
         activity, status = plain_label(), QStatusBar()
+        status.addWidget(self.job_bar, 1)
         status.addPermanentWidget(activity)
         self.setStatusBar(status)
-        self.background.busy_changed.connect(lambda busy: activity.setText("Reading…" * busy))
+        self.background.busy_changed.connect(
+            lambda busy: activity.setText("Working…" * (busy and not self.background.jobs.running))
+        )
 
     def show_tab(self, kind: type[Tab]) -> None:
         self._pages.setCurrentWidget(self.tabs[kind])
@@ -72,18 +88,66 @@ class MainWindow(QMainWindow):
     def open_project(self, path: Path) -> None:
         """If that fails, the project that is open stays open."""
         self.errors.hide()
-        self.background.request(self, lambda: Document.open(path), self.show_document)
+        self.background.request(self, lambda: Document.open(path), self._show_opened)
+
+    def _show_opened(self, document: Document) -> None:
+        remember_project(document.project.path)
+        self._start.list_recent()
+        self.show_document(document)
+
+    def _show_processed(self, document: Document) -> None:
+        shown = self.state.document.value
+        if document.result is None and self._start.isVisible():
+            self.state.show(document)  # stay by the button that resumes
+            self._name_project(document)
+        elif shown and shown.project.path == document.project.path and not self._start.isVisible():
+            self.state.update(document)
+        else:
+            self._start.findings.hide()
+            self._show_opened(document)
 
     def show_document(self, document: Document | None) -> None:
         self.state.show(document)
+        self._name_project(document)
+        if document is None:
+            self.show_tab(StartTab)
+        elif self._pages.currentWidget() is self._start:
+            position = TABLE_POSITION if document.result else SIGNAL_POSITION
+            self.show_tab(next(kind for kind in TABS if kind.position == position))
+
+    def _name_project(self, document: Document | None) -> None:
+        read_only = document is not None and is_read_only(document.project.path)
+        self.job_bar.notice.setText(READ_ONLY * read_only)
         if document is None:
             self.setWindowTitle(TITLE)
-            self.show_tab(StartTab)
             return
         name = document.project.path.name.replace("[*]", "[*][*]")  # Qt reads one as a placeholder
-        self.setWindowTitle(f"{name} - {TITLE}")
-        if self._pages.currentWidget() is self.tabs[StartTab]:
-            self.show_tab(TableTab if document.result else ChromatogramsTab)
+        self.setWindowTitle(f"{name}{' (read-only)' * read_only} - {TITLE}")
+
+    def look_at(self, paths: list[Path]) -> None:
+        self.errors.hide()
+        self.show_tab(StartTab)
+        self._start.look_at(paths)
+
+    def choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "A Folder of Runs"):
+            self.look_at([Path(name)])
+
+    def open_example(self) -> None:
+        open_example(self.background.jobs)
+
+    def choose_export(self) -> None:
+        self.errors.hide()
+        self.background.request(ExportDialog, list_plugins, self._offer_exporters)
+
+    def _offer_exporters(self, plugins: list[PluginInfo]) -> None:
+        exporters = [info for info in plugins if info.kind == "exporter" and not info.error]
+        if (document := self.state.document.value) is None or document.result is None:
+            self.errors.show_error(PeakloomError("There is no table to export yet."))
+        elif not exporters:
+            self.errors.show_error(PeakloomError("No exporter is installed."))
+        else:
+            ExportDialog(self, self.background.jobs, document.project.path, exporters).open()
 
     def choose_project(self) -> None:
         document = self.state.document.value
@@ -102,20 +166,24 @@ class MainWindow(QMainWindow):
         self.show_document(None)
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
-        if event and _dropped_path(event.mimeData()):
+        if event and _dropped_paths(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent | None) -> None:
-        if event and (path := _dropped_path(event.mimeData())):
+        if event and (paths := _dropped_paths(event.mimeData())):
             event.acceptProposedAction()
-            self.open_project(path)
+            if paths[0].suffix.lower() == ".peakloom":
+                self.open_project(paths[0])
+            else:
+                self.look_at(paths)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.background.jobs.blockSignals(True)
         self.close_project()
         self.background.stop()
         super().closeEvent(event)
 
 
-def _dropped_path(data: QMimeData | None) -> Path | None:
+def _dropped_paths(data: QMimeData | None) -> list[Path]:
     urls = data.urls() if data else []
-    return next((Path(url.toLocalFile()) for url in urls if url.isLocalFile()), None)
+    return [Path(url.toLocalFile()) for url in urls if url.isLocalFile()]

@@ -9,6 +9,7 @@ from peakloom.model import Feature
 SECONDS_IN_MINUTE = 60  # the window shows minutes, as instruments' own software does
 LONGEST_LABEL = 32
 LONGEST_HEADING = 12
+ABBREVIATIONS = {"mz": "m/z", "ri": "RI", "rt": "RT"}
 
 
 def shortened(text: str) -> str:
@@ -37,3 +38,12 @@ def feature_title(feature: Feature) -> str:
 def share_shown(shown: int, total: int) -> str:
     """The end of a plot's title, where it leaves some samples out."""
     return f" ({shown} of {total:,} samples)" if shown < total else ""
+
+
+def spelled_out(name: str, unit: str | None = None) -> str:
+    """The name of a setting or an estimate as a label: `max_shift_seconds` is "Max shift (s)"."""
+    if name.endswith("_seconds"):
+        name, unit = name.removesuffix("_seconds"), "s"
+    text = " ".join(ABBREVIATIONS.get(word, word) for word in name.split("_"))
+    text = text if text.startswith("m/z") else text[:1].upper() + text[1:]
+    return f"{text} ({unit})" if unit else text

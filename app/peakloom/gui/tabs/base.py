@@ -17,7 +17,7 @@ from peakloom.gui.widgets.text import paragraph
 
 T = TypeVar("T")
 
-NO_PROJECT = "No project is open. Choose File > Open Project, or drop a .peakloom file here."
+NO_PROJECT = "No project is open. Drop a folder of runs or a .peakloom file here."
 
 
 class Tab(QStackedWidget):
@@ -32,6 +32,7 @@ class Tab(QStackedWidget):
         super().__init__()
         self.state = state
         self._background = background
+        self.jobs = background.jobs
         self._loaded: Document | None = None
         self._stale = True
         self.advice = paragraph()
@@ -63,7 +64,7 @@ class Tab(QStackedWidget):
 
     def change(self, work: Callable[[Path], object]) -> None:
         """Call `work` with the project's path in the background, then show the changed project."""
-        if (document := self.state.document.value) is None:
+        if (document := self.state.document.value) is None or self.jobs.refuse_if_running():
             return
         path = document.project.path
 
@@ -78,6 +79,10 @@ class Tab(QStackedWidget):
                 newer.project.close()
 
         self._background.write(changed, show)
+
+    def disable_during_jobs(self, widget: QWidget) -> None:
+        self.jobs.started.connect(lambda: widget.setEnabled(False))
+        self.jobs.ended.connect(lambda: widget.setEnabled(True))
 
     def invalidate(self) -> None:
         self._stale = True

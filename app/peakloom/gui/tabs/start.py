@@ -1,61 +1,117 @@
-"""How to begin, and what the open project holds."""
+"""From a folder to a table with one button; the example, and recent projects."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtGui import QFontDatabase
-from PyQt5.QtWidgets import QAction, QHBoxLayout, QPushButton, QVBoxLayout
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import (
+    QAction,
+    QFrame,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QVBoxLayout,
+)
 
 from peakloom.gui.document import Document
+from peakloom.gui.preferences import recent_projects
 from peakloom.gui.tabs.base import Tab
-from peakloom.gui.widgets.text import paragraph, plain_label
+from peakloom.gui.widgets.findings import Findings
+from peakloom.gui.widgets.switch import button_for
+from peakloom.gui.widgets.text import heading, paragraph, plain_tooltip
 from peakloom.gui.wording import counted
+from peakloom.workflow.survey import survey
 
-COMMAND = "peakloom run FOLDER --project STUDY.peakloom"
 GAP = 18
+INVITATION = (
+    "Drop a folder of runs or peak lists on this window. A sample sheet, libraries and a ladder "
+    "beside the runs are found and used."
+)
 
 
 class StartTab(Tab):
     title = "Start"
     position = 0
 
-    def build(self, actions: Mapping[str, QAction]) -> None:
-        heading = plain_label("Peakloom")
-        font = heading.font()
-        font.setPointSizeF(2.2 * font.pointSizeF())
-        heading.setFont(font)
-        self.open_button = QPushButton(actions["open"].iconText())
-        self.open_button.clicked.connect(actions["open"].trigger)
-        command = paragraph(COMMAND)
-        command.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.summary = paragraph()
+    project_chosen = pyqtSignal(Path)
 
-        column = QVBoxLayout()
-        column.addStretch(2)
-        column.addWidget(heading)
-        column.addWidget(paragraph("From a folder of GC-MS runs to a compound table."))
+    def build(self, actions: Mapping[str, QAction]) -> None:
+        self.folder_button = button_for(actions["new"], "Choose Folder…")
+        self.open_button = button_for(actions["open"])
+        self.example_button = button_for(actions["example"])
+        self.findings = Findings()
+        self.findings.process_button.clicked.connect(self._process)
+        self.disable_during_jobs(self.findings)
+        self.recent = QListWidget()
+        self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.recent.itemActivated.connect(
+            lambda item: self.project_chosen.emit(item.data(Qt.ItemDataRole.UserRole))
+        )
+        self.list_recent()
+        self.summary = paragraph()
+        columns = QHBoxLayout()
+        columns.setSpacing(GAP)
+        columns.addWidget(self._new_study(), 3)
+        columns.addWidget(self._earlier_studies(actions["example"].isVisible()), 2)
+        self.body.setContentsMargins(3 * GAP, 2 * GAP, 3 * GAP, GAP)
+        self.body.addWidget(heading("Peakloom", 2.2))
+        self.body.addWidget(paragraph("From a folder of GC-MS runs to a compound table."))
+        self.body.addSpacing(GAP)
+        self.body.addLayout(columns, 1)
+
+    def _new_study(self) -> QFrame:
+        card, column = _card("A new study", INVITATION, [self.folder_button])
         column.addSpacing(GAP)
-        column.addWidget(paragraph("Open a project, or drop its .peakloom file on this window."))
-        column.addWidget(self.open_button, alignment=Qt.AlignmentFlag.AlignLeft)
+        column.addWidget(self.findings)
+        column.addStretch(1)
+        return card
+
+    def _earlier_studies(self, has_example: bool) -> QFrame:
+        buttons = [self.open_button, *[self.example_button] * has_example]
+        card, column = _card("A project", "Open one, or drop its .peakloom file here.", buttons)
         column.addSpacing(GAP)
-        column.addWidget(paragraph("To make a project from your runs, type this in a terminal:"))
-        column.addWidget(command)
-        column.addSpacing(2 * GAP)
+        column.addWidget(heading("Recent projects"))
+        column.addWidget(self.recent, 1)
         column.addWidget(self.summary)
-        column.addStretch(3)
-        centred = QHBoxLayout()
-        centred.addStretch(3)
-        centred.addLayout(column, 4)
-        centred.addStretch(2)
-        self.body.addLayout(centred)
+        return card
 
     def advice_for(self, document: Document | None) -> None:
         return None
 
+    def list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_projects():
+            item = QListWidgetItem(f"{path.name}  in {path.parent.name}", self.recent)
+            item.setData(Qt.ItemDataRole.UserRole, path)
+            item.setToolTip(plain_tooltip(str(path)))
+
     def load(self, document: Document | None) -> None:
         self.summary.setText("\n".join(_summary_lines(document)) if document else "")
+
+    def look_at(self, paths: Sequence[Path]) -> None:
+        self.findings.hide()
+        self._background.request(self.findings, lambda: survey(paths), self.findings.show_survey)
+
+    def _process(self) -> None:
+        self.jobs.process(self.findings.project, **self.findings.options())
+
+
+def _card(title: str, text: str, buttons: Sequence[QPushButton]) -> tuple[QFrame, QVBoxLayout]:
+    card = QFrame()
+    card.setFrameShape(QFrame.Shape.StyledPanel)
+    column, row = QVBoxLayout(card), QHBoxLayout()
+    column.setContentsMargins(GAP, GAP, GAP, GAP)
+    column.setSpacing(GAP // 2)
+    column.addWidget(heading(title, 1.3))
+    column.addWidget(paragraph(text))
+    for button in buttons:
+        row.addWidget(button)
+    row.addStretch(1)
+    column.addLayout(row)
+    return card, column
 
 
 def _summary_lines(document: Document) -> list[str]:
@@ -63,5 +119,4 @@ def _summary_lines(document: Document) -> list[str]:
     if (result := document.result) is None:
         return [*lines, f"{counted(len(document.samples), 'sample')}, and no table yet"]
     features, samples = result.table.cells.state.shape
-    steps = [f"{s.kind.capitalize()}: {s.plugin}, version {s.version}" for s in result.steps]
-    return [*lines, f"{counted(features, 'feature')} in {counted(samples, 'sample')}", *steps]
+    return [*lines, f"{counted(features, 'feature')} in {counted(samples, 'sample')}"]

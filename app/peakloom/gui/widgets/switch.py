@@ -1,8 +1,8 @@
-"""A check box for one of the menus' switches."""
+"""Controls that stand for items of the menus."""
 
 from __future__ import annotations
 
-from PyQt5.QtWidgets import QAction, QCheckBox
+from PyQt5.QtWidgets import QAction, QCheckBox, QPushButton
 
 
 def check_box_for(action: QAction) -> QCheckBox:
@@ -11,3 +11,11 @@ def check_box_for(action: QAction) -> QCheckBox:
     box.toggled.connect(action.setChecked)
     action.toggled.connect(box.setChecked)
     return box
+
+
+def button_for(action: QAction, text: str | None = None) -> QPushButton:
+    button = QPushButton(text or action.text().replace("&", ""))
+    button.setEnabled(action.isEnabled())
+    button.clicked.connect(action.trigger)
+    action.changed.connect(lambda: button.setEnabled(action.isEnabled()))
+    return button

@@ -29,3 +29,19 @@ def paragraph(text: str = "") -> QLabel:
 def plain_tooltip(text: str) -> str:
     """A tooltip has no plain mode, so the text goes in as escaped HTML."""
     return f'<p style="white-space: pre">{html.escape(text)}</p>'
+
+
+def single_line(text: str = "") -> QLabel:
+    """As `paragraph`, but cut off where there is no more room."""
+    label = paragraph(text)
+    label.setWordWrap(False)
+    return label
+
+
+def heading(text: str, scale: float = 1.0) -> QLabel:
+    label = plain_label(text)
+    font = label.font()
+    font.setBold(True)
+    font.setPointSizeF(scale * font.pointSizeF())
+    label.setFont(font)
+    return label

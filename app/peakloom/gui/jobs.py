@@ -1,0 +1,130 @@
+"""Long work, such as processing or exporting, with its progress, messages and cancelling."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PyQt5.QtCore import QObject, pyqtSignal
+
+from peakloom import workflow
+from peakloom.gui.document import Document
+from peakloom.gui.preferences import worker_count
+from peakloom.gui.wording import counted
+from peakloom.model import Cancelled, PeakloomError
+from peakloom.workflow.planning import listed
+
+T = TypeVar("T")
+
+Write = Callable[[Callable[[], Any], Callable[[Any], object]], None]
+STOPPED = "Stopped. Finished samples are kept: process again to resume."
+
+
+class _Relay(workflow.Monitor):
+    """Signals carry the calls over to the GUI thread."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs = jobs
+        self.stop = threading.Event()
+
+    def progress(self, stage: str, done: float, total: float) -> None:
+        self._jobs.progressed.emit(stage, done / total if total else 1.0)
+
+    def warn(self, message: str) -> None:
+        self._jobs.warned.emit(message)
+
+    def cancelled(self) -> bool:
+        return self.stop.is_set()
+
+
+class Jobs(QObject):
+    """One job at a time. It takes its turn among the writes, so it sees every earlier edit."""
+
+    started = pyqtSignal(str)
+    progressed = pyqtSignal(str, float)
+    warned = pyqtSignal(str)
+    ended = pyqtSignal(str)
+    failed = pyqtSignal(BaseException)
+    processed = pyqtSignal(object)  # the Document, however far the work got
+
+    def __init__(self, write: Write, parent: QObject) -> None:
+        super().__init__(parent)
+        self._write = write
+        self._relay: _Relay | None = None
+        self._title = ""
+
+    @property
+    def running(self) -> bool:
+        return self._relay is not None
+
+    def refuse_if_running(self) -> bool:
+        if self.running:
+            message = f"{self._title} is under way. Wait for it to finish, or cancel it."
+            self.failed.emit(PeakloomError(message))
+        return self.running
+
+    def cancel(self) -> None:
+        if self._relay:
+            self._relay.stop.set()
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[workflow.Monitor], T],
+        finish: Callable[[T], str],
+        stopped: str = "Stopped.",
+    ) -> None:
+        """`finish` gets the work's value in the GUI thread, and returns a line for the user."""
+        if self.refuse_if_running():
+            return
+        relay = self._relay = _Relay(self)
+        self._title = title
+
+        def attempt() -> T | Exception:
+            try:
+                return work(relay)
+            except Exception as error:
+                return error
+
+        def end(outcome: T | Exception) -> None:
+            self._relay, line = None, f"{title} failed."
+            try:
+                if isinstance(outcome, Cancelled):
+                    line = stopped
+                elif isinstance(outcome, Exception):
+                    self.failed.emit(outcome)
+                else:
+                    line = finish(outcome)
+            finally:
+                self.ended.emit(line)
+
+        self.started.emit(title)
+        self._write(attempt, end)
+
+    def process(
+        self,
+        project: Path,
+        prepare: Callable[[], object] = lambda: None,
+        **options: Any,
+    ) -> None:
+        """Call `prepare`, and then `peakloom.run` with these options."""
+        jobs = worker_count()
+
+        def work(monitor: workflow.Monitor) -> workflow.Report:
+            prepare()
+            try:
+                return workflow.run(project=project, jobs=jobs, monitor=monitor, **options)
+            finally:
+                if project.is_file():
+                    self.processed.emit(Document.open(project))
+
+        self.start("Processing", work, _summary_of, STOPPED)
+
+
+def _summary_of(report: workflow.Report) -> str:
+    line = f"{counted(report.features, 'feature')} in {counted(report.samples, 'sample')}."
+    if report.skipped:
+        return f"{line} Skipped: {listed([error.path.name for error in report.skipped])}."
+    return line

@@ -1,0 +1,38 @@
+"""What the window remembers between sessions. None of it changes a result."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PyQt5.QtCore import QSettings
+
+MOST_RECENT = 8
+
+
+def _store() -> QSettings:
+    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "Peakloom", "window")
+
+
+def own_folder() -> Path:
+    """Where the preferences are, and the example study."""
+    return Path(_store().fileName()).parent
+
+
+def recent_projects() -> list[Path]:
+    """The latest first."""
+    return [Path(name) for name in _store().value("recent", [], "QStringList")]
+
+
+def remember_project(path: Path) -> None:
+    paths = dict.fromkeys([path.absolute(), *recent_projects()])
+    _store().setValue("recent", [str(path) for path in paths][:MOST_RECENT])
+
+
+def worker_count() -> int | None:
+    """None stands for every core."""
+    text = str(_store().value("workers", ""))
+    return (int(text) or None) if text.isdecimal() else None
+
+
+def set_worker_count(count: int | None) -> None:
+    _store().setValue("workers", count or 0)
