@@ -33,8 +33,8 @@ def window(qtbot):
 
 @pytest.fixture
 def settle(qtbot, window):
-    """Wait for the window's reads."""
-    return lambda: qtbot.waitUntil(lambda: not window.background.busy, timeout=60_000)
+    """Wait for the window's reads. A first real run also compiles the kernels."""
+    return lambda: qtbot.waitUntil(lambda: not window.background.busy, timeout=300_000)
 
 
 @pytest.fixture

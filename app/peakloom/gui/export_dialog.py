@@ -107,9 +107,8 @@ class ExportDialog(QDialog):
 
     def _browse(self) -> None:
         quiet = QFileDialog.Option.DontConfirmOverwrite  # this dialog says so itself
-        if name := QFileDialog.getSaveFileName(self, "Export", self.target.text(), options=quiet)[
-            0
-        ]:
+        name, _ = QFileDialog.getSaveFileName(self, "Export", self.target.text(), options=quiet)
+        if name:
             self.target.setText(name)
 
     def _export(self) -> None:

@@ -47,7 +47,7 @@ class Jobs(QObject):
     warned = pyqtSignal(str)
     ended = pyqtSignal(str)
     failed = pyqtSignal(BaseException)
-    processed = pyqtSignal(object)  # the Document, however far the work got
+    processed = pyqtSignal(object, bool)  # the Document, and whether the work was finished
 
     def __init__(self, write: Write, parent: QObject) -> None:
         super().__init__(parent)
@@ -114,11 +114,13 @@ class Jobs(QObject):
 
         def work(monitor: workflow.Monitor) -> workflow.Report:
             prepare()
+            report = None
             try:
-                return workflow.run(project=project, jobs=jobs, monitor=monitor, **options)
+                report = workflow.run(project=project, jobs=jobs, monitor=monitor, **options)
+                return report
             finally:
                 if project.is_file():
-                    self.processed.emit(Document.open(project))
+                    self.processed.emit(Document.open(project), report is not None)
 
         self.start("Processing", work, _summary_of, STOPPED)
 

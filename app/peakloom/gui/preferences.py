@@ -20,7 +20,7 @@ def own_folder() -> Path:
 
 def recent_projects() -> list[Path]:
     """The latest first."""
-    return [Path(name) for name in _store().value("recent", [], "QStringList")]
+    return [Path(name) for name in _store().value("recent", [], list)]
 
 
 def remember_project(path: Path) -> None:

@@ -95,15 +95,16 @@ class MainWindow(QMainWindow):
         self._start.list_recent()
         self.show_document(document)
 
-    def _show_processed(self, document: Document) -> None:
+    def _show_processed(self, document: Document, finished: bool) -> None:
         shown = self.state.document.value
-        if document.result is None and self._start.isVisible():
+        if finished:
+            self._start.findings.hide()
+        if not finished and self._start.isVisible():
             self.state.show(document)  # stay by the button that resumes
             self._name_project(document)
         elif shown and shown.project.path == document.project.path and not self._start.isVisible():
             self.state.update(document)
         else:
-            self._start.findings.hide()
             self._show_opened(document)
 
     def show_document(self, document: Document | None) -> None:

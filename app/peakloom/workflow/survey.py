@@ -119,6 +119,8 @@ def _inputs_among(kinds: Kinds, reader: Reader) -> tuple[Kind, list[Path]]:
         and kind not in (Kind.RUN, Kind.SAMPLES, Kind.LADDER)
         and _kind_of(path, reader, Kind.PEAKS) is Kind.PEAKS
     ]
+    if not runs:  # a library with times can pass for a peak list
+        lists = [path for path in lists if kinds[path] is Kind.PEAKS] or lists
     return Kind.RUN if runs else Kind.PEAKS, runs + lists
 
 
