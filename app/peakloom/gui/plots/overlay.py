@@ -2,30 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from peakloom.gui.palette import GREY
+from peakloom.gui.palette import GREY, Dashes, GroupStyle
 from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
+from peakloom.gui.plots.points import ink
 from peakloom.gui.traces import Trace
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
 from peakloom.workflow.discovery import natural_order
 
 MOST_IN_LEGEND = 10
-SELECTED = {"color": "black", "linewidth": 1.6, "zorder": 3}
+SELECTED = {"linewidth": 1.6, "zorder": 3}
 
 
 def plot_overlay(
     axes: Axes, traces: Sequence[Trace], *, title: str, corrected: bool, selected: str | None
 ) -> None:
-    """Each trace in its group's colour, and that of the `selected` sample in black on top."""
+    """Each trace in its group's colour, and that of the `selected` sample in ink on top."""
     for trace in traces:
         seconds = trace.warp.correct(trace.rt_seconds) if corrected else trace.rt_seconds
         (line,) = axes.plot(seconds / SECONDS_IN_MINUTE, trace.intensity, gid=trace.sample)
         if trace.sample == selected:
-            line.set(**SELECTED)
+            line.set(color=ink(), **SELECTED)
         else:
             line.set(color=trace.style.colour, linestyle=trace.style.dashes)
             line.set(linewidth=0.9, alpha=0.8)
@@ -36,28 +38,49 @@ def plot_overlay(
 
 def add_legend(axes: Axes, traces: Sequence[Trace], selected: str | None = None) -> None:
     """Name the groups, if there are several, and the selected sample."""
-    styles = sorted(
-        {trace.style for trace in traces}, key=lambda s: (natural_order(s.label), s.colour)
-    )
-    entries = [
-        (style.label, Line2D([], [], color=style.colour, linestyle=style.dashes))
-        for style in (styles[:MOST_IN_LEGEND] if len(styles) > 1 else ())
-    ]
-    if (more := len(styles) - MOST_IN_LEGEND) > 0:
-        entries.append((f"and {more} more", Line2D([], [], linestyle="none")))
+    entries = _group_entries([trace.style for trace in traces], None)
     if selected and any(trace.sample == selected for trace in traces):
-        entries.append((selected, Line2D([], [], color="black")))
+        entries.append((selected, Line2D([], [], color=ink())))
+    show_legend(axes, entries)
+
+
+def add_group_legend(
+    axes: Axes, styles: Sequence[GroupStyle], markers: Mapping[Dashes, str]
+) -> None:
+    """For points, which may lie anywhere, so the legend goes where it hides fewest."""
+    show_legend(axes, _group_entries(styles, markers), "best")
+
+
+def _group_entries(
+    styles: Sequence[GroupStyle], markers: Mapping[Dashes, str] | None
+) -> list[tuple[str, Line2D]]:
+    groups = sorted(set(styles), key=lambda s: (natural_order(s.label), s.colour))
+    entries = []
+    for style in groups[:MOST_IN_LEGEND] if len(groups) > 1 else ():
+        line = Line2D([], [], color=style.colour, linestyle=style.dashes)
+        if markers:
+            line.set(linestyle="none", marker=markers[style.dashes], markersize=5)
+        entries.append((style.label, line))
+    if (more := len(groups) - MOST_IN_LEGEND) > 0:
+        entries.append((f"and {more} more", Line2D([], [], linestyle="none")))
+    return entries
+
+
+def show_legend(
+    axes: Axes,
+    entries: Sequence[tuple[str, Line2D]],
+    place: Literal["upper right", "best"] = "upper right",
+) -> None:
     if not entries:
         return
     legend = axes.legend(
         [line for _, line in entries],
         [" "] * len(entries),  # filled in below, or a leading underscore would hide an entry
-        loc="upper right",
+        loc=place,
         fontsize=FONT_SIZE - 1,
-        edgecolor="none",
+        edgecolor=GREY if place == "best" else "none",  # or its markers would pass for data
         handlelength=1.5,
     )
-
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set(text=shortened(label), parse_math=False)
 

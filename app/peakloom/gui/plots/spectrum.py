@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from peakloom.gui.palette import COLOURS
 from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
+from peakloom.gui.plots.points import ink
 from peakloom.model import Spectrum
 from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
@@ -21,7 +22,7 @@ QUANTIFIER_COLOUR = COLOURS[1]
 def plot_spectrum(axes: Axes, spectrum: Spectrum, quant_mz: float | None = None) -> None:
     """Relative to the base peak, with the strongest ions labelled and the quantifier marked."""
     mz, percent = spectrum.mz, 100 * spectrum.intensity / (spectrum.intensity.max() or 1)
-    _sticks(axes, mz, percent, color="#303030", linewidth=1)
+    _sticks(axes, mz, percent, color=ink(), linewidth=1)
     first = []
     if quant_mz is not None:
         nearest = int(np.abs(mz - quant_mz).argmin())
@@ -39,7 +40,7 @@ def plot_spectrum(axes: Axes, spectrum: Spectrum, quant_mz: float | None = None)
             textcoords="offset points",
             ha="center",
             fontsize=FONT_SIZE - 1,
-            color=QUANTIFIER_COLOUR if ion in first else "black",
+            color=QUANTIFIER_COLOUR if ion in first else ink(),
             fontweight="bold" if ion in first else "normal",
         )
 

@@ -2,5 +2,6 @@
 
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.tabs.chromatograms import ChromatogramsTab
+from peakloom.gui.tabs.statistics import StatisticsTab
 
-TABS: tuple[type[Tab], ...] = (ChromatogramsTab,)
+TABS: tuple[type[Tab], ...] = (ChromatogramsTab, StatisticsTab)

@@ -1,0 +1,116 @@
+"""Any records, held column by column, in the order and with the filter that the user chose."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
+
+from peakloom.gui.widgets.text import plain_tooltip
+
+Role = Qt.ItemDataRole
+ROOT = QModelIndex()
+LEFT = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.AlignmentFlag.AlignVCenter)
+RIGHT = int(Qt.AlignmentFlag.AlignRight) | int(Qt.AlignmentFlag.AlignVCenter)
+FORMULA_STARTS = ("=", "+", "-", "@", '"')  # a spreadsheet would not take these as plain text
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`format` is None for text. None and NaN are unknown."""
+
+    heading: str
+    values: Sequence[Any] | np.ndarray
+    format: str | None = None
+
+    def text(self, record: int) -> str:
+        value = self.values[record]
+        if value is None or self.format is None:
+            return value or ""
+        return "" if math.isnan(value) else format(value, self.format)
+
+    def pasted(self, record: int) -> str:
+        """The cell as a spreadsheet should get it."""
+        text = self.text(record)
+        return text.replace(",", "") if self.format else _as_text(text)
+
+    @cached_property
+    def keys(self) -> np.ndarray:
+        if self.format:
+            return np.array(self.values, float)
+        return np.array([(text or "").casefold() for text in self.values], object)
+
+    @cached_property
+    def unknown(self) -> np.ndarray:
+        return np.asarray(np.isnan(self.keys) if self.format else self.keys == "", bool)
+
+
+def _as_text(text: str) -> str:
+    line = " ".join(text.split())
+    return f"'{line}" if line.startswith(FORMULA_STARTS) else line
+
+
+class ColumnModel(QAbstractTableModel):
+    """A `record` is a position in the columns, and a `row` one in the view."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.columns: Sequence[Column] = ()
+        self.records = np.arange(0)
+        self._lines: list[str] | None = None
+
+    def arrange(
+        self, columns: Sequence[Column], words: Sequence[str], by: int, descending: bool
+    ) -> None:
+        """Keep the records that hold all `words`. Unknown values come last in either direction."""
+        self.beginResetModel()
+        if columns is not self.columns:
+            self.columns, self._lines = columns, None
+        records = np.arange(len(columns[0].values) if columns else 0)
+        if 0 <= by < len(columns):
+            ranks = np.unique(columns[by].keys, return_inverse=True)[1]
+            records = np.lexsort((-ranks if descending else ranks, columns[by].unknown))
+        if words:
+            if self._lines is None:
+                self._lines = [
+                    "\t".join(column.text(record) for column in columns).casefold()
+                    for record in range(len(records))
+                ]
+            kept = np.array([all(word in line for word in words) for line in self._lines], bool)
+            records = records[kept[records]]
+        self.records = records
+        self.endResetModel()
+
+    def pasted(self, rows: Sequence[int]) -> str:
+        lines = [[_as_text(column.heading) for column in self.columns]]
+        lines += [[column.pasted(self.records[row]) for column in self.columns] for row in rows]
+        return "".join("\t".join(line) + "\n" for line in lines)
+
+    def rowCount(self, parent: QModelIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.records)
+
+    def columnCount(self, parent: QModelIndex = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> object:
+        shown = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
+        return self.columns[section].heading if shown and section < len(self.columns) else None
+
+    def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> object:
+        if not index.isValid():
+            return None
+        column, record = self.columns[index.column()], int(self.records[index.row()])
+        if role == Role.DisplayRole:
+            return column.text(record)
+        if role == Role.TextAlignmentRole:
+            return RIGHT if column.format else LEFT
+        if role == Role.ToolTipRole and not column.format and column.text(record):
+            return plain_tooltip(column.text(record))
+        return None

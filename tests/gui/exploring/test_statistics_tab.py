@@ -1,0 +1,53 @@
+import numpy as np
+
+from peakloom import Project
+from peakloom.gui.tabs.statistics import StatisticsTab
+
+
+def statistics_of(path):
+    with Project(path) as project:
+        return project.statistics()
+
+
+def test_the_figures_are_the_projects_and_points_select(project, window, show, user):
+    tab, expected = show(StatisticsTab), statistics_of(project)
+    scores, volcano, values = tab.panel.axes
+    (contrast,) = expected.contrasts
+    assert user.column(tab.table, "CV control")[0] == f"{expected.cv['control'][0]:.1%}"
+
+    best = int(np.nanargmin(contrast.p))
+    user.click_point(volcano, (contrast.log2_fold_change[best], -np.log10(contrast.p[best])))
+    assert window.state.selection.value.feature == tab.table.record == best
+    np.testing.assert_array_equal(tab.points[values][:, 1], expected.area[best])
+
+    user.choose(tab.pair, "PC1, PC3")
+    user.click_point(scores, expected.components.scores[4, [0, 2]])
+    assert window.state.selection.value.sample == expected.components.samples[4]
+    user.click_point(values, tab.points[values][1])
+    assert window.state.selection.value.sample == "simulated_control_1"
+
+
+def test_settings_are_remembered_unless_they_fail(project, window, show, user):
+    tab = show(StatisticsTab)
+    user.choose(tab.form.method, "total area")
+    user.choose(tab.form.control, "treated")
+    remembered = statistics_of(project)
+    assert remembered.steps == ("Normalised by each sample's total area.",)
+    assert tab.contrast.currentText() == "control against treated"
+    np.testing.assert_array_equal(tab.analysis.statistics.area, remembered.area)
+
+    user.click(tab.form.drift)
+    assert "samples of type qc" in tab.summary.text()
+    assert statistics_of(project).steps == remembered.steps
+    assert window.errors.isHidden()
+
+
+def test_a_read_only_project_shows_what_it_cannot_remember(
+    project, window, show, user, monkeypatch
+):
+    monkeypatch.setattr("os.access", lambda *_: False)
+    tab = show(StatisticsTab)
+    user.click(tab.form.blanks)
+    assert tab.summary.text().startswith("Subtracted")
+    assert "read-only" in window.errors.label.text()
+    assert statistics_of(project).steps == ()
