@@ -42,6 +42,8 @@ class Edit:
     command: str
     arguments: Mapping[str, Any]
     result: int | None = None
+    created: str = ""
+    undone: bool = False
 
 
 class Annotations:
@@ -118,14 +120,28 @@ class Annotations:
                         spectrum=encode_spectrum(hit.entry.spectrum),
                     ).execute(database)
 
-    def edits(self) -> list[Edit]:
-        """Those that are in force, oldest first."""
+    def log(self) -> list[Edit]:
+        """Every edit, oldest first. Those that are undone come last."""
         edit = tables.Edit
-        query = edit.select(edit.command, edit.arguments, edit.result).where(~edit.undone)
+        query = edit.select(edit.command, edit.arguments, edit.result, edit.created, edit.undone)
         with self._connection.reading() as database:
             return [Edit(**row) for row in query.order_by(edit.id).dicts().execute(database)]
 
+    def edits(self) -> list[Edit]:
+        """Those that are in force, oldest first."""
+        return [edit for edit in self.log() if not edit.undone]
+
     def add_edit(self, edit: Edit) -> None:
+        """Edits that were undone can no longer be redone after this."""
         created = datetime.now(UTC).isoformat(timespec="seconds")
         with self._connection.writing() as database:
-            tables.Edit.insert(**asdict(edit), created=created, undone=False).execute(database)
+            tables.Edit.delete().where(tables.Edit.undone).execute(database)
+            tables.Edit.insert(asdict(edit) | {"created": created}).execute(database)
+
+    def keep_edits(self, count: int) -> None:
+        """Put the first `count` edits in force, and undo the rest."""
+        edit = tables.Edit
+        kept = edit.select(edit.id).order_by(edit.id).limit(count)
+        with self._connection.writing() as database:
+            for undone, chosen in ((False, edit.id.in_(kept)), (True, edit.id.not_in(kept))):
+                edit.update(undone=undone).where(chosen, edit.undone != undone).execute(database)

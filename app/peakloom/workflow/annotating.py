@@ -8,15 +8,15 @@ from os import PathLike
 from pathlib import Path
 
 from peakloom.hookspecs import Context
-from peakloom.model import PeakloomError
 from peakloom.store import Store
 from peakloom.workflow.analysis import analyse
-from peakloom.workflow.assembly import assemble
-from peakloom.workflow.given_names import anchor_of, find_row, naming_edit
+from peakloom.workflow.assembly import assemble, assemble_with_history
+from peakloom.workflow.curation.anchors import anchor_of, find_row
+from peakloom.workflow.curation.editing import edit
+from peakloom.workflow.curation.labels import Rename
 from peakloom.workflow.searching import LibraryFile, search_result
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.steps import StatisticsSettings
-from peakloom.workflow.viewing import choose_result
 
 
 def annotate(
@@ -28,9 +28,11 @@ def annotate(
 ) -> bool:
     """Says whether a search had to be made. Settings that fail are not remembered."""
     remembered = StepChoices.of(store)
-    searched = search_result(
-        store, number, assemble(store, number, choices), libraries, choices.search, context
-    )
+    result, history = assemble_with_history(store, number, choices)
+    for entry in history:
+        if entry.problem:
+            context.warn(entry.warning)
+    searched = search_result(store, number, result, libraries, choices.search, context)
     replace(choices, statistics=remembered.statistics).remember(store)
     if choices.statistics != StatisticsSettings():
         analyse(assemble(store, number, choices), choices.statistics)
@@ -44,7 +46,7 @@ def follow_standard(store: Store, earlier: int | None, number: int) -> None:
     standard = choices.statistics.internal_standard or ""
     if earlier in (None, number) or not standard.isdecimal():
         return
-    before, after = (store.results.load(n or 0).table for n in (earlier, number))
+    before, after = (assemble(store, n or 0, choices).table for n in (earlier, number))
     rows = [row for row, feature in enumerate(before.features) if feature.number == int(standard)]
     row = find_row(after, anchor_of(before, rows[0]), same_result=False) if rows else None
     moved = None if row is None else str(after.features[row].number)
@@ -57,9 +59,4 @@ def name_feature(
     project: str | PathLike[str], feature: int, name: str | None, *, inchikey: str | None = None
 ) -> None:
     """Give a feature of the current result a name that no search replaces. None takes it back."""
-    if not Path(project).exists():
-        raise PeakloomError(f"{project}: there is no such project")
-    with Store(Path(project), write=True) as store:
-        number = choose_result(store, None)
-        table = store.results.load(number).table
-        store.annotations.add_edit(naming_edit(table, number, feature, name, inchikey))
+    edit(Path(project), Rename(feature, name, inchikey))

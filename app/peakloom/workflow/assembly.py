@@ -7,7 +7,7 @@ from dataclasses import replace
 from peakloom.model import Calibration, Result
 from peakloom.store import Store
 from peakloom.workflow.analysis import analyse
-from peakloom.workflow.given_names import with_given_names
+from peakloom.workflow.curation.replay import Entry, curated
 from peakloom.workflow.indexing import assign, calibration_of, with_indices
 from peakloom.workflow.quality import with_flags
 from peakloom.workflow.searching import search_record, with_names
@@ -21,11 +21,17 @@ def calibrations_of(store: Store, choices: StepChoices) -> tuple[Calibration, ..
 def assemble(
     store: Store, number: int, choices: StepChoices, *, statistics: bool = False
 ) -> Result:
-    stored, records = store.results.load(number), choices.records()
+    return assemble_with_history(store, number, choices, statistics=statistics)[0]
+
+
+def assemble_with_history(
+    store: Store, number: int, choices: StepChoices, *, statistics: bool = False
+) -> tuple[Result, tuple[Entry, ...]]:
+    stored, history = curated(store.results.load(number), number, store.annotations.log())
+    records = choices.records()
     samples, steps = stored.study.samples, list(stored.steps)
     calibrations, hits = calibrations_of(store, choices), store.annotations.hits(number)
-    table = with_given_names(stored.table, number, store.annotations.edits())
-    table = with_indices(table, assign(calibrations, samples))
+    table = with_indices(stored.table, assign(calibrations, samples))
     table = with_flags(with_names(table, hits), samples, choices.statistics.blank_ratio)
     if calibrations:
         steps.append(records["ri"])
@@ -34,7 +40,10 @@ def assemble(
     if statistics:
         steps.append(records["statistics"])
     notes = tuple(search["notes"]) if search else ()
+    notes += tuple(entry.warning for entry in history if entry.problem)
     result = replace(
         stored, table=table, steps=tuple(steps), calibrations=calibrations, hits=hits, notes=notes
     )
-    return replace(result, statistics=analyse(result, choices.statistics)) if statistics else result
+    if statistics:
+        result = replace(result, statistics=analyse(result, choices.statistics))
+    return result, history

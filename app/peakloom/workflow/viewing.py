@@ -13,8 +13,9 @@ from peakloom.store import Store
 from peakloom.store.results import ResultInfo as ResultInfo
 from peakloom.store.signal_codec import Overview as Overview
 from peakloom.workflow.analysis import analyse
-from peakloom.workflow.assembly import assemble
+from peakloom.workflow.assembly import assemble, assemble_with_history
 from peakloom.workflow.comparison import Comparison, compare_results
+from peakloom.workflow.curation.replay import Entry
 from peakloom.workflow.discovery import natural_order
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.registry import Registry
@@ -97,3 +98,12 @@ class Project:
         if (stored := self._store.inputs.sample(sample)) is None:
             raise UsageError(f"{self.path} has no sample called {sample!r}.")
         return stored.signal
+
+
+def result_with_history(
+    project: Project, number: int | None = None
+) -> tuple[int, Result, tuple[Entry, ...]]:
+    """A result's number, the result, and the log of edits as it bears on it."""
+    store = project._store
+    number = choose_result(store, number)
+    return number, *assemble_with_history(store, number, StepChoices.of(store))

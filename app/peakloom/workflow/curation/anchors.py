@@ -1,36 +1,20 @@
-"""Names that a person gave. They follow their compound into every later result."""
+"""How an edit finds its compound or peak again in a result that numbers them differently."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from peakloom.model import Confidence, FeatureTable, Spectrum, UsageError
+from peakloom.model import FeatureTable, PeakList, Spectrum
 from peakloom.numerics import nominal_spectrum
-from peakloom.store.annotations import Edit
 
-COMMAND = "name"
 ANCHOR_CELLS = 5
 ANCHOR_IONS = 30
 SAME_APEX_SECONDS = 1.5
 SAME_COSINE = 0.7
-
-
-def naming_edit(
-    table: FeatureTable, result: int, number: int, name: str | None, inchikey: str | None
-) -> Edit:
-    rows = [row for row, feature in enumerate(table.features) if feature.number == number]
-    if not rows:
-        raise UsageError(f"There is no feature {number}.")
-    arguments = {
-        "feature": anchor_of(table, rows[0]),
-        "name": (name or "").strip() or None,
-        "inchikey": inchikey,
-    }
-    return Edit(command=COMMAND, arguments=arguments, result=result)
+TIME_WEIGHT = 0.2  # the spectrum decides, and the time breaks a near tie
 
 
 def anchor_of(table: FeatureTable, row: int) -> dict[str, Any]:
@@ -58,18 +42,39 @@ def find_row(table: FeatureTable, anchor: Mapping[str, Any], *, same_result: boo
     ions, fits = dict(anchor["ions"]), {}
     for row in np.flatnonzero(gap < SAME_APEX_SECONDS).tolist():
         feature = table.features[row]
-        other = _strongest_ions(feature.spectrum)
-        cosine = (
-            sum(np.sqrt(share * other.get(mass, 0)) for mass, share in ions.items())
-            if ions and other
-            else 1
-        )
+        cosine = _likeness(ions, feature.spectrum)
         if (
             cosine > SAME_COSINE
             and abs((anchor["mz"] or 0) - (feature.quant_mz or 0)) * bool(anchor["mz"]) < 0.05
         ):
-            fits[row] = cosine - 0.2 * gap[row] / SAME_APEX_SECONDS
+            fits[row] = cosine - TIME_WEIGHT * gap[row] / SAME_APEX_SECONDS
     return max(fits, key=fits.__getitem__, default=None)
+
+
+def peak_anchor_of(peaks: PeakList, position: int) -> dict[str, Any]:
+    peak = peaks[position]
+    ions = list(_strongest_ions(peak.spectrum).items())
+    return {"position": position, "rt_seconds": peak.rt_seconds, "ions": ions}
+
+
+def find_peak(peaks: PeakList, anchor: Mapping[str, Any]) -> int | None:
+    """The same peak, even in a list that was made again with other settings."""
+    gap, position = np.abs(peaks.rt_seconds - anchor["rt_seconds"]), int(anchor["position"])
+    if position < len(peaks) and gap[position] == 0:
+        return position
+    fits = {
+        near: cosine - TIME_WEIGHT * gap[near] / SAME_APEX_SECONDS
+        for near in np.flatnonzero(gap < SAME_APEX_SECONDS).tolist()
+        if (cosine := _likeness(dict(anchor["ions"]), peaks[near].spectrum)) > SAME_COSINE
+    }
+    return max(fits, key=fits.__getitem__, default=None)
+
+
+def _likeness(ions: Mapping[int, float], spectrum: Spectrum | None) -> float:
+    """The cosine of square-root intensities; 1 where a spectrum is lacking."""
+    if not (ions and (other := _strongest_ions(spectrum))):
+        return 1
+    return float(sum(np.sqrt(share * other.get(mass, 0)) for mass, share in ions.items()))
 
 
 def _strongest_ions(spectrum: Spectrum | None) -> dict[int, float]:
@@ -78,20 +83,3 @@ def _strongest_ions(spectrum: Spectrum | None) -> dict[int, float]:
     best = np.argsort(-nominal.intensity, kind="stable")[:ANCHOR_IONS]
     shares = nominal.intensity[best] / nominal.intensity[best].sum()
     return dict(zip(nominal.mz[best].astype(int).tolist(), shares.round(5).tolist(), strict=True))
-
-
-def with_given_names(table: FeatureTable, result: int, edits: Sequence[Edit]) -> FeatureTable:
-    features = list(table.features)
-    for edit in (edit for edit in edits if edit.command == COMMAND):
-        row = find_row(table, edit.arguments["feature"], same_result=edit.result == result)
-        if row is not None:
-            features[row] = table.features[row]
-            if name := edit.arguments["name"]:
-                features[row] = replace(
-                    features[row],
-                    name=name,
-                    inchikey=edit.arguments["inchikey"],
-                    score=None,
-                    confidence=Confidence.GIVEN,
-                )
-    return replace(table, features=tuple(features))

@@ -1,0 +1,4 @@
+"""A person's corrections: commands in the project's log, replayed over a table that never changes.
+
+`editing` writes the log, and `replay` reads it. The commands are in `labels`, `groups` and `cells`.
+"""
