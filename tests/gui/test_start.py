@@ -135,15 +135,15 @@ def test_the_folder_above_counts_only_with_a_sheet_of_these_runs(study, drop, fi
     assert not ticks(findings)
     study.sheet({"name": "s1"})
     drop(study.runs)
-    assert findings.options()["samples"] == study.folder / "sheet.toy"
+    assert findings.study().samples == study.folder / "sheet.toy"
 
 
 def test_a_run_called_alkanes_is_the_ladder_unless_unticked(study, drop, findings):
     ladder = study.add_run("C8_alkanes")
     drop(study.runs)
-    assert findings.options()["ladder"] == ladder and ladder not in findings.options()["inputs"]
+    assert findings.study().ladder == ladder
     findings.companions.item(0).setCheckState(Qt.Unchecked)
-    assert findings.options()["ladder"] is None and ladder in findings.options()["inputs"]
+    assert findings.study().ladder is None and ladder in findings.study().inputs
 
 
 def test_a_folder_without_runs_is_a_plain_message(tmp_path, drop, window, findings):

@@ -9,6 +9,7 @@ from pathlib import Path
 from peakloom.gui.jobs import Jobs
 from peakloom.gui.preferences import own_folder
 from peakloom.model import PeakloomError
+from peakloom.workflow.recipes import recipe_of
 
 GENERATOR = Path(__file__).resolve().parents[3] / "sample_projects" / "make_example.py"
 
@@ -16,21 +17,17 @@ GENERATOR = Path(__file__).resolve().parents[3] / "sample_projects" / "make_exam
 def open_example(jobs: Jobs) -> None:
     """Make and process it the first time. After that, the project has it all."""
     folder = own_folder() / "example"
-    sheet = folder / "samples.csv"
+    jobs.process_after(lambda: _prepare(folder), folder / "simulated.peakloom")
 
-    def generate() -> None:
-        if sheet.exists():  # the generator writes it last
-            return
+
+def _prepare(folder: Path) -> dict[str, object]:
+    sheet, project = folder / "samples.csv", folder / "simulated.peakloom"
+    if not sheet.exists():  # the generator writes it last
         command = [sys.executable, str(GENERATOR), str(folder)]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace")
         if done.returncode:
             cause = done.stderr.strip().rpartition("\n")[2]
             raise PeakloomError(f"The simulated example could not be made: {cause}")
-
-    jobs.process(
-        folder / "simulated.peakloom",
-        generate,
-        inputs=folder / "runs",
-        samples=sheet,
-        libraries=folder / "library.msp",
-    )
+    if (recipe := recipe_of(project)).methods:
+        return recipe.options()  # it stays as the user left it
+    return {"inputs": folder / "runs", "samples": sheet, "libraries": [folder / "library.msp"]}

@@ -31,7 +31,7 @@ LIST_WIDTH = 200
 ENDINGS = {
     **{name: f".{name}" for name in ("xlsx", "html", "msp", "msl")},
     **dict.fromkeys(("metaboanalyst", "matrix"), ".csv"),
-    **dict.fromkeys(("gcaligner", "gckovats", "fragmentalign-standards"), ".tsv"),
+    **dict.fromkeys(("gcaligner", "gckovats", "fragmentalign-standards"), ".txt"),
     "mztab": ".mzTab",
     "library": ".msp",
     "iden": ".IDEN",

@@ -15,6 +15,7 @@ from peakloom.gui.preferences import worker_count
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
 from peakloom.workflow.planning import listed
+from peakloom.workflow.recipes import recipe_of, remember_libraries
 
 T = TypeVar("T")
 
@@ -103,20 +104,24 @@ class Jobs(QObject):
         self.started.emit(title)
         self._write(attempt, end)
 
-    def process(
-        self,
-        project: Path,
-        prepare: Callable[[], object] = lambda: None,
-        **options: Any,
-    ) -> None:
-        """Call `prepare`, and then `peakloom.run` with these options."""
+    def process(self, project: Path, **options: Any) -> None:
+        """`peakloom.run` with these options."""
+        self.process_after(lambda: options, project)
+
+    def extend(self, project: Path, **options: Any) -> None:
+        """As `process`, with the methods, settings and libraries that the project had before."""
+        self.process_after(lambda: recipe_of(project).options() | options, project)
+
+    def process_after(self, prepare: Callable[[], dict[str, Any]], project: Path) -> None:
+        """`prepare` is called in the background, and returns the options."""
         jobs = worker_count()
 
         def work(monitor: workflow.Monitor) -> workflow.Report:
-            prepare()
-            report = None
+            options, report = prepare(), None
             try:
                 report = workflow.run(project=project, jobs=jobs, monitor=monitor, **options)
+                if libraries := options.get("libraries"):
+                    remember_libraries(project, libraries)
                 return report
             finally:
                 if project.is_file():

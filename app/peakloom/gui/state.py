@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from peakloom.gui.document import Document
@@ -40,9 +41,21 @@ class Selection:
     peak: int | None = None
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NewStudy:
+    """Files that are yet to be processed into a project. `ladder` may be among `inputs`."""
+
+    project: Path
+    inputs: tuple[Path, ...]
+    samples: Path | None
+    libraries: tuple[Path, ...]
+    ladder: Path | None
+
+
 class ViewState:
     def __init__(self) -> None:
         self.document: Observable[Document | None] = Observable(None)
+        self.new_study: Observable[NewStudy | None] = Observable(None)
         self.selection = Observable(Selection())
         self.corrected_times = Observable(True)
 

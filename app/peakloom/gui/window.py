@@ -25,6 +25,7 @@ from peakloom.gui.places import is_read_only
 from peakloom.gui.preferences import remember_project
 from peakloom.gui.state import ViewState
 from peakloom.gui.tabs import TABS, Tab
+from peakloom.gui.tabs.process import ProcessTab
 from peakloom.gui.tabs.start import StartTab
 from peakloom.gui.widgets.error_bar import ErrorBar
 from peakloom.gui.widgets.job_bar import JobBar
@@ -57,6 +58,7 @@ class MainWindow(QMainWindow):
         self._start = next(tab for tab in self.tabs.values() if isinstance(tab, StartTab))
         self._start.project_chosen.connect(self.open_project)
         self._pages = QTabWidget()
+        self.state.new_study.watch(self._follow_new_study)
         self._lay_out()
         self.setWindowTitle(TITLE)
         self.setAcceptDrops(True)
@@ -85,6 +87,13 @@ class MainWindow(QMainWindow):
     def show_tab(self, kind: type[Tab]) -> None:
         self._pages.setCurrentWidget(self.tabs[kind])
 
+    def _is_starting(self) -> bool:
+        return self._pages.currentWidget() is self._start or self.state.new_study.value is not None
+
+    def _follow_new_study(self) -> None:
+        if self.state.new_study.value:
+            self.show_tab(ProcessTab)
+
     def open_project(self, path: Path) -> None:
         """If that fails, the project that is open stays open."""
         self.errors.hide()
@@ -97,22 +106,25 @@ class MainWindow(QMainWindow):
 
     def _show_processed(self, document: Document, finished: bool) -> None:
         shown = self.state.document.value
+        is_new = self._is_starting()
         if finished:
             self._start.findings.hide()
-        if not finished and self._start.isVisible():
+        if is_new and not finished:
             self.state.show(document)  # stay by the button that resumes
             self._name_project(document)
-        elif shown and shown.project.path == document.project.path and not self._start.isVisible():
+        elif shown and shown.project.path == document.project.path and not is_new:
             self.state.update(document)
         else:
             self._show_opened(document)
 
     def show_document(self, document: Document | None) -> None:
+        is_new = self._is_starting()
         self.state.show(document)
+        self.state.new_study.set(None)
         self._name_project(document)
         if document is None:
             self.show_tab(StartTab)
-        elif self._pages.currentWidget() is self._start:
+        elif is_new:
             position = TABLE_POSITION if document.result else SIGNAL_POSITION
             self.show_tab(next(kind for kind in TABS if kind.position == position))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import (
@@ -44,6 +45,9 @@ class StartTab(Tab):
         self.example_button = button_for(actions["example"])
         self.findings = Findings()
         self.findings.process_button.clicked.connect(self._process)
+        self.findings.methods_button.clicked.connect(
+            lambda: self.state.new_study.set(self.findings.study())
+        )
         self.disable_during_jobs(self.findings)
         self.recent = QListWidget()
         self.recent.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -96,7 +100,12 @@ class StartTab(Tab):
         self._background.request(self.findings, lambda: survey(paths), self.findings.show_survey)
 
     def _process(self) -> None:
-        self.jobs.process(self.findings.project, **self.findings.options())
+        new = self.findings.study()
+        inputs = [path for path in new.inputs if path != new.ladder]
+        options: dict[str, Any] = {"libraries": new.libraries} if new.libraries else {}
+        self.jobs.extend(
+            new.project, inputs=inputs, samples=new.samples, ladder=new.ladder, **options
+        )
 
 
 def _card(title: str, text: str, buttons: Sequence[QPushButton]) -> tuple[QFrame, QVBoxLayout]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import (
@@ -18,6 +17,7 @@ from PyQt5.QtWidgets import (
 )
 
 from peakloom.gui.places import writable_folder
+from peakloom.gui.state import NewStudy
 from peakloom.gui.widgets.text import paragraph, plain_tooltip
 from peakloom.gui.wording import counted
 from peakloom.model import Kind
@@ -46,6 +46,11 @@ class Findings(QWidget):
         self.process_button = QPushButton("Process")
         self.process_button.setDefault(True)
         self.process_button.setMinimumSize(160, 36)
+        self.methods_button = QPushButton("Choose Methods First…")
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.process_button)
+        buttons.addWidget(self.methods_button)
+        buttons.addStretch(1)
         place = QHBoxLayout()
         place.addWidget(self.destination, 1)
         place.addWidget(self.change_button)
@@ -54,7 +59,7 @@ class Findings(QWidget):
         for widget in (self.inputs, self.companions, self.remarks):
             layout.addWidget(widget)
         layout.addLayout(place)
-        layout.addWidget(self.process_button, alignment=Qt.AlignmentFlag.AlignLeft)
+        layout.addLayout(buttons)
         self.hide()
 
     def show_survey(self, survey: Survey) -> None:
@@ -83,19 +88,19 @@ class Findings(QWidget):
         self.show()
         self.process_button.setFocus()
 
-    def options(self) -> dict[str, Any]:
-        """For `peakloom.run`."""
+    def study(self) -> NewStudy:
         assert self._survey is not None
         chosen: dict[Kind, list[Path]] = {kind: [] for kind in ROLES}
         for companion, item in zip(self._survey.companions, self._items(), strict=True):
             if item.checkState() == Qt.CheckState.Checked:
                 chosen[companion.kind].append(companion.path)
-        return {
-            "inputs": [path for path in self._survey.inputs if path not in chosen[Kind.LADDER]],
-            "samples": next(iter(chosen[Kind.SAMPLES]), None),
-            "libraries": chosen[Kind.LIBRARY],
-            "ladder": next(iter(chosen[Kind.LADDER]), None),
-        }
+        return NewStudy(
+            project=self.project,
+            inputs=self._survey.inputs,
+            samples=next(iter(chosen[Kind.SAMPLES]), None),
+            libraries=tuple(chosen[Kind.LIBRARY]),
+            ladder=next(iter(chosen[Kind.LADDER]), None),
+        )
 
     def _items(self) -> list[QListWidgetItem]:
         return list(filter(None, map(self.companions.item, range(self.companions.count()))))

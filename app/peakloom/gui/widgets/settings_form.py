@@ -74,6 +74,11 @@ class SettingsForm(QWidget):
             values[f"{plugin.kind}.{plugin.name}.{info.name}"] = value
         return values
 
+    def changes(self) -> dict[str, object]:
+        """Those of `values` that are not the defaults."""
+        pairs = zip(self.values().items(), self.plugin.settings, strict=True)
+        return {name: value for (name, value), info in pairs if value != info.default}
+
 
 def _field_for(info: SettingInfo) -> Field:
     if info.type is bool and not (info.optional or info.many):
