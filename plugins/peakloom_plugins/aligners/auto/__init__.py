@@ -20,6 +20,7 @@ class Settings:
 class AutoAligner(Aligner[Settings]):
     name = "auto"
     summary = "Retention correction and grouping against the study's consensus"
+    version = "2"
     settings = Settings
 
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:

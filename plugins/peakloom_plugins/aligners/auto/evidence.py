@@ -1,4 +1,4 @@
-"""How strongly two peaks, or a peak and a row, appear to be one compound, in log odds."""
+"""How strongly a peak, or a smaller row, appears to be a row's compound, in log odds."""
 
 from __future__ import annotations
 
@@ -7,85 +7,134 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.aligners.auto.pool import Items
+from peakloom_plugins.aligners.auto.tolerances import Tolerances
 from peakloom_plugins.compiled import Array, kernel
 
 CHANCE_COSINE = 0.45  # unrelated spectra seldom do better
 ODDS_FOR_COSINE = 12.0  # log odds for each unit of cosine above chance
-ODDS_FOR_MZ = 6.5
-ODDS_FOR_TIME_ALONE = 4.0
-APEX_SCATTER_WIDTHS = 0.12
-TAIL_DEGREES = 3.0  # residuals follow Student's t, because overloaded peaks move
-TAIL_POWER = (TAIL_DEGREES + 1) / 2
 BEST_ODDS = ODDS_FOR_COSINE * (1 - CHANCE_COSINE)
-# Deviations at which even the best odds are used up.
-FARTHEST = float(np.sqrt(TAIL_DEGREES * np.expm1(BEST_ODDS / TAIL_POWER)))
+# Errors follow Student's t. Times stray far, since overloaded peaks move; masses hardly do.
+TIME_DEGREES = 2.0
+SIZE_DEGREES = 3.0
+MASS_DEGREES = 15.0  # also for the second time of GCxGC
+# Deviations in mass at which even the best likeness is used up.
+FARTHEST = float(np.sqrt(MASS_DEGREES * np.expm1(2 * BEST_ODDS / (MASS_DEGREES + 1))))
+APEX_SCATTER_WIDTHS = 0.12
+SPECTRUM_ODDS = 3.0  # about one peak in twenty has a spectrum like a given row's
+PRIOR_POWER = 4  # a poorly matching spectrum gains next to nothing from a row's being common
+SIZE_ODDS = (-3.0, 1.0)  # amounts may truly differ, so they never decide alone
+RIVAL_DEVIATIONS = 3
 
 
-class Tolerances(NamedTuple):
-    """Standard deviations of a compound's corrected time and of its relative m/z."""
+class Rows(NamedTuple):
+    """Each row's consensus, its number of peaks and their scatter in time."""
 
-    seconds: float
-    relative_mz: float
+    items: Items
+    support: Array
+    scatter: Array
+
+    def take(self, chosen: Array) -> Rows:
+        return Rows(self.items.take(chosen), self.support[chosen], self.scatter[chosen])
 
 
 class Pairs(NamedTuple):
     first: Array
     second: Array
-    likeness: Array
-
-
-@kernel
-def _likeness(a: Items, i: int, b: Items, j: int, dense: Array, relative_mz: float) -> float:
-    """The odds from all but time. `dense` holds the weights of `a[i]` by mass."""
-    if not np.isnan(a.mz[i] + b.mz[j]):
-        deviation = (a.mz[i] / b.mz[j] - 1) / relative_mz
-        return float(ODDS_FOR_MZ - TAIL_POWER * np.log1p(deviation**2 / TAIL_DEGREES))
-    if a.ions.shape[1] == 0 or a.weights[i, 0] == 0 or b.weights[j, 0] == 0:
-        return ODDS_FOR_TIME_ALONE
-    cosine = 0.0
-    for n in range(b.ions.shape[1]):
-        cosine += dense[b.ions[j, n]] * b.weights[j, n]
-    return ODDS_FOR_COSINE * (cosine - CHANCE_COSINE)
+    odds: Array
 
 
 @kernel
 def _alike(
-    a: Items, b: Items, order: Array, low: Array, high: Array, reach: Array, relative_mz: float
+    a: Items, b: Items, order: Array, low: Array, high: Array, reach: Array, mz: Array, rt2: float
 ) -> Array:
-    found, count = np.empty((1024, 3)), 0
-    dense = np.zeros(32768, np.float32)
+    """A pair's likeness is `BEST_ODDS`, less for all but time that tells the two apart."""
+    found, count = np.empty((3, (high - low).sum())), 0
+    dense = np.zeros(32768, np.float32)  # the weights of a[i] by mass
+    b_rt, b_rt2, b_mz, b_ions, b_weights = b.rt, b.rt2, b.mz, b.ions, b.weights
+    ions, power = b_ions.shape[1], (MASS_DEGREES + 1) / 2
     for i in range(len(a.rt)):
-        for n in range(a.ions.shape[1]):
+        for n in range(ions):
             dense[a.ions[i, n]] += a.weights[i, n]
-        for j in order[low[i] : high[i]]:
-            if abs(a.rt[i] - b.rt[j]) <= reach[i]:
-                likeness = _likeness(a, i, b, j, dense, relative_mz)
-                if likeness > 0:
-                    if count == len(found):
-                        found = np.concatenate((found, found))
-                    found[count, 0], found[count, 1], found[count, 2] = i, j, likeness
-                    count += 1
-        for n in range(a.ions.shape[1]):
+        rt, has_spectrum = a.rt[i], ions > 0 and a.weights[i, 0] > 0
+        for place in range(low[i], high[i]):
+            j, odds = order[place], BEST_ODDS
+            if abs(rt - b_rt[j]) > reach[i]:
+                continue
+            apart = (a.rt2[i] - b_rt2[j]) / rt2
+            if not np.isnan(apart):
+                odds -= power * np.log1p(apart**2 / MASS_DEGREES)
+            apart = (a.mz[i] - b_mz[j]) / mz[i]
+            if not np.isnan(apart):
+                odds -= power * np.log1p(apart**2 / MASS_DEGREES)
+            elif has_spectrum and b_weights[j, 0] > 0:
+                cosine = np.float32(0)
+                for n in range(ions):
+                    cosine += dense[np.uint16(b_ions[j, n])] * b_weights[j, n]
+                odds -= ODDS_FOR_COSINE * (1 - float(cosine))
+            elif ions:
+                odds -= SPECTRUM_ODDS
+            if odds > 0:
+                found[0, count], found[1, count], found[2, count] = i, j, odds
+                count += 1
+        for n in range(ions):
             dense[a.ions[i, n]] = 0
-    return found[:count]
+    return found[:, :count]
 
 
 def find_alike(a: Items, b: Items, reach_seconds: Array, tolerances: Tolerances) -> Pairs:
-    """All pairs that are within each `a`'s reach in time, and more alike than chance."""
+    """All pairs that are within each `a`'s reach in time, and not plainly unlike."""
     by_mz = not (np.isnan(a.mz).any() or np.isnan(b.mz).any())
     key_a, key_b = (a.mz, b.mz) if by_mz else (a.rt, b.rt)
-    margin = a.mz * tolerances.relative_mz * FARTHEST if by_mz else reach_seconds
+    mz = tolerances.of_mz(a.mz)
+    margin = FARTHEST * mz if by_mz else reach_seconds
     order = np.argsort(key_b, kind="stable")
     low = np.searchsorted(key_b[order], key_a - margin)
     high = np.searchsorted(key_b[order], key_a + margin, side="right")
-    found = _alike(a, b, order, low, high, reach_seconds, tolerances.relative_mz)
-    return Pairs(found[:, 0].astype(np.int64), found[:, 1].astype(np.int64), found[:, 2])
+    found = _alike(a, b, order, low, high, reach_seconds, mz, tolerances.rt2_seconds)
+    return Pairs(found[0].astype(np.int64), found[1].astype(np.int64), found[2].copy())
 
 
-def find_matches(a: Items, b: Items, tolerances: Tolerances) -> Pairs:
-    """The pairs whose odds stay in favour once their corrected times are counted too."""
-    scatter = np.hypot(tolerances.seconds, APEX_SCATTER_WIDTHS * np.nan_to_num(a.width))
-    first, second, likeness = find_alike(a, b, FARTHEST * scatter, tolerances)
-    deviation = (a.rt[first] - b.rt[second]) / scatter[first]
-    odds = likeness - TAIL_POWER * np.log1p(deviation**2 / TAIL_DEGREES)
-    return Pairs(first[odds > 0], second[odds > 0], odds[odds > 0])
+class Judge(NamedTuple):
+    """What the odds rest on. `masses` are those of the richest sample, in order."""
+
+    tolerances: Tolerances
+    samples: int
+    span: float
+    peaks_per_sample: float
+    masses: Array
+    max_shift: float
+
+    def matches(self, rows: Rows, others: Items, prior: Array) -> Pairs:
+        """The pairs of a row and another item whose odds are in favour, given the row's `prior`.
+
+        A time counts by how much nearer it is than chance would put a like peak, so the reach is
+        long where peaks are sparse and short where they crowd.
+        """
+        items = rows.items
+        scatter = np.hypot(rows.scatter, APEX_SCATTER_WIDTHS * np.nan_to_num(items.width))
+        best = prior + np.log(self._room(items) / scatter)
+        spare = np.maximum(best + SIZE_ODDS[1], 0)
+        reach = scatter * np.sqrt(TIME_DEGREES * np.expm1(2 * spare / (TIME_DEGREES + 1)))
+        row, other, likeness = find_alike(
+            items, others, np.minimum(reach, self.max_shift), self.tolerances
+        )
+        deviation = (items.rt[row] - others.rt[other]) / scatter[row]
+        odds = best[row] + likeness - BEST_ODDS - _surprise(deviation, TIME_DEGREES)
+        if items.has_spectra:
+            odds -= prior[row] * (1 - (likeness / BEST_ODDS) ** PRIOR_POWER)
+        else:
+            within, overall = self.tolerances.size, self.tolerances.size_range
+            apart = (items.size[row] - others.size[other]) / within
+            odds += np.clip(np.log(overall / within) - _surprise(apart, SIZE_DEGREES), *SIZE_ODDS)
+        return Pairs(row[odds > 0], other[odds > 0], odds[odds > 0])
+
+    def _room(self, rows: Items) -> Array:
+        """The usual time between those of a sample's peaks that could be taken for each row's."""
+        margin = RIVAL_DEVIATIONS * self.tolerances.of_mz(rows.mz)
+        low, high = np.searchsorted(self.masses, [rows.mz - margin, rows.mz + margin])
+        alike = self.peaks_per_sample / np.exp(SPECTRUM_ODDS * rows.has_spectra)
+        return np.asarray(self.span / np.where(np.isnan(rows.mz), alike, 1 + high - low))
+
+
+def _surprise(deviation: Array, degrees: float) -> Array:
+    return np.asarray((degrees + 1) / 2 * np.log1p(deviation**2 / degrees))

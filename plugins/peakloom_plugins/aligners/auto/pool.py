@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from typing import NamedTuple
 
 import numpy as np
@@ -14,30 +15,44 @@ IONS_KEPT = 40  # of each spectrum: weaker ions hardly change a cosine
 
 
 class Items(NamedTuple):
-    """Peaks or rows. `mz` and `width` are NaN where unknown.
+    """Peaks or rows. `rt2`, `width` and `mz` are NaN where unknown.
 
     `ions[item]` are nominal masses, and `weights[item]` their weights in the cosine, of unit
     length or all zero. `size` is the logarithm of the area against the sample's typical one.
     """
 
     rt: Array
+    rt2: Array
     width: Array
     mz: Array
     size: Array
     ions: Array
     weights: Array
 
+    @property
+    def has_spectra(self) -> bool:
+        return bool(self.ions.shape[1])
+
+    @property
+    def has_times_alone(self) -> bool:
+        return not self.has_spectra and bool(np.isnan(self.mz).all() and np.isnan(self.rt2).all())
+
     def take(self, chosen: Array | slice) -> Items:
         return Items(*(values[chosen] for values in self))
 
 
 class Pool(NamedTuple):
-    """Sample by sample, each in order of time. `position` is a peak's place in its own list."""
+    """Sample by sample, each in order of time. `position` is a peak's place in its own list.
+
+    The samples are ordered by their content, the richest first, so that neither their names nor
+    their order can break a tie. `columns` has each one's place in the study.
+    """
 
     items: Items
     sample: Array
     position: Array
     offsets: Array
+    columns: Array
 
 
 def pool_peaks(study: Study) -> Pool:
@@ -48,13 +63,20 @@ def pool_peaks(study: Study) -> Pool:
         used = np.array([index for index in order if not peaks[index].ignored], np.int64)
         parts.append(_items_of(peaks, IONS_KEPT if with_spectra else 0).take(used))
         positions.append(used)
+    columns = sorted(range(len(parts)), key=lambda n: (-len(parts[n].rt), _fingerprint(parts[n])))
+    parts, positions = [parts[n] for n in columns], [positions[n] for n in columns]
     counts = [len(used) for used in positions]
     return Pool(
         Items(*map(np.concatenate, zip(*parts, strict=True))),
         np.repeat(np.arange(len(counts)), counts),
         np.concatenate(positions),
         np.concatenate([[0], np.cumsum(counts)]),
+        np.array(columns),
     )
+
+
+def _fingerprint(items: Items) -> bytes:
+    return hashlib.sha256(b"".join(values.tobytes() for values in items)).digest()
 
 
 def _items_of(peaks: PeakList, ions_kept: int) -> Items:
@@ -69,9 +91,8 @@ def _items_of(peaks: PeakList, ions_kept: int) -> Items:
         # Weighing by mass keeps the light ions, which most compounds share, from making a match.
         _condense(np.clip(masses, 0, 32767), np.maximum(intensity, 0) * masses, ends, ions, weights)
     widths = np.array([width_seconds(peak) for peak in peaks], float)
-    return Items(
-        np.array(peaks.rt_seconds), widths, np.array(peaks.values("mz")), size, ions, weights
-    )
+    rt, rt2, mz = (np.array(peaks.values(name)) for name in ("rt_seconds", "rt2_seconds", "mz"))
+    return Items(rt, rt2, widths, mz, size, ions, weights)
 
 
 @kernel
@@ -117,9 +138,8 @@ def describe_rows(items: Items, row_of: Array) -> tuple[Items, Array]:
         order = np.argsort(row_of, kind="stable")
         scratch = np.zeros(int(items.ions.max()) + 1)
         _mean_spectra(items, order, np.cumsum(support), scratch, ions, weights)
-    medians = (row_medians(x, row_of) for x in (items.rt, items.width, items.mz, items.size))
-    rt, width, mz, size = medians
-    return Items(rt, width, mz, size, ions, weights), support
+    rt, rt2, width, mz, size = (row_medians(values, row_of) for values in items[:-2])
+    return Items(rt, rt2, width, mz, size, ions, weights), support
 
 
 def row_medians(values: Array, row_of: Array) -> Array:
@@ -127,7 +147,10 @@ def row_medians(values: Array, row_of: Array) -> Array:
     support, known = np.bincount(row_of), np.bincount(row_of, ~np.isnan(values)).astype(int)
     if not known.any():
         return np.full(len(support), np.nan)
-    ordered, starts = values[np.lexsort((values, row_of))], np.cumsum(support) - support
+    # One key for row and value sorts several times faster than two. NaN goes last in its row.
+    within = (values - np.nanmin(values)) / (2 * (np.nanmax(values) - np.nanmin(values)) or 1)
+    ordered = values[np.argsort(row_of + np.where(np.isnan(within), 0.75, within))]
+    starts = np.cumsum(support) - support
     medians: Array = (
         ordered[starts + np.maximum(known - 1, 0) // 2] + ordered[starts + known // 2]
     ) / 2
@@ -145,7 +168,8 @@ def _mean_spectra(
             for n in range(items.ions.shape[1]):
                 total[items.ions[peak, n]] += trust * items.weights[peak, n]
         for mass in range(len(total)):
-            keep_strongest(ions[row], weights[row], mass, total[mass])
+            if total[mass] > weights[row, -1]:
+                keep_strongest(ions[row], weights[row], mass, total[mass])
             total[mass] = 0
         normalise(weights[row])
         start = ends[row]

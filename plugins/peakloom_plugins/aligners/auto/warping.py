@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.aligners.auto.evidence import BEST_ODDS, Tolerances, find_alike
+from peakloom_plugins.aligners.auto.evidence import BEST_ODDS, find_alike
 from peakloom_plugins.aligners.auto.pool import Items
+from peakloom_plugins.aligners.auto.tolerances import Tolerances
 from peakloom_plugins.compiled import Array, kernel
 
-MOST_LANDMARKS = 300  # a sample's largest peaks are enough to follow its drift
-MOST_PAIRS = 3000
-LOOK_BACK = 300  # pairs that are tried as the one before, in a chain
-JITTER_SHARE = 4e-4  # of the run's length: how much neighbouring compounds' shifts differ
-DRIFT_SLOPE = 0.02  # and how much more for each second between them
+MOST_LANDMARKS = 120  # a sample's largest peaks are enough to follow its drift
+MOST_PAIRS = 1000
+LOOK_BACK = 150  # pairs that are tried as the one before, in a chain
+DRIFT_SLOPE = 0.02  # how much two compounds' shifts may differ for each second between them
 SMOOTHING_LANDMARKS = 10
 LEAST_SLOPE = 0.2  # corrected time never advances more slowly than this
 
 
 def find_landmarks(
-    peaks: Items, rows: Items, trust: Array, max_shift: float, span: float, tolerances: Tolerances
+    peaks: Items, rows: Items, trust: Array, max_shift: float, jitter: float, tolerances: Tolerances
 ) -> tuple[Array, Array]:
     """Peaks and rows that match, in the chain whose shift changes most smoothly along the run."""
     large = np.sort(np.argsort(-peaks.size, kind="stable")[:MOST_LANDMARKS])
@@ -29,13 +29,14 @@ def find_landmarks(
     size_gap = peaks.size[peak] - rows.size[row]
     worth = (likeness / BEST_ODDS) ** 2 * trust[row] / (1 + (size_gap / 1.5) ** 2)
     worth *= np.sqrt(worth / np.bincount(peak, worth)[peak])  # an ambiguous match counts for less
-    best = np.sort(np.argsort(-worth, kind="stable")[:MOST_PAIRS])
+    least = np.partition(worth, -MOST_PAIRS)[-MOST_PAIRS] if len(worth) > MOST_PAIRS else 0
+    best = np.flatnonzero(worth >= least)
     peak, row, worth = peak[best], row[best], worth[best]
     if not len(peak):
         return peak, row
     shift = rows.rt[row] - peaks.rt[peak]
     worth = worth / np.quantile(worth, 0.9)
-    chain = _best_chain(peaks.rt[peak], shift, worth, JITTER_SHARE * span, max(max_shift, 1e-9))
+    chain = _best_chain(peaks.rt[peak], shift, worth, jitter, max(max_shift, 1e-9))
     return peak[chain], row[chain]
 
 
@@ -60,7 +61,9 @@ def _best_chain(time: Array, shift: Array, worth: Array, jitter: float, max_shif
     return chosen
 
 
-def smooth_shift(time: Array, shift: Array, knots: Array, jitter: float) -> Array:
+def smooth_shift(
+    time: Array, shift: Array, knots: Array, jitter: float, weight: Array | float = 1.0
+) -> Array:
     """The shift at each knot, by local lines that discount stray landmarks (Cleveland 1979)."""
     if not len(time):
         return np.zeros(len(knots))
@@ -68,7 +71,7 @@ def smooth_shift(time: Array, shift: Array, knots: Array, jitter: float) -> Arra
     inside = np.clip(knots, time[0], time[-1])
     trust, fitted = np.ones(len(time)), np.full(len(knots), np.median(shift))
     for _ in range(3):
-        fitted = _local_lines(time, shift, trust, inside, count)
+        fitted = _local_lines(time, shift, trust * weight, inside, count)
         residual = shift - np.interp(time, knots, fitted)
         trust = 1 / (1 + (residual / max(3 * np.median(np.abs(residual)), jitter / 20)) ** 2) ** 2
     return fitted
