@@ -3,6 +3,7 @@ import shutil
 import pytest
 from make_example import make_example
 from PyQt5.QtCore import QPoint, Qt
+from PyQt5.QtWidgets import QFileDialog
 
 import peakloom
 
@@ -79,3 +80,14 @@ class User:
 @pytest.fixture
 def user(qtbot, settle):
     return User(qtbot, settle)
+
+
+@pytest.fixture
+def answer(monkeypatch):
+    """Say which file the next file dialogs return."""
+
+    def answer(path):
+        for dialog in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, dialog, lambda *_, **__: (str(path), ""))
+
+    return answer

@@ -1,4 +1,5 @@
 import numpy as np
+from matplotlib.backend_bases import MouseEvent
 
 from peakloom import Project
 from peakloom.gui.tabs.statistics import StatisticsTab
@@ -51,3 +52,14 @@ def test_a_read_only_project_shows_what_it_cannot_remember(
     assert tab.summary.text().startswith("Subtracted")
     assert "read-only" in window.errors.label.text()
     assert statistics_of(project).steps == ()
+
+
+def test_the_wheel_zooms_about_a_point(project, show):
+    tab = show(StatisticsTab)
+    canvas, scores = tab.panel.canvas, tab.panel.axes[0]
+    canvas.draw()
+    point, height = tab.points[scores][0], np.ptp(scores.get_ylim())
+    pixels = scores.transData.transform(point)
+    canvas.callbacks.process("scroll_event", MouseEvent("", canvas, *pixels, step=2))
+    assert np.ptp(scores.get_ylim()) < 0.6 * height
+    np.testing.assert_allclose(scores.transData.transform(point), pixels, atol=2)

@@ -2,6 +2,7 @@
 
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.tabs.chromatograms import ChromatogramsTab
+from peakloom.gui.tabs.peaks import PeaksTab
 from peakloom.gui.tabs.statistics import StatisticsTab
 
-TABS: tuple[type[Tab], ...] = (ChromatogramsTab, StatisticsTab)
+TABS: tuple[type[Tab], ...] = (ChromatogramsTab, PeaksTab, StatisticsTab)

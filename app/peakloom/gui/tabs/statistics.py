@@ -20,10 +20,9 @@ from peakloom.gui.plots.statistics import plot_by_group, plot_scores, plot_volca
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.choice import Choice
+from peakloom.gui.widgets.clickable_panel import ClickablePanel
 from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.normalisation_form import NormalisationForm
-from peakloom.gui.widgets.plot_clicks import on_click
-from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
 from peakloom.model import Contrast, PeakloomError, Result, Statistics
@@ -64,13 +63,13 @@ class StatisticsTab(Tab):
         self.pair, self.contrast = Choice(), Choice(width=24)
         self.pair.activated.connect(lambda: self.invalidate())
         self.contrast.activated.connect(self._change_contrast)
-        self.panel = PlotPanel(3)
+        self.panel = ClickablePanel(3)
         self.panel.controls.addWidget(self.pair)
         self.panel.controls.addWidget(self.contrast)
         self.panel.controls.addWidget(
             paragraph("Click a point to select its sample or feature."), 1
         )
-        on_click(self.panel, self._pick)
+        self.panel.clicked.connect(self._pick)
         top = QWidget()
         row = QHBoxLayout(top)
         row.setContentsMargins(0, 0, 0, 0)

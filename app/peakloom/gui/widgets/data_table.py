@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QAction, QApplication, QHBoxLayout, QLineEdit, QVBox
 
 from peakloom.gui.item_models.columns import Column, ColumnModel
 from peakloom.gui.widgets.row_view import RowView
-from peakloom.gui.widgets.text import plain_label
+from peakloom.gui.widgets.text import paragraph, plain_label
 
 MEASURED_ROWS = 40  # a spread of so many sets a column's width
 HEADING_PADDING = 24  # room for the sort arrow
@@ -49,6 +49,13 @@ class DataTable(QWidget):
         layout.setSpacing(3)
         layout.addLayout(self.controls)
         layout.addWidget(self.view, 1)
+        self.caption = paragraph()
+        layout.addWidget(self.caption)
+        self.caption.hide()
+
+    def say(self, caption: str) -> None:
+        self.caption.setText(caption)
+        self.caption.setVisible(bool(caption))
 
     def _add_menu(self) -> None:
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
