@@ -13,6 +13,7 @@ from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
 from peakloom.gui.plots.points import ink
 from peakloom.gui.traces import Trace
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
+from peakloom.model.arrays import Floats
 from peakloom.workflow.discovery import natural_order
 
 MOST_IN_LEGEND = 10
@@ -25,15 +26,18 @@ def plot_overlay(
     """Each trace in its group's colour, and that of the `selected` sample in ink on top."""
     for trace in traces:
         seconds = trace.warp.correct(trace.rt_seconds) if corrected else trace.rt_seconds
-        (line,) = axes.plot(seconds / SECONDS_IN_MINUTE, trace.intensity, gid=trace.sample)
-        if trace.sample == selected:
-            line.set(color=ink(), **SELECTED)
-        else:
-            line.set(color=trace.style.colour, linestyle=trace.style.dashes)
-            line.set(linewidth=0.9, alpha=0.8)
+        draw_trace(axes, seconds / SECONDS_IN_MINUTE, trace, selected)
     decorate(axes, title, "Corrected time (min)" if corrected else "Time (min)", "Counts")
     axes.margins(x=0)
     fit_height(axes)
+
+
+def draw_trace(axes: Axes, places: Floats, trace: Trace, selected: str | None) -> None:
+    (line,) = axes.plot(places, trace.intensity, gid=trace.sample)
+    if trace.sample == selected:
+        line.set(color=ink(), **SELECTED)
+    else:
+        line.set(color=trace.style.colour, linestyle=trace.style.dashes, linewidth=0.9, alpha=0.8)
 
 
 def add_legend(axes: Axes, traces: Sequence[Trace], selected: str | None = None) -> None:
@@ -86,7 +90,10 @@ def show_legend(
 
 
 def mark_time(axes: Axes, seconds: float, label: str) -> None:
-    minutes = seconds / SECONDS_IN_MINUTE
-    axes.axvline(minutes, color=GREY, linewidth=0.8, linestyle="--", zorder=0)
+    mark_place(axes, seconds / SECONDS_IN_MINUTE, label)
+
+
+def mark_place(axes: Axes, across: float, label: str) -> None:
+    axes.axvline(across, color=GREY, linewidth=0.8, linestyle="--", zorder=0)
     place = {"transform": axes.get_xaxis_transform(), "va": "top"}
-    axes.text(minutes, 1, f" {label}", place, fontsize=FONT_SIZE, clip_on=True, parse_math=False)
+    axes.text(across, 1, f" {label}", place, fontsize=FONT_SIZE, clip_on=True, parse_math=False)
