@@ -33,7 +33,7 @@ def test_a_clicked_cell_shows_its_spectrum_signal_and_profiles(opened, show, set
     click(qtbot, tab.view, 1, tab.model.column_of("s2"))
     settle()
     assert opened.state.selection.value == Selection(1, "s2")
-    assert tab.heading.text() == "Feature 2 at 0.833 min. In black: s2"
+    assert tab.heading.text() == "Feature 2 at 0.833 min. Bold line: s2"
     spectrum, raw, profiles = tab.panel.axes
     assert [text.get_text() for text in spectrum.texts] == ["91"]
     assert raw.get_title("left") == "Raw signal at m/z 91"

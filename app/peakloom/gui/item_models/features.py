@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,77 +11,102 @@ from numpy.typing import NDArray
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt5.QtGui import QColor, QFont, QPixmap
 
+from peakloom.gui.item_models.columns import LEFT, RIGHT, ROOT, Column, ColumnModel, Role
 from peakloom.gui.palette import GroupStyle
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
-from peakloom.model import FeatureTable, State
+from peakloom.model import Feature, FeatureTable, State
+from peakloom.workflow.curation.cell import ACCEPTED
+from peakloom.workflow.quality import areas_of
 
-Role = Qt.ItemDataRole
-ROOT = QModelIndex()
-LEFT = int(Qt.AlignmentFlag.AlignLeft) | int(Qt.AlignmentFlag.AlignVCenter)
-RIGHT = int(Qt.AlignmentFlag.AlignRight) | int(Qt.AlignmentFlag.AlignVCenter)
 SWATCH_PIXELS = 10
 WHOLE_NUMBERS_FROM = 100
 
 # A state shows in the type as well as the colour. The colours are translucent, to suit any theme.
 BACKFILLED_TINT = QColor(230, 159, 0, 60)
 ABSENT_INK = QColor(128, 128, 128)
-KEY = "Areas in italics on amber were backfilled from the raw signal."
+KEY = "Areas in italics on amber were backfilled from the raw signal; those in bold were edited."
 MEANINGS = {
     State.MISSING: "not looked for",
     State.ABSENT: "absent: looked for in the raw signal, and not there",
     State.DETECTED: "detected as a peak",
     State.BACKFILLED: "backfilled from the raw signal",
-    State.MANUAL: "integrated by hand",
+    State.MANUAL: "set by hand",
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Fact:
-    """A column that describes the row. Its `format` is None for text."""
-
-    heading: str
-    values: NDArray[Any]
-    format: str | None
-
-
-def _facts_of(table: FeatureTable) -> list[Fact]:
+def _facts_of(table: FeatureTable) -> list[Column]:
     """Columns that are unknown in every row are left out."""
+    features = table.features
 
     def numbers(name: str) -> NDArray[Any]:
-        return np.array([getattr(feature, name) for feature in table.features], float)
+        return np.array([getattr(feature, name) for feature in features], float)
 
     facts = [
-        Fact("Feature", numbers("number"), ".0f"),
-        Fact("Time (min)", numbers("rt_seconds") / SECONDS_IN_MINUTE, ".3f"),
-        Fact("Index", numbers("ri"), ".1f"),
-        Fact("Ion (m/z)", numbers("quant_mz"), "g"),
-        Fact("Name", np.array([feature.name or "" for feature in table.features], object), None),
-        Fact("Detected in", (table.cells.state == State.DETECTED).sum(axis=1), ".0f"),
+        Column("Feature", numbers("number"), ".0f"),
+        Column("Time (min)", numbers("rt_seconds") / SECONDS_IN_MINUTE, ".3f"),
+        Column("Index", numbers("ri"), ".1f"),
+        Column("Ion (m/z)", numbers("quant_mz"), "g"),
+        Column("Name", [feature.name for feature in features]),
+        Column("Confidence", [f.confidence.value if f.confidence else None for f in features]),
+        Column("Flags", [_flags_of(feature) for feature in features]),
+        Column("Comment", [feature.comment for feature in features]),
+        Column("Detected in", (table.cells.state == State.DETECTED).sum(axis=1), ".0f"),
     ]
-    return [fact for fact in facts if not _unknown(fact.values).all()]
+    return [fact for fact in facts if not fact.unknown.all()]
 
 
-def _unknown(values: NDArray[Any]) -> NDArray[np.bool_]:
-    unknown: NDArray[np.bool_] = values == "" if values.dtype == object else np.isnan(values)
-    return unknown
+def _flags_of(feature: Feature) -> str:
+    return ", ".join([*feature.flags, *[ACCEPTED] * (ACCEPTED in feature.quality)])
 
 
 class FeatureModel(QAbstractTableModel):
-    """A `feature` is a position in the table, and a `row` one in the sorted view."""
+    """A `feature` is a position in the table, and a `row` one in the sorted and filtered view."""
 
     def __init__(self, table: FeatureTable, styles: Mapping[str, GroupStyle]) -> None:
         super().__init__()
         self._table = table
         self._styles = styles
         self.facts = _facts_of(table)
-        self._order = np.arange(len(table.features))
+        self._sorted = self._order = np.arange(len(table.features))
+        self._kept = np.ones(len(table.features), bool)
 
     def feature_at(self, row: int) -> int:
         return int(self._order[row])
 
     def row_of(self, feature: int) -> int:
-        return int((self._order == feature).argmax())
+        """-1 if the filter hides it."""
+        return int((self._order == feature).argmax()) if self._kept[feature] else -1
+
+    def column_like(self, other: FeatureModel, column: int) -> int:
+        """Where a column of an earlier model of the same samples is in this one."""
+        if column >= len(other.facts):
+            return column - len(other.facts) + len(self.facts)
+        heading = other.facts[column].heading
+        return next((n for n, fact in enumerate(self.facts) if fact.heading == heading), 0)
+
+    def widest_facts(self) -> list[str]:
+        return [
+            "" if fact.format else max(filter(None, fact.values), key=len) for fact in self.facts
+        ]
+
+    def keep(self, text: str) -> None:
+        """Show only the rows whose facts hold every word."""
+        self.beginResetModel()
+        self._kept[:] = True
+        if words := text.casefold().split():
+            for feature in range(len(self._kept)):
+                line = "\t".join(fact.text(feature) for fact in self.facts).casefold()
+                self._kept[feature] = all(word in line for word in words)
+        self._order = self._sorted[self._kept[self._sorted]]
+        self.endResetModel()
+
+    def pasted(self, rows: Sequence[int]) -> str:
+        """Those rows under their headings, as a spreadsheet should get them."""
+        areas = zip(self._table.samples, areas_of(self._table).T, strict=True)
+        model = ColumnModel()
+        model.arrange([*self.facts, *(Column(*area, ".10g") for area in areas)], (), -1, False)
+        return model.pasted(list(map(self.feature_at, rows)))
 
     def sample_at(self, column: int) -> str | None:
         return self._table.samples[column - len(self.facts)] if column >= len(self.facts) else None
@@ -127,32 +151,30 @@ class FeatureModel(QAbstractTableModel):
         if column < 0:
             return
         if column < len(self.facts):
-            values = self.facts[column].values
+            values = self.facts[column]
         else:
-            values = self._table.cells.area[:, column - len(self.facts)]
-        keys = np.array([text.casefold() for text in values]) if values.dtype == object else values
-        ranks = np.unique(keys, return_inverse=True)[1]
+            values = Column("", self._table.cells.area[:, column - len(self.facts)], "g")
+        ranks = np.unique(values.keys, return_inverse=True)[1]
         self.layoutAboutToBeChanged.emit()
         held = self.persistentIndexList()
         features = [self.feature_at(index.row()) for index in held]
         descending = order == Qt.SortOrder.DescendingOrder
-        self._order = np.lexsort((-ranks if descending else ranks, _unknown(values)))
-        rows = np.argsort(self._order)
-        moved = [self.index(int(rows[f]), i.column()) for f, i in zip(features, held, strict=True)]
+        self._sorted = np.lexsort((-ranks if descending else ranks, values.unknown))
+        self._order = self._sorted[self._kept[self._sorted]]
+        moved = [
+            self.index(self.row_of(f), i.column()) for f, i in zip(features, held, strict=True)
+        ]
         self.changePersistentIndexList(held, moved)
         self.layoutChanged.emit()
 
 
-def _fact_data(fact: Fact, feature: int, role: int) -> object:
-    value = fact.values[feature]
+def _fact_data(fact: Column, feature: int, role: int) -> object:
     if role == Role.TextAlignmentRole:
-        return LEFT if fact.format is None else RIGHT
+        return RIGHT if fact.format else LEFT
     if role == Role.DisplayRole:
-        if fact.format is None:
-            return value
-        return "" if math.isnan(value) else format(value, fact.format)
-    if role == Role.ToolTipRole and fact.format is None and value:
-        return plain_tooltip(value)
+        return fact.text(feature)
+    if role == Role.ToolTipRole and not fact.format and fact.text(feature):
+        return plain_tooltip(fact.text(feature))
     return None
 
 

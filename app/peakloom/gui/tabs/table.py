@@ -1,129 +1,160 @@
-"""The feature table, above the selected row's spectrum and peaks."""
+"""The feature table or the map of peaks, above the selected row's spectrum and peaks."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
-from PyQt5.QtCore import QModelIndex, Qt
-from PyQt5.QtWidgets import QAction, QSplitter
+from PyQt5.QtWidgets import (
+    QAction,
+    QHBoxLayout,
+    QMenuBar,
+    QPushButton,
+    QSplitter,
+    QStackedWidget,
+    QTabBar,
+)
 
+from peakloom.gui.curation.editing_tab import EditingTab
+from peakloom.gui.curation.feature_view import FeatureView
+from peakloom.gui.curation.focus import Anchor, Focus
+from peakloom.gui.curation.history import HistoryList, UndoMenu
+from peakloom.gui.curation.map_panel import MapPanel
+from peakloom.gui.curation.peak_map import read_map
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.features import KEY, FeatureModel
-from peakloom.gui.plots.axes import explain_absence
-from peakloom.gui.plots.overlay import add_legend, plot_overlay
-from peakloom.gui.plots.spectrum import plot_spectrum
-from peakloom.gui.state import Selection
-from peakloom.gui.tabs.base import Tab
-from peakloom.gui.traces import RowTraces, overlaid, read_row
-from peakloom.gui.widgets.plot_panel import PlotPanel
-from peakloom.gui.widgets.row_view import RowView
-from peakloom.gui.widgets.switch import check_box_for
-from peakloom.gui.widgets.text import paragraph
-from peakloom.gui.wording import counted, feature_title, share_shown
+from peakloom.gui.places import is_read_only
+from peakloom.gui.widgets.choice import Choice
+from peakloom.gui.widgets.switch import button_for
+from peakloom.gui.widgets.text import single_line
+from peakloom.gui.wording import counted
+from peakloom.workflow.curation.editing import switch_result
+from peakloom.workflow.viewing import ResultInfo
 
-NO_TABLE = "There is no table yet. Finish `peakloom run`, then choose File > Reload Project."
-NO_FEATURES = "No compound was found in these samples. The Chromatograms tab shows their signal."
+METHOD_KINDS = ("processor", "aligner", "reviser", "quantifier")
 
 
-class TableTab(Tab):
-    title = "Table"
+class TableTab(EditingTab):
+    title = "Alignment"
     position = 6
 
+    @property
+    def model(self) -> FeatureModel | None:
+        return self.view.features
+
     def build(self, actions: Mapping[str, QAction]) -> None:
-        self.model: FeatureModel | None = None
-        self.caption = paragraph()
-        self.view = RowView()
-        self.view.moved.connect(self._select)
-        self.view.headings.setSortIndicatorShown(True)
-        self.view.headings.sortIndicatorChanged.connect(self._sort)
-        self.heading = paragraph()
-        self.heading.setStyleSheet("font-weight: bold")
-        self.panel = PlotPanel(3)
-        self.panel.controls.addWidget(self.heading, 1)
-        self.panel.controls.addWidget(check_box_for(actions["corrected_times"]))
-        splitter = QSplitter(Qt.Orientation.Vertical)
-        splitter.addWidget(self.view)
-        splitter.addWidget(self.panel)
-        splitter.setChildrenCollapsible(False)
-        splitter.setSizes([520, 480])
+        super().build(actions)
+        self.undoing = UndoMenu(self, _bar_of(actions["open"]))
+        self.view = FeatureView()
+        self.view.chosen.connect(self.state.selection.set)
+        self.view.addActions(self.edits.menu.actions())
+        self.map = MapPanel()
+        self.map.chosen.connect(self.state.selection.set)
+        self.map.anchored.connect(self._anchor_peak)
+        self.map.moved.connect(self._read_map)
+        self.state.document.watch(lambda: self._background.forget(self.map))
+        self.history = HistoryList(self)
+        self.history.hide()
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.view)
+        self._pages.addWidget(self.map)
+        upper = QSplitter()
+        upper.addWidget(self._pages)
+        upper.addWidget(self.history)
+        upper.setSizes([750, 250])
+        self.caption = single_line()
+        self.body.addLayout(self._controls())
+        self.put_above_plots(upper)
         self.body.addWidget(self.caption)
-        self.body.addWidget(splitter, 1)
+
+    def _controls(self) -> QHBoxLayout:
+        self.mode = QTabBar()
+        self.mode.setDrawBase(False)
+        self.mode.addTab("Table")
+        self.mode.addTab("Map")
+        self.mode.currentChanged.connect(self._change_mode)
+        self.results = Choice(width=28)
+        self.results.setToolTip("The result that is shown and exported")
+        self.results.activated.connect(self._switch)
+        self.history_button = QPushButton("History")
+        self.history_button.setCheckable(True)
+        self.history_button.toggled.connect(self.history.setVisible)
+        controls = QHBoxLayout()
+        controls.addWidget(self.mode)
+        controls.addWidget(self.view.filter, 1)
+        undo, redo = button_for(self.undoing.undo, "Undo"), button_for(self.undoing.redo, "Redo")
+        for widget in (self.results, self.edit_button, undo, redo, self.history_button):
+            controls.addWidget(widget)
+        return controls
 
     def advice_for(self, document: Document | None) -> str | None:
-        if document is None:
-            return super().advice_for(document)
-        if document.result is None:
-            return NO_TABLE
-        return None if document.result.table.features else NO_FEATURES
+        # An empty result must not hide the way back to the others.
+        return None if document and len(document.results) > 1 else super().advice_for(document)
 
-    def load(self, document: Document | None) -> None:
-        self.model = None
-        self.view.show_model(None)
-        self.view.headings.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-        self.heading.clear()
-        self.panel.clear()
+    def load_table(self, document: Document | None, same: bool) -> None:
+        self.view.fill(document, same)
+        if not same:
+            self.map.reset()
         if document is None or document.result is None:
             return
+        self.history.fill(document)
+        self.results.offer({info.number: _label_of(info) for info in document.results})
+        self.results.follow(document.number)
         table = document.result.table
-        self.model = FeatureModel(table, document.styles)
-        self.view.show_model(self.model)
-        largest = f"{np.nanmax(table.cells.area, initial=10**6):,.0f}"
-        for column, fact in enumerate(self.model.facts):
-            self.view.fit_column(column, "" if fact.format else max(fact.values, key=len))
-        for column in range(len(self.model.facts), self.model.columnCount()):
-            self.view.fit_column(column, largest)
         size = counted(len(table.features), "feature"), counted(len(table.samples), "sample")
-        self.caption.setText(f"{' in '.join(size)}. {KEY} Click a heading to sort.")
+        lost, note = sum(bool(entry.problem) for entry in document.history), KEY
+        if lost:
+            note = f"{counted(lost, 'edit')} could not follow into this result: see the history."
+            self.history_button.setChecked(self.history_button.isChecked() or not same)
+        self.caption.setText(f"{' in '.join(size)}. {note}")
 
     def refresh(self, document: Document) -> None:
-        selection = self.state.selection.value
-        if self.model is None or document.result is None or (row := selection.feature) is None:
+        super().refresh(document)
+        self.view.show_selection(self.state.selection.value)
+        self._read_map()
+
+    def _change_mode(self, page: int) -> None:
+        self._pages.setCurrentIndex(page)
+        self.view.filter.setEnabled(self._pages.currentWidget() is self.view)
+        self._read_map()
+
+    def _read_map(self) -> None:
+        if self.map.isVisible() and (focus := Focus.of(self.state)):
+            columns, anchor = self.map.in_view(focus), self.anchored()
+            self._background.request(
+                self.map,
+                lambda: read_map(focus, columns),
+                lambda peaks: self.map.draw(peaks, focus, anchor),
+            )
+
+    def _anchor_peak(self) -> None:
+        if focus := Focus.of(self.state):
+            self.toggle_anchor(self.anchor.value != Anchor(focus.number, focus.sample, focus.peak))
+
+    def _switch(self) -> None:
+        number, document = self.results.value, self.state.document.value
+        if document is None or number == document.number:
             return
-        column = self.model.column_of(selection.sample)
-        if column is None:
-            current = self.view.currentIndex().column()
-            column = current if 0 <= current < len(self.model.facts) else 0
-        self.view.follow(self.model.row_of(row), column)
-        table = document.result.table
-        names = overlaid(table.samples, selection.sample)
-        share = share_shown(len(names), len(table.samples))
-        self.read(
-            lambda: read_row(document, table, row, names), lambda found: self._draw(found, share)
-        )
+        self.results.follow(document.number)  # until the other is there
+        if not is_read_only(path := document.project.path):
+            self.change(lambda path: switch_result(path, number))
+            return
 
-    def _select(self, index: QModelIndex) -> None:
-        if model := self.model:
-            feature, sample = model.feature_at(index.row()), model.sample_at(index.column())
-            self.state.selection.set(Selection(feature, sample))
-
-    def _sort(self, column: int, order: Qt.SortOrder) -> None:
-        if self.model:
-            self.model.sort(column, order)
-
-    def _draw(self, row: RowTraces, share: str) -> None:
-        feature, (spectrum, raw, profiles) = row.feature, self.panel.axes
-        corrected, selected = self.state.corrected_times.value, self.state.selection.value.sample
-        signal = "Total ion current" if row.mass is None else f"Raw signal at m/z {row.mass}"
-        # The legend has no room for a sample's name beside the peaks, so the heading gives it.
-        drawn = any(trace.sample == selected for trace in (*row.raw, *row.profiles))
-        self.heading.setText(feature_title(feature) + (f". In black: {selected}" if drawn else ""))
-        with self.panel.redrawing():
-            if feature.spectrum:
-                plot_spectrum(spectrum, feature.spectrum, feature.quant_mz)
+        def show(other: Document) -> None:
+            if self.state.document.value is document:
+                self.state.update(other)
             else:
-                explain_absence(spectrum, "This feature has no spectrum.")
-            for axes, traces, title, absence in (
-                (raw, row.raw, signal, "These samples have no raw signal."),
-                (profiles, row.profiles, "Peak profiles", "This feature has no stored profiles."),
-            ):
-                if traces:
-                    plot_overlay(
-                        axes, traces, title=title + share, corrected=corrected, selected=selected
-                    )
-                else:
-                    explain_absence(axes, absence)
-            if row.raw and row.profiles:
-                profiles.set_xlim(raw.get_xlim())
-            if row.raw or row.profiles:
-                add_legend(profiles if row.profiles else raw, row.raw or row.profiles)
+                other.project.close()
+
+        self._background.request(self.results, lambda: Document.open(path, number), show)
+
+
+def _bar_of(action: QAction) -> QMenuBar:
+    menu = action.parent()
+    bar = menu.parent() if menu else None
+    assert isinstance(bar, QMenuBar)
+    return bar
+
+
+def _label_of(info: ResultInfo) -> str:
+    methods = dict.fromkeys(step.plugin for step in info.steps if step.kind in METHOD_KINDS)
+    return f"Result {info.number}: {', '.join(methods)} ({info.created.astimezone():%d %b %H:%M})"

@@ -7,7 +7,8 @@ from PyQt5.QtGui import QFocusEvent
 from PyQt5.QtWidgets import QHeaderView, QTableView
 
 ROW_PADDING = 7
-HEADING_PADDING = 46  # room for a colour swatch and the sort arrow
+HEADING_PADDING = 26  # room for the sort arrow
+SWATCH_PADDING = 20
 WIDEST_COLUMN = 240
 
 
@@ -41,11 +42,23 @@ class RowView(QTableView):
         assert self._model is not None
         measure = self.fontMetrics().horizontalAdvance
         heading = self._model.headerData(column, Qt.Orientation.Horizontal)
+        swatch = self._model.headerData(
+            column, Qt.Orientation.Horizontal, Qt.ItemDataRole.DecorationRole
+        )
         width = max(
-            max(map(measure, heading.split("\n"))) + HEADING_PADDING,
+            max(map(measure, heading.split("\n")))
+            + HEADING_PADDING
+            + SWATCH_PADDING * (swatch is not None),
             measure(f" {widest_value} ") + ROW_PADDING,
         )
         self.setColumnWidth(column, min(width, WIDEST_COLUMN))
+
+    def selected_rows(self) -> list[int]:
+        selection = self.selectionModel()
+        assert selection is not None
+        blocks = selection.selection()
+        spans = (range(blocks[n].top(), blocks[n].bottom() + 1) for n in range(len(blocks)))
+        return sorted({row for span in spans for row in span})
 
     def follow(self, row: int, column: int) -> None:
         """Go to a cell, or with row -1 to none, without `moved` being emitted."""

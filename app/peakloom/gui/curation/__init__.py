@@ -1,0 +1,1 @@
+"""The parts that the Alignment and Review tabs are made of."""

@@ -1,0 +1,86 @@
+"""What the Alignment and Review tabs share: the row's plots, the edits and the anchor."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QAction, QPushButton, QSplitter, QWidget
+
+from peakloom.gui.curation.edit_actions import EditActions
+from peakloom.gui.curation.focus import Anchor, Focus
+from peakloom.gui.curation.row_panel import RowPanel, read_picture
+from peakloom.gui.document import Document
+from peakloom.gui.places import is_read_only
+from peakloom.gui.state import Observable
+from peakloom.gui.tabs.base import Tab
+
+NO_TABLE = "There is no table yet. Make one in the Process tab."
+NO_FEATURES = "No compound was found in these samples. The Chromatograms tab shows their signal."
+ALL_DELETED = "No feature is left. Edit > Undo brings back those that you deleted."
+
+
+class EditingTab(Tab):
+    def build(self, actions: Mapping[str, QAction]) -> None:
+        self._showing: tuple[Path, int | None] | None = None
+        self.anchor: Observable[Anchor | None] = Observable(None)
+        self.anchor.watch(self.invalidate)
+        self.edits = EditActions(self, self._background, self.anchor)
+        self.anchoring = QAction("Anchor for Comparison", self)
+        self.anchoring.setCheckable(True)
+        self.anchoring.setShortcut("K")
+        self.anchoring.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        self.anchoring.triggered.connect(self.toggle_anchor)
+        self.addAction(self.anchoring)
+        self.edits.menu.addSeparator()
+        self.edits.menu.addAction(self.anchoring)
+        self.edit_button = QPushButton("Correct")
+        self.edit_button.setMenu(self.edits.menu)
+        self.panel = RowPanel(actions["corrected_times"])
+        self.panel.edited.connect(self.edits.submit)
+        self.heading = self.panel.heading
+
+    def put_above_plots(self, widget: QWidget) -> None:
+        splitter = QSplitter(Qt.Orientation.Vertical)
+        splitter.addWidget(widget)
+        splitter.addWidget(self.panel)
+        splitter.setChildrenCollapsible(False)
+        splitter.setSizes([540, 460])
+        self.body.addWidget(splitter, 1)
+
+    def advice_for(self, document: Document | None) -> str | None:
+        if document is None:
+            return super().advice_for(document)
+        if document.result is None:
+            return NO_TABLE
+        if document.result.table.features:
+            return None
+        return ALL_DELETED if any(not e.edit.undone for e in document.history) else NO_FEATURES
+
+    def load(self, document: Document | None) -> None:
+        showing = (document.project.path, document.number) if document else None
+        same, self._showing = showing == self._showing, showing
+        self.panel.handles.enabled = bool(document and not is_read_only(document.project.path))
+        self.edits.enable(None)
+        if not same:
+            self.anchor.value = None
+            self.panel.clear()
+        self.load_table(document, same)
+
+    def load_table(self, document: Document | None, same: bool) -> None:
+        """`same` says that this is the result shown before, read again after a change."""
+
+    def refresh(self, document: Document) -> None:
+        focus, anchor = Focus.of(self.state), self.anchored()
+        self.edits.enable(focus if self.panel.handles.enabled else None)
+        self.anchoring.setChecked(anchor is not None)
+        if focus:
+            self.read(lambda: read_picture(focus, anchor), self.panel.draw)
+
+    def anchored(self) -> Focus | None:
+        return self.anchor.value.focus(self.state) if self.anchor.value else None
+
+    def toggle_anchor(self, on: bool) -> None:
+        focus = Focus.of(self.state)
+        self.anchor.set(Anchor(focus.number, focus.sample, focus.peak) if focus and on else None)

@@ -1,0 +1,238 @@
+import numpy as np
+import pytest
+from PyQt5.QtCore import QPoint, Qt
+from PyQt5.QtWidgets import QApplication, QCheckBox
+
+from peakloom import State
+from peakloom.gui.state import Selection
+from peakloom.gui.tabs.review import ReviewTab
+from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.tabs.table import TableTab
+
+
+class User:
+    """Someone at the keyboard and the mouse."""
+
+    def __init__(self, window, qtbot, settle, tab):
+        self.window, self.qtbot, self.settle, self.tab = window, qtbot, settle, tab
+
+    @property
+    def table(self):
+        return self.window.state.document.value.result.table
+
+    @property
+    def numbers(self):
+        return [feature.number for feature in self.table.features]
+
+    def select(self, *place):
+        self.window.state.selection.set(Selection(*place))
+        self.settle()
+
+    def press(self, key, modifier=Qt.NoModifier):
+        QApplication.setActiveWindow(self.window)
+        self.tab.setFocus()
+        self.qtbot.keyClick(self.tab, key, modifier)
+        self.settle()
+        return self.tab.edits.dialog
+
+    def answer(self, text=None):
+        dialog = self.tab.edits.dialog
+        if text is not None:
+            self.qtbot.keyClicks(dialog.line, text)
+        self.qtbot.keyClick(dialog.focusWidget(), Qt.Key_Return)
+        self.settle()
+        assert dialog.isHidden() and self.window.errors.isHidden()
+
+    def point(self, panel, axes, seconds, y):
+        panel.canvas.draw()
+        x, y = axes.transData.transform((seconds / 60, y))
+        return QPoint(round(x), panel.canvas.height() - round(y))
+
+    def drag_bound(self, old, new):
+        panel = self.tab.panel
+        start, end = (self.point(panel, panel.axes[2], seconds, 100) for seconds in (old, new))
+        self.qtbot.mousePress(panel.canvas, Qt.LeftButton, pos=start)
+        self.qtbot.mouseRelease(panel.canvas, Qt.LeftButton, pos=end)
+        self.settle()
+
+    def click_map(self, seconds, column, double=False):
+        plot = self.tab.map.plot
+        click = self.qtbot.mouseDClick if double else self.qtbot.mouseClick
+        click(plot.canvas, Qt.LeftButton, pos=self.point(plot, plot.axes[0], seconds, column))
+        self.settle()
+
+
+@pytest.fixture
+def user(study, window, qtbot, settle, show):
+    study.run()
+    window.open_project(study.project)
+    settle()
+    return User(window, qtbot, settle, show(TableTab))
+
+
+def lines(widget):
+    return [widget.item(row).text() for row in range(widget.count())]
+
+
+def test_names_and_comments_are_filtered_and_copied_as_text(user, qtbot):
+    user.select(1)
+    user.press(Qt.Key_F2)
+    user.answer("=Toluene")
+    user.tab.view.filter.setText("tolu")
+    user.press(Qt.Key_C)
+    user.answer("<b>check")
+    assert user.tab.model.rowCount() == 1
+    user.tab.view.copying.trigger()
+    headings, values = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
+    row = dict(zip(headings, values, strict=True))
+    assert (row["Name"], row["Confidence"], row["Comment"]) == ("'=Toluene", "given", "<b>check")
+    assert float(row["s1"]) == pytest.approx(user.table.cells.area[1, 0])
+
+
+def test_undo_works_from_any_tab_and_after_reopening(user, study, show, qtbot):
+    user.select(0)
+    user.press(Qt.Key_Delete)
+    user.press(Qt.Key_Delete)
+    user.window.close_project()
+    user.window.open_project(study.project)
+    user.settle()
+    assert user.numbers == [3]
+    qtbot.keyClick(show(StartTab), Qt.Key_Z, Qt.ControlModifier)
+    user.settle()
+    history = show(TableTab).history
+    assert user.numbers == [2, 3]
+    assert lines(history) == ["As processed", "Delete feature 1", "Undone: Delete feature 2"]
+    user.press(Qt.Key_Y, Qt.ControlModifier)
+    assert user.numbers == [3]
+    history.itemActivated.emit(history.item(0))
+    user.settle()
+    assert user.numbers == [1, 2, 3] and not user.tab.undoing.undo.isEnabled()
+
+
+def test_a_dragged_bound_integrates_one_cell_or_all(user):
+    before = user.table.cells
+    user.select(0, "s2")  # whose own time is a second later than the corrected one
+    user.drag_bound(before.end_seconds[0, 1] - 1, 20)
+    assert user.table.cells.area[0] / before.area[0] == pytest.approx([1, 0.5, 1], abs=0.03)
+    assert user.table.cells.state[0, 1] == State.MANUAL
+    user.select(0)
+    user.drag_bound(before.start_seconds[0, 1] - 1, 19.9)
+    assert user.table.cells.start_seconds[0] == pytest.approx([19.9, 20.9, 21.9], abs=0.05)
+
+
+def test_typed_bounds_that_are_left_alone_keep_the_area(user):
+    area = user.table.cells.area[0, 0]
+    user.select(0, "s1")
+    user.press(Qt.Key_I)
+    user.answer()
+    assert (user.table.cells.area[0, 0], user.table.cells.state[0, 0]) == (area, State.MANUAL)
+    user.press(Qt.Key_I).boxes[1].setValue(20 / 60)
+    user.answer()
+    assert user.table.cells.area[0, 0] == pytest.approx(area / 2, rel=0.03)
+
+
+def test_peaks_leave_join_and_found_features(user):
+    user.select(0, "s2")
+    user.press(Qt.Key_R)
+    assert user.table.cells.peak[0].tolist() == [0, -1, 0]
+    user.press(Qt.Key_P)
+    user.answer()
+    assert user.table.cells.peak[0].tolist() == [0, 0, 0]
+    user.press(Qt.Key_N)
+    assert user.numbers == [1, 4, 2, 3]
+    user.select(0)
+    user.press(Qt.Key_M)
+    user.answer()
+    assert user.numbers == [1, 2, 3]
+    user.select(0, "s10")
+    user.press(Qt.Key_S)
+    user.answer()
+    assert user.table.cells.peak[:2].tolist() == [[0, 0, -1], [-1, -1, 0]]
+    user.press(Qt.Key_Q)
+    user.answer()
+    assert lines(user.tab.history)[-1] == "Quantify feature 1 on m/z 73"
+
+
+def test_a_merge_shows_its_conflicts_and_peaks_merge(user, study):
+    twins = study.add_run("twins", [(20, 73, 500), (40, 73, 900), (60, 73, 700)])
+    study.run(twins, project=study.folder / "twins.peakloom")
+    user.window.open_project(study.folder / "twins.peakloom")
+    user.settle()
+    total = user.table.cells.area.sum()
+    user.select(0)
+    dialog = user.press(Qt.Key_M)
+    assert dialog.table.model.pasted([0]).split()[-2:] == ["1", "twins"]
+    dialog.findChild(QCheckBox).click()
+    user.answer()
+    user.select(0, "twins")
+    user.press(Qt.Key_J)
+    user.tab.edits.dialog.table.follow(1)  # the first is already a part of it
+    user.answer()
+    assert user.table.cells.area.tolist() == [[pytest.approx(total, rel=1e-3)]]
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+def test_results_are_switched_even_where_nothing_can_be_edited(user, study, monkeypatch, read_only):
+    study.add_run("s0")
+    study.run()
+    monkeypatch.setattr("os.access", lambda *_: not read_only)
+    user.window.reload_project()
+    user.settle()
+    assert len(user.table.samples) == 4
+    assert user.tab.edits.named["Rename"].isEnabled() is not read_only
+    user.qtbot.keyClick(user.tab.results, Qt.Key_Up)
+    user.settle()
+    assert len(user.table.samples) == 3 and user.window.errors.isHidden()
+    assert user.window.state.document.value.results[0].current is not read_only
+
+
+def test_the_map_selects_anchors_and_compares(user):
+    user.tab.mode.setCurrentIndex(1)
+    user.settle()
+    user.click_map(20, 1)
+    assert user.window.state.selection.value == Selection(0, "s2", 0)
+    assert user.tab.panel.axes[0].get_title("left").startswith("Cosine 1.00")
+    user.press(Qt.Key_N)
+    user.click_map(20, 0, double=True)
+    user.click_map(50, 2)
+    assert user.tab.panel.axes[0].get_title("left").startswith("Cosine 0.00, Pearson -1.00")
+    user.click_map(20, 1)
+    user.press(Qt.Key_P, Qt.ShiftModifier)
+    assert user.numbers == [1, 2, 3]
+
+
+def test_the_map_is_coloured_by_a_base_peak_on_either_time(user):
+    panel = user.tab.map
+    user.tab.mode.setCurrentIndex(1)
+    user.select(0)
+
+    def dots():
+        return panel.plot.axes[0].collections[0]
+
+    panel.strength.setValue(1)
+    assert dots().get_facecolors()[:3, 3] == pytest.approx([0.5, 0.2, 1], abs=0.01)
+    user.qtbot.keyClick(panel.base, Qt.Key_Down)
+    assert dots().get_facecolors()[:3, 3] == pytest.approx([1, 0.4, 1], abs=0.01)
+    panel.gradation.click()
+    assert (dots().get_facecolors()[:, 3] == 1).all()
+    assert 60 * dots().get_offsets()[-1, 0] == pytest.approx(50)
+    user.window.menu_actions["corrected_times"].trigger()
+    user.settle()
+    assert 60 * dots().get_offsets()[-1, 0] == pytest.approx(52)
+
+
+def test_doubts_are_settled_from_the_keyboard(user, study, show):
+    study.add_run("s3", [(50, 91, 400), (90, 147, 900)])
+    study.add_run("s4", [(20, 73, 400), (50, 91, 900), (90, 147, 900)])
+    study.run()
+    user.window.reload_project()
+    user.settle()
+    user.tab = tab = show(ReviewTab)
+    assert "lacking, though 100% of its group" in tab.doubts.model.pasted([0])
+    assert tab.caption.text().startswith("2 doubts")
+    assert user.window.state.selection.value == Selection(0, "s3")
+    user.press(Qt.Key_A)
+    assert user.window.state.selection.value == Selection(2, "s10")
+    user.press(Qt.Key_X)
+    assert tab.caption.text().startswith("Nothing is in doubt")
+    assert np.nansum(user.table.cells.quality["accepted"]) == 2
