@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from peakloom.gui.example import GENERATOR
+from peakloom.gui.help import GUIDE, about
 from peakloom.gui.state import Observable, ViewState
 
 
@@ -26,6 +27,16 @@ class Commands(Protocol):
     def reload_project(self) -> None: ...
 
     def close_project(self) -> None: ...
+
+    def undo(self) -> None: ...
+
+    def redo(self) -> None: ...
+
+    def turn_page(self, step: int) -> None: ...
+
+    def show_help(self, title: str, text: str) -> None: ...
+
+    def show_shortcuts(self) -> None: ...
 
     def close(self) -> bool: ...
 
@@ -101,11 +112,62 @@ ACTIONS = (
         run=lambda window: window.close(),
     ),
     Action(
+        name="undo",
+        menu="&Edit",
+        text="&Undo",
+        shortcut="Ctrl+Z",
+        run=lambda window: window.undo(),
+        needs_project=True,
+    ),
+    Action(
+        name="redo",
+        menu="&Edit",
+        text="&Redo",
+        shortcut="Ctrl+Shift+Z; Ctrl+Y",
+        run=lambda window: window.redo(),
+        needs_project=True,
+    ),
+    Action(
         name="corrected_times",
         menu="&View",
         text="&Corrected Times",
         shortcut="Ctrl+T",
         switch=lambda state: state.corrected_times,
         needs_project=True,
+    ),
+    Action(name="dark", menu="&View", text="&Dark Theme", switch=lambda state: state.dark),
+    Action(
+        name="next_tab",
+        menu="&View",
+        text="&Next Tab",
+        shortcut="Ctrl+PgDown",
+        run=lambda window: window.turn_page(1),
+        starts_section=True,
+    ),
+    Action(
+        name="previous_tab",
+        menu="&View",
+        text="&Previous Tab",
+        shortcut="Ctrl+PgUp",
+        run=lambda window: window.turn_page(-1),
+    ),
+    Action(
+        name="guide",
+        menu="&Help",
+        text="&First Steps",
+        shortcut="F1",
+        run=lambda window: window.show_help("First Steps", GUIDE),
+    ),
+    Action(
+        name="shortcuts",
+        menu="&Help",
+        text="&Keyboard Shortcuts",
+        run=lambda window: window.show_shortcuts(),
+    ),
+    Action(
+        name="about",
+        menu="&Help",
+        text="&About Peakloom",
+        run=lambda window: window.show_help("About Peakloom", about()),
     ),
 )

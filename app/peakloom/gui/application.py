@@ -39,6 +39,9 @@ def run_application(project: Path | None, screenshots: Path | None) -> None:
 def _start_qt() -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
+    # Otherwise a screen at 150% is drawn at 200%, and the window outgrows it.
+    exact = Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
+    QApplication.setHighDpiScaleFactorRoundingPolicy(exact)
     qInstallMessageHandler(_report_start_failure)
     application = QApplication([TITLE])
     qInstallMessageHandler(None)

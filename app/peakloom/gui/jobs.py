@@ -47,6 +47,7 @@ class Jobs(QObject):
     progressed = pyqtSignal(str, float)
     warned = pyqtSignal(str)
     ended = pyqtSignal(str)
+    remarked = pyqtSignal(str)  # a line for the status bar, from work that is no job
     failed = pyqtSignal(BaseException)
     processed = pyqtSignal(object, bool)  # the Document, and whether the work was finished
 

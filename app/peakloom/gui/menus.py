@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QMenu, QMenuBar
 
 from peakloom.gui.actions import ACTIONS, Action, Commands
@@ -17,7 +18,7 @@ def build_menus(bar: QMenuBar, commands: Commands) -> dict[str, QAction]:
 
 def _add(menu: QMenu, action: Action, commands: Commands) -> QAction:
     item, state = QAction(action.text, menu), commands.state
-    item.setShortcut(action.shortcut)
+    item.setShortcuts(QKeySequence.listFromString(action.shortcut))
     if run := action.run:
 
         def trigger() -> None:

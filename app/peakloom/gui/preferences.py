@@ -36,3 +36,11 @@ def worker_count() -> int | None:
 
 def set_worker_count(count: int | None) -> None:
     _store().setValue("workers", count or 0)
+
+
+def prefers_dark() -> bool:
+    return bool(_store().value("dark", False, bool))
+
+
+def set_prefers_dark(dark: bool) -> None:
+    _store().setValue("dark", dark)

@@ -58,6 +58,7 @@ class ViewState:
         self.new_study: Observable[NewStudy | None] = Observable(None)
         self.selection = Observable(Selection())
         self.corrected_times = Observable(True)
+        self.dark = Observable(False)
 
     def show(self, document: Document | None) -> None:
         """Take over `document`, and close the one before it."""

@@ -20,13 +20,15 @@ from peakloom.gui.background import Background
 from peakloom.gui.document import Document
 from peakloom.gui.example import open_example
 from peakloom.gui.export_dialog import ExportDialog
+from peakloom.gui.help import shortcuts, show_page
 from peakloom.gui.menus import build_menus
 from peakloom.gui.places import is_read_only
-from peakloom.gui.preferences import remember_project
+from peakloom.gui.preferences import prefers_dark, remember_project, set_prefers_dark
 from peakloom.gui.state import ViewState
 from peakloom.gui.tabs import TABS, Tab
 from peakloom.gui.tabs.process import ProcessTab
 from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.theme import DARK, LIGHT, apply_theme
 from peakloom.gui.widgets.error_bar import ErrorBar
 from peakloom.gui.widgets.job_bar import JobBar
 from peakloom.gui.widgets.text import plain_label
@@ -43,6 +45,9 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.state = ViewState()
+        self.state.dark.set(prefers_dark())
+        apply_theme(DARK if self.state.dark.value else LIGHT)
+        self.state.dark.watch(self._change_theme)
         self.background = Background(self)
         self.errors = ErrorBar()
         self.background.failed.connect(self.errors.show_error)
@@ -86,6 +91,30 @@ class MainWindow(QMainWindow):
 
     def show_tab(self, kind: type[Tab]) -> None:
         self._pages.setCurrentWidget(self.tabs[kind])
+
+    def turn_page(self, step: int) -> None:
+        self._pages.setCurrentIndex((self._pages.currentIndex() + step) % self._pages.count())
+
+    def _tab_in_view(self) -> Tab:
+        return list(self.tabs.values())[self._pages.currentIndex()]
+
+    def undo(self) -> None:
+        self._tab_in_view().undo()
+
+    def redo(self) -> None:
+        self._tab_in_view().redo()
+
+    def show_help(self, title: str, text: str) -> None:
+        show_page(self, title, text)
+
+    def show_shortcuts(self) -> None:
+        self.show_help("Keyboard Shortcuts", shortcuts(list(self.menu_actions.values())))
+
+    def _change_theme(self) -> None:
+        set_prefers_dark(self.state.dark.value)
+        apply_theme(DARK if self.state.dark.value else LIGHT)
+        for tab in self.tabs.values():
+            tab.invalidate()
 
     def _is_starting(self) -> bool:
         return self._pages.currentWidget() is self._start or self.state.new_study.value is not None

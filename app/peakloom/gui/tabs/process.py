@@ -29,7 +29,7 @@ from peakloom.gui.widgets.method_page import MethodPage
 from peakloom.gui.widgets.preview_panel import PreviewPanel
 from peakloom.gui.widgets.text import paragraph, plain_label
 from peakloom.gui.wording import counted
-from peakloom.model import UsageError
+from peakloom.model import SampleType, UsageError
 from peakloom.workflow import Monitor, PluginInfo, list_plugins, recipes
 from peakloom.workflow.preview import Preview, preview
 from peakloom.workflow.recipes import METHOD_KINDS, PluginValues, Recipe
@@ -171,7 +171,8 @@ class ProcessTab(Tab):
             runs = {path.name: path for path in new.inputs}
             self.caption.setText(f"New study: {counted(len(runs), 'file')} into {facts.project}")
         elif document:
-            runs = {sample.name: sample.name for sample in document.samples}
+            ordered = sorted(document.samples, key=lambda s: s.type is not SampleType.SAMPLE)
+            runs = {sample.name: sample.name for sample in ordered}
             self.caption.setText(_caption(facts, len(runs)))
         self.preview.offer(runs)
         self.leave_button.setVisible(new is not None)

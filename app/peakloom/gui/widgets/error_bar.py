@@ -9,11 +9,13 @@ from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton
 from peakloom.gui.widgets.text import paragraph
 from peakloom.model import PeakloomError
 
+TINT = "rgba(213, 94, 0, 22%)"  # vermilion, thin enough for either theme's text
+
 
 class ErrorBar(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.setStyleSheet("ErrorBar { background: #FBE3D0 } QLabel { color: black }")
+        self.setStyleSheet(f"ErrorBar {{ background: {TINT} }}")
         self.label = paragraph()
         dismiss = QPushButton("Dismiss")
         dismiss.clicked.connect(self.hide)

@@ -5,17 +5,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from matplotlib.backend_bases import Event, MouseEvent
 from matplotlib.backends.backend_qt import NavigationToolbar2QT
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
-from PyQt5.QtCore import QSize
-from PyQt5.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PyQt5.QtCore import QEvent, QSize
+from PyQt5.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from peakloom.gui.plots.axes import zoom
 from peakloom.gui.plots.layout import FixedMargins
+from peakloom.gui.plots.saving import FORMATS, recolour, save_figure
+from peakloom.gui.theme import current_theme
 
 ZOOM_FOR_A_NOTCH = 1.4
 ICON_SIZE = QSize(18, 18)
@@ -26,12 +29,20 @@ TOOLS = ("Home", "Pan", "Zoom", "Save")
 class _Toolbar(NavigationToolbar2QT):
     toolitems: Any = tuple(item for item in NavigationToolbar2QT.toolitems if item[0] in TOOLS)
 
+    def save_figure(self, *_: object) -> None:
+        name, kind = QFileDialog.getSaveFileName(self, "Save Plot", "plot", ";;".join(FORMATS))
+        if name:
+            has_ending = Path(name).suffix.lower() in FORMATS.values()
+            path = Path(name if has_ending else name + FORMATS.get(kind, ".png"))
+            save_figure(self.canvas.figure, path, current_theme())
+
 
 class PlotPanel(QWidget):
     """Dragging a box or turning the wheel zooms. Add a tab's own controls to `controls`."""
 
     def __init__(self, plots: int = 1) -> None:
         super().__init__()
+        self._theme = current_theme()
         self.figure = Figure(layout=FixedMargins())
         self.axes = [self.figure.add_subplot(1, plots, n + 1) for n in range(plots)]
         self.canvas = FigureCanvasQTAgg(self.figure)
@@ -49,6 +60,13 @@ class PlotPanel(QWidget):
         layout.setSpacing(2)
         layout.addLayout(top)
         layout.addWidget(self.canvas, 1)
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        super().changeEvent(event)
+        if event and event.type() == QEvent.Type.PaletteChange and self._theme != current_theme():
+            recolour(self.figure, self._theme, current_theme())
+            self._theme = current_theme()
+            self.canvas.draw_idle()
 
     def clear(self) -> None:
         with self.redrawing():

@@ -1,0 +1,40 @@
+"""The Help menu's pages."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QAction, QMessageBox, QWidget
+
+GUIDE = """\
+1. Start: drop a folder of runs, and press Process.
+2. Samples: give each run its group, and mark blanks, QC samples and ladders.
+3. Process: add a library for names or a ladder for retention indices, or try other methods.
+4. The tabs to the right show the signal, the table and its statistics. They share one \
+selection, so a click on a cell or a point leads to that peak's raw signal.
+5. File > Export writes the table.
+
+Every change is saved at once, and Edit > Undo takes an edit back.
+In a plot, drag a box or turn the wheel to zoom. Its buttons go back, pan and save."""
+
+
+def shortcuts(actions: list[QAction]) -> str:
+    return "\n".join(
+        f"{action.shortcut().toString(action.shortcut().SequenceFormat.NativeText)}\t"
+        f"{action.text().replace('&', '')}"
+        for action in actions
+        if not action.shortcut().isEmpty()
+    )
+
+
+def about() -> str:
+    return f"Peakloom {version('peakloom')}\nFrom a folder of GC-MS runs to a compound table."
+
+
+def show_page(parent: QWidget, title: str, text: str) -> None:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setModal(False)
+    box.show()

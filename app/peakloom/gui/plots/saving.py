@@ -1,0 +1,56 @@
+# mypy: allow-untyped-calls
+"""Giving a drawn figure another theme's colours, and saving it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.collections import Collection
+from matplotlib.colors import to_rgb, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.text import Text
+
+from peakloom.gui.theme import LIGHT, Theme
+from peakloom.model import PeakloomError
+
+FORMATS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg", "PDF (*.pdf)": ".pdf"}
+PRINT_DPI = 300
+TRUETYPE = 42  # so that text stays editable, unlike in the default Type 3 fonts
+COLOURED = (
+    ((Text,), ("color",)),
+    ((Line2D,), ("color", "markeredgecolor", "markerfacecolor")),
+    ((Patch, Collection), ("facecolor", "edgecolor")),
+)
+
+
+def recolour(figure: Figure, old: Theme, new: Theme) -> None:
+    """Swap the ink and the paper. The colours of the data stay."""
+    for axes in figure.axes:
+        axes.tick_params(which="both", colors=new.ink)  # for ticks that are yet to be made
+    for artist in figure.findobj():
+        for name in (
+            name for kinds, names in COLOURED if isinstance(artist, kinds) for name in names
+        ):
+            colours = to_rgba_array(getattr(artist, f"get_{name}")())
+            swapped = colours.copy()
+            for before, after in ((old.ink, new.ink), (old.paper, new.paper)):
+                swapped[np.isclose(colours[:, :3], to_rgb(before)).all(axis=1), :3] = to_rgb(after)
+            if (swapped != colours).any():
+                value = swapped if isinstance(artist, Collection) else tuple(swapped[0])
+                getattr(artist, f"set_{name}")(value)
+
+
+def save_figure(figure: Figure, path: Path, theme: Theme) -> None:
+    """In the format of the name's ending, and on white paper whatever the `theme` on screen."""
+    recolour(figure, theme, LIGHT)
+    try:
+        with rc_context({"svg.fonttype": "none", "pdf.fonttype": TRUETYPE}):
+            figure.savefig(path, dpi=PRINT_DPI)
+    except OSError as error:
+        raise PeakloomError(f"{path}: cannot be written: {error.strerror or error}") from error
+    finally:
+        recolour(figure, LIGHT, theme)
