@@ -29,12 +29,18 @@ def pixels(plot):
     return np.array(plot.canvas.buffer_rgba())[..., :3]
 
 
-def test_the_dark_theme_reaches_widgets_and_drawn_plots_and_is_remembered(window, plot, qtbot):
+def test_the_dark_theme_reaches_widgets_and_drawn_plots_and_is_remembered(
+    window, plot, qtbot, settle
+):
     light = pixels(plot)
     window.menu_actions["dark"].trigger()
     qtbot.waitUntil(lambda: pixels(plot).mean() < 60)
     assert window.palette().window().color().lightness() < 80 and prefers_dark()
     assert pixels(plot)[:, :60].max() > 200  # the labels
+    assert window.errors.label.palette().windowText().color().lightness() > 200
+    plot.button.click()
+    settle()
+    assert pixels(plot).mean() < 60
     window.menu_actions["dark"].trigger()
     qtbot.waitUntil(lambda: np.array_equal(pixels(plot), light))
 

@@ -22,7 +22,7 @@ class Theme:
     frame: str
 
 
-LIGHT = Theme(ink="#1B1B1B", paper="#FFFFFF", frame="#EFEFEF")
+LIGHT = Theme(ink="black", paper="#FFFFFF", frame="#EFEFEF")
 DARK = Theme(ink="#E6E6E6", paper="#1F2124", frame="#303338")
 
 
@@ -36,7 +36,12 @@ def apply_theme(theme: Theme) -> None:
         rc(group, color=theme.ink)
     rc("axes", edgecolor=theme.ink, labelcolor=theme.ink, facecolor=theme.paper)
     rc("figure", facecolor=theme.paper)
-    QApplication.setPalette(_palette(theme))
+    palette = _palette(theme)
+    if palette != QApplication.palette():
+        QApplication.setPalette(palette)
+        for widget in QApplication.allWidgets():
+            if sheet := widget.styleSheet():  # such a widget keeps the palette that it began with
+                widget.setStyleSheet(sheet)
 
 
 def _palette(theme: Theme) -> QPalette:

@@ -30,8 +30,11 @@ COLOURED = (
 def recolour(figure: Figure, old: Theme, new: Theme) -> None:
     """Swap the ink and the paper. The colours of the data stay."""
     for axes in figure.axes:
+        axes.set_facecolor(new.paper)  # which outlasts clearing, unlike its patch
         axes.tick_params(which="both", colors=new.ink)  # for ticks that are yet to be made
     for artist in figure.findobj():
+        if isinstance(artist, Collection) and artist.get_array() is not None:
+            continue  # its colours stand for values
         for name in (
             name for kinds, names in COLOURED if isinstance(artist, kinds) for name in names
         ):
