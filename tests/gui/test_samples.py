@@ -51,7 +51,11 @@ def test_a_sample_shows_what_was_read_and_assumed(tab, window, settle):
     ]
 
 
-def test_typing_is_saved_goes_on_meanwhile_and_can_be_undone(tab, window, qtbot, stored):
+def test_typing_is_saved_goes_on_meanwhile_and_can_be_undone(tab, window, qtbot, stored, study):
+    pl.name_feature(study.project, 1, "an edit of the table")
+    with qtbot.waitActive(window):
+        window.activateWindow()
+
     def type_in(row, text):
         select(tab, (row, 1))
         tab.view.edit(tab.view.currentIndex())
@@ -66,9 +70,10 @@ def test_typing_is_saved_goes_on_meanwhile_and_can_be_undone(tab, window, qtbot,
     select(tab, (2, 1))
     assert stored("group") == ["red", "white", None]
     assert window.state.document.value.styles["s2"].label == "white"
-    window.menu_actions["undo"].trigger()
+    qtbot.keyClick(tab.view, Qt.Key_Z, Qt.ControlModifier)
     assert stored("group") == ["red", None, None]
-    window.menu_actions["redo"].trigger()
+    assert window.state.document.value.result.table.features[0].name == "an edit of the table"
+    tab.redo_button.click()
     assert stored("group") == ["red", "white", None]
 
 

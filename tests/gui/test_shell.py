@@ -7,7 +7,6 @@ from matplotlib.image import imread
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAction, QFileDialog, QMessageBox, QShortcut
 
-import peakloom as pl
 from peakloom.gui.preferences import prefers_dark
 from peakloom.gui.tabs.process import ProcessTab
 from peakloom.gui.tabs.samples import SamplesTab
@@ -59,26 +58,14 @@ def test_a_plot_is_saved_in_three_formats_on_white(window, plot, tmp_path, monke
     assert pixels(plot).mean() < 60
 
 
-def test_undo_and_redo_in_the_menu_reach_the_tables_edits(opened, study, settle):
-    pl.name_feature(study.project, 1, "alanine")
-    for action, name in (("undo", None), ("redo", "alanine")):
-        opened.menu_actions[action].trigger()
-        settle()
-        assert opened.state.document.value.result.table.features[0].name == name
-        assert opened.job_bar.label.text().startswith(f"{action.capitalize()}: ")
-    opened.menu_actions["redo"].trigger()
-    settle()
-    assert opened.job_bar.label.text() == "There is no edit to redo."
-
-
 def test_no_key_of_the_menus_is_taken_twice(window):
     """Qt answers such a key with neither of its uses."""
     keys = [key for action in window.findChildren(QAction) for key in action.shortcuts()]
     uses = Counter(
         key.toString() for key in keys + [s.key() for s in window.findChildren(QShortcut)]
     )
-    ours = [key.toString() for action in window.menu_actions.values() for key in action.shortcuts()]
-    assert "Ctrl+Y" in ours and [key for key in ours if key and uses[key] > 1] == []
+    ours = [action.shortcut().toString() for action in window.menu_actions.values()]
+    assert [key for key in (*ours, "Ctrl+Z", "Ctrl+Y") if key and uses[key] != 1] == []
 
 
 def test_keys_turn_the_tabs_and_help_lists_them(window, qtbot):

@@ -28,10 +28,6 @@ class Commands(Protocol):
 
     def close_project(self) -> None: ...
 
-    def undo(self) -> None: ...
-
-    def redo(self) -> None: ...
-
     def turn_page(self, step: int) -> None: ...
 
     def show_help(self, title: str, text: str) -> None: ...
@@ -110,22 +106,6 @@ ACTIONS = (
         text="&Quit",
         shortcut="Ctrl+Q",
         run=lambda window: window.close(),
-    ),
-    Action(
-        name="undo",
-        menu="&Edit",
-        text="&Undo",
-        shortcut="Ctrl+Z",
-        run=lambda window: window.undo(),
-        needs_project=True,
-    ),
-    Action(
-        name="redo",
-        menu="&Edit",
-        text="&Redo",
-        shortcut="Ctrl+Shift+Z; Ctrl+Y",
-        run=lambda window: window.redo(),
-        needs_project=True,
     ),
     Action(
         name="corrected_times",

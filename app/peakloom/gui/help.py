@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib.metadata import version
 
 from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QMessageBox, QWidget
 
 GUIDE = """\
@@ -20,12 +21,14 @@ In a plot, drag a box or turn the wheel to zoom. Its buttons go back, pan and sa
 
 
 def shortcuts(actions: list[QAction]) -> str:
-    return "\n".join(
-        f"{action.shortcut().toString(action.shortcut().SequenceFormat.NativeText)}\t"
-        f"{action.text().replace('&', '')}"
+    """Those of the tabs too. An item's text may go on after a colon, as in "Undo: Delete"."""
+    native = QKeySequence.SequenceFormat.NativeText
+    lines = (
+        f"{action.shortcut().toString(native)}\t{action.iconText().partition(':')[0]}"
         for action in actions
         if not action.shortcut().isEmpty()
     )
+    return "\n".join(dict.fromkeys(lines))
 
 
 def about() -> str:

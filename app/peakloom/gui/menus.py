@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QMenu, QMenuBar
 
 from peakloom.gui.actions import ACTIONS, Action, Commands
@@ -18,7 +17,7 @@ def build_menus(bar: QMenuBar, commands: Commands) -> dict[str, QAction]:
 
 def _add(menu: QMenu, action: Action, commands: Commands) -> QAction:
     item, state = QAction(action.text, menu), commands.state
-    item.setShortcuts(QKeySequence.listFromString(action.shortcut))
+    item.setShortcut(action.shortcut)
     if run := action.run:
 
         def trigger() -> None:

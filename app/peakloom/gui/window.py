@@ -7,6 +7,7 @@ from pathlib import Path
 from PyQt5.QtCore import QMimeData
 from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import (
+    QAction,
     QFileDialog,
     QMainWindow,
     QMenuBar,
@@ -95,20 +96,11 @@ class MainWindow(QMainWindow):
     def turn_page(self, step: int) -> None:
         self._pages.setCurrentIndex((self._pages.currentIndex() + step) % self._pages.count())
 
-    def _tab_in_view(self) -> Tab:
-        return list(self.tabs.values())[self._pages.currentIndex()]
-
-    def undo(self) -> None:
-        self._tab_in_view().undo()
-
-    def redo(self) -> None:
-        self._tab_in_view().redo()
-
     def show_help(self, title: str, text: str) -> None:
         show_page(self, title, text)
 
     def show_shortcuts(self) -> None:
-        self.show_help("Keyboard Shortcuts", shortcuts(list(self.menu_actions.values())))
+        self.show_help("Keyboard Shortcuts", shortcuts(self.findChildren(QAction)))
 
     def _change_theme(self) -> None:
         set_prefers_dark(self.state.dark.value)

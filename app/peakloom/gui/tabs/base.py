@@ -14,7 +14,6 @@ from peakloom.gui.background import Background
 from peakloom.gui.document import Document
 from peakloom.gui.state import ViewState
 from peakloom.gui.widgets.text import paragraph
-from peakloom.workflow import undoing
 
 T = TypeVar("T")
 
@@ -80,13 +79,6 @@ class Tab(QStackedWidget):
                 newer.project.close()
 
         self._background.write(changed, show)
-
-    def undo(self) -> None:
-        """Edit > Undo, while this tab is in view."""
-        self.change(lambda path: self.jobs.remarked.emit(undoing.undo(path)))
-
-    def redo(self) -> None:
-        self.change(lambda path: self.jobs.remarked.emit(undoing.redo(path)))
 
     def disable_during_jobs(self, widget: QWidget) -> None:
         self.jobs.started.connect(lambda: widget.setEnabled(False))

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PyQt5.QtCore import QModelIndex, Qt
+from PyQt5.QtCore import QEvent, QModelIndex, Qt
+from PyQt5.QtGui import QKeyEvent, QKeySequence
 from PyQt5.QtWidgets import (
     QAction,
     QApplication,
@@ -31,6 +32,7 @@ from peakloom.workflow.planning import listed
 from peakloom.workflow.sample_edits import Origin, Typed
 
 HINT = "Type in a cell, or paste from a spreadsheet. Each change is saved at once."
+UNDO_KEYS, REDO_KEYS = "Ctrl+Z", ("Ctrl+Shift+Z", "Ctrl+Y")
 
 Changes = list[list[Sample]]  # each holds the samples as they were before it
 
@@ -59,6 +61,8 @@ class SamplesTab(Tab):
         self.folder_button = self._button("Add Folder…", self._add_folder)
         self.sheet_button = self._button("Load Sample Sheet…", self._load_sheet)
         self.paste_button = self._button("Paste", self._paste)
+        self.undo_button = self._button("Undo", self._undo)
+        self.redo_button = self._button("Redo", self._redo)
         self.update_button = self._button("Update the Table", lambda: self._add([]))
         top, splitter = QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
         top.addWidget(self._commands)
@@ -134,10 +138,21 @@ class SamplesTab(Tab):
     def _edit(self, typed: Typed) -> None:
         self.change(lambda path: self._record(path, sample_edits.edit_samples(path, typed)))
 
-    def undo(self) -> None:
+    def event(self, event: QEvent | None) -> bool:
+        """Here the keys for undo and redo mean the sheet, and not the table that is out of view."""
+        if isinstance(event, QKeyEvent) and event.type() != QEvent.Type.KeyRelease:
+            keys = QKeySequence(int(event.modifiers()) | event.key()).toString()
+            if keys == UNDO_KEYS or keys in REDO_KEYS:
+                if event.type() == QEvent.Type.KeyPress:
+                    (self.undo_button if keys == UNDO_KEYS else self.redo_button).click()
+                event.accept()
+                return True
+        return super().event(event)
+
+    def _undo(self) -> None:
         self.change(lambda path: self._step(path, "undo", *self._history(path)))
 
-    def redo(self) -> None:
+    def _redo(self) -> None:
         self.change(lambda path: self._step(path, "redo", *reversed(self._history(path))))
 
     def _step(self, project: Path, verb: str, source: Changes, opposite: Changes) -> None:
