@@ -136,10 +136,11 @@ def test_a_sheet_file_is_applied(tab, study, stored, monkeypatch):
     assert tab.view.sheet.index(2, 1).data() == "treated"
 
 
-def test_added_files_get_the_projects_own_methods(tab, study, window, settle, monkeypatch):
+def test_added_files_get_the_projects_own_methods(tab, study, window, settle, drop, monkeypatch):
     steps = window.state.document.value.result.steps
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(study.add_run("t"))], ""))
     tab.files_button.click()
     settle()
-    assert tab.view.sheet.shown() == ["s1", "s2", "s10", "t"]
+    drop(study.add_run("u"))
+    assert tab.view.sheet.shown() == ["s1", "s2", "s10", "t", "u"]
     assert window.state.document.value.result.steps == steps

@@ -64,8 +64,10 @@ class Background(QObject):
         if owner not in self._latest or self._latest[owner][0] is not future:
             return
         _, show = self._latest.pop(owner)
-        if error := future.exception():
-            self.failed.emit(error)
-        else:
-            show(future.result())
-        self.busy_changed.emit(self.busy)
+        try:
+            if error := future.exception():
+                self.failed.emit(error)
+            else:
+                show(future.result())
+        finally:
+            self.busy_changed.emit(self.busy)

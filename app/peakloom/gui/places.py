@@ -5,10 +5,13 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from peakloom.gui.preferences import own_folder
+
 
 def writable_folder(wanted: Path) -> Path:
-    """Raw data often lie on a share that can only be read."""
-    return wanted if os.access(wanted, os.W_OK) else Path.home()
+    """Raw data often lie on a share that can only be read, and the example is out of sight."""
+    suits = os.access(wanted, os.W_OK) and not wanted.is_relative_to(own_folder())
+    return wanted if suits else Path.home()
 
 
 def is_read_only(project: Path) -> bool:

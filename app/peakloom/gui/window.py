@@ -28,6 +28,7 @@ from peakloom.gui.preferences import prefers_dark, remember_project, set_prefers
 from peakloom.gui.state import ViewState
 from peakloom.gui.tabs import TABS, Tab
 from peakloom.gui.tabs.process import ProcessTab
+from peakloom.gui.tabs.samples import SamplesTab
 from peakloom.gui.tabs.start import StartTab
 from peakloom.gui.theme import DARK, LIGHT, apply_theme
 from peakloom.gui.widgets.error_bar import ErrorBar
@@ -142,6 +143,8 @@ class MainWindow(QMainWindow):
         is_new = self._is_starting()
         self.state.show(document)
         self.state.new_study.set(None)
+        if not self.background.jobs.running:
+            self.job_bar.reset()
         self._name_project(document)
         if document is None:
             self.show_tab(StartTab)
@@ -206,8 +209,11 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent | None) -> None:
         if event and (paths := _dropped_paths(event.mimeData())):
             event.acceptProposedAction()
+            tab = self._pages.currentWidget()
             if paths[0].suffix.lower() == ".peakloom":
                 self.open_project(paths[0])
+            elif isinstance(tab, SamplesTab) and self.state.document.value:
+                tab.add(paths)
             else:
                 self.look_at(paths)
 

@@ -63,7 +63,7 @@ class SamplesTab(Tab):
         self.paste_button = self._button("Paste", self._paste)
         self.undo_button = self._button("Undo", self._undo)
         self.redo_button = self._button("Redo", self._redo)
-        self.update_button = self._button("Update the Table", lambda: self._add([]))
+        self.update_button = self._button("Update the Table", lambda: self.add([]))
         top, splitter = QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
         top.addWidget(self._commands)
         top.addStretch(2)
@@ -193,13 +193,13 @@ class SamplesTab(Tab):
 
     def _add_files(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Runs or Peak Lists")[0]:
-            self._add(names)
+            self.add(names)
 
     def _add_folder(self) -> None:
         if name := QFileDialog.getExistingDirectory(self, "A Folder of Runs, or a .D Folder"):
-            self._add([name])
+            self.add([name])
 
-    def _add(self, inputs: Sequence[str | Path]) -> None:
+    def add(self, inputs: Sequence[str | Path]) -> None:
         if document := self.state.document.value:
             self.jobs.extend(document.project.path, inputs=inputs)
 

@@ -45,11 +45,15 @@ class JobBar(QWidget):
         jobs.remarked.connect(self.label.setText)
         jobs.ended.connect(self._end)
 
-    def _start(self, title: str) -> None:
+    def reset(self) -> None:
         self._count = 0
+        self.label.clear()
         self.messages.clear()
         self.messages_button.setChecked(False)
         self.messages_button.hide()
+
+    def _start(self, title: str) -> None:
+        self.reset()
         self.label.setText(f"{title}…")
         self.progress.setRange(0, 0)
         self.progress.show()
