@@ -140,6 +140,7 @@ def test_peaks_leave_join_and_found_features(user):
     assert user.table.cells.peak[0].tolist() == [0, 0, 0]
     user.press(Qt.Key_N)
     assert user.numbers == [1, 4, 2, 3]
+    assert user.window.state.selection.value == Selection(1, "s2")
     user.select(0)
     user.press(Qt.Key_M)
     user.answer()
@@ -150,7 +151,7 @@ def test_peaks_leave_join_and_found_features(user):
     assert user.table.cells.peak[:2].tolist() == [[0, 0, -1], [-1, -1, 0]]
     user.press(Qt.Key_Q)
     user.answer()
-    assert lines(user.tab.history)[-1] == "Quantify feature 1 on m/z 73"
+    assert lines(user.tab.history)[-1] == "Quantify feature 5 on m/z 73"
 
 
 def test_a_merge_shows_its_conflicts_and_peaks_merge(user, study):
@@ -219,6 +220,29 @@ def test_the_map_is_coloured_by_a_base_peak_on_either_time(user):
     user.window.menu_actions["corrected_times"].trigger()
     user.settle()
     assert 60 * dots().get_offsets()[-1, 0] == pytest.approx(52)
+
+
+def test_the_map_draws_the_samples_in_view_and_scrolls_to_the_selected_one(user, monkeypatch):
+    monkeypatch.setattr("peakloom.gui.curation.map_panel.LINE_PIXELS", 10_000)
+    user.tab.mode.setCurrentIndex(1)
+    user.select(0, "s10")
+    (axes,) = user.tab.map.plot.axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["s10"]
+    user.tab.map.samples.setValue(0)
+    user.settle()
+    assert axes.collections[0].get_offsets()[:, 1].tolist() == [0, 0, 0]
+
+
+def test_an_edit_that_could_not_follow_is_shown(user, study):
+    user.select(2)
+    user.press(Qt.Key_A)
+    for name in ("s1", "s2"):
+        study.add_run(name, [(20, 73, 1000)])
+    study.run(replace=True)
+    user.window.reload_project()
+    user.settle()
+    assert "1 edit could not follow" in user.tab.caption.text() and user.tab.history.isVisible()
+    assert lines(user.tab.history)[1].startswith("Could not follow: Accept feature 3 (in result 1)")
 
 
 def test_doubts_are_settled_from_the_keyboard(user, study, show):

@@ -6,6 +6,7 @@ import pytest
 
 import peakloom as pl
 from peakloom import State
+from peakloom.workflow.curation.anchors import anchor_of, find_row
 from peakloom.workflow.curation.cells import (
     AddPeak,
     MarkAbsent,
@@ -166,6 +167,17 @@ def test_edits_follow_into_a_result_with_more_samples_or_say_why_not(toy, record
     lost = [entry.summary for entry in history_of(toy.project) if entry.problem]
     assert lost[0] == "Comment on feature 3"
     assert sum("could not follow" in warning for warning in recorder.warnings) == len(lost) == 2
+
+
+def test_a_deleted_twin_does_not_take_the_real_compound_with_it(study):
+    study.run(study.write("a.toy", "peaks", lists={"a": [(20, 73, 900)]}))
+    with pl.Project(study.project) as project:
+        alone = project.result().table
+    arrays = {k: v.repeat(2, axis=0) for k, v in vars(alone.cells).items() if k != "quality"}
+    cells = pl.Cells(**arrays | {"rt_seconds": [[20], [21]]})
+    twins = pl.FeatureTable(samples=alone.samples, features=alone.features * 2, cells=cells)
+    found = [find_row(alone, anchor_of(twins, row), same_result=False) for row in (0, 1)]
+    assert found == [0, None]
 
 
 def test_another_ion_rescales_by_the_spectrum(tmp_path):

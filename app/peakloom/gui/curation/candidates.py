@@ -12,6 +12,7 @@ from peakloom.workflow.curation.groups import conflicts
 from peakloom.workflow.curation.likeness import cosine
 
 NEAREST = 40  # a compound is never farther from its row than so many others
+CLOSEST = 5
 NAMED_CONFLICTS = 5
 
 
@@ -34,6 +35,12 @@ def near_peaks(focus: Focus, column: int) -> tuple[list[int], list[Column]]:
         Column("Own area", peaks.values("area")[near], ",.0f"),
         Column("Now in feature", [holders.get(n) for n in near], ".0f"),
     ]
+
+
+def likeliest(columns: list[Column]) -> int:
+    """The line to offer first: of the closest few, the one whose spectrum is most alike."""
+    cosines = next(column for column in columns if column.heading == "Cosine").keys[:CLOSEST]
+    return int(np.nan_to_num(cosines).argmax()) if len(cosines) else 0
 
 
 def near_features(focus: Focus, wanted: int | None) -> tuple[list[int], list[Column]]:

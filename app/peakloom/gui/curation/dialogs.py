@@ -81,6 +81,7 @@ class ListQuestion(Question):
         self.table = DataTable("the list")
         self.table.view.setSelectionMode(RowView.SelectionMode.SingleSelection)
         self.table.fill(columns)
+        self.table.view.headings.setStretchLastSection(columns[-1].format is None)
         self.table.follow(first)
         self.table.view.doubleClicked.connect(self.accept)
         self.body.addWidget(self.table, 1)

@@ -166,7 +166,8 @@ class EditActions(QObject):
 
         def ask(found: tuple[list[int], list[Column]]) -> None:
             title = "Add Peak" if adding else "Merge Peaks"
-            dialog = self._ask(ListQuestion(self._tab, title, prompt, found[1], 0))
+            first = candidates.likeliest(found[1]) if focus.chosen_peak is None else 0
+            dialog = self._ask(ListQuestion(self._tab, title, prompt, found[1], first))
             dialog.on_choice(lambda n: self.submit(kind(focus.number, sample, found[0][n])))
 
         self._background.request(self, lambda: candidates.near_peaks(focus, column), ask)
@@ -191,7 +192,8 @@ class EditActions(QObject):
             f"Choose the feature that joins feature {focus.number}. A conflict is a sample with a "
             "peak in both: the larger peak stays, and the other leaves the table."
         )
-        dialog = ListQuestion(self._tab, "Merge", prompt, columns, 0)
+        first = 0 if anchor else candidates.likeliest(columns)
+        dialog = ListQuestion(self._tab, "Merge", prompt, columns, first)
         add_up = QCheckBox("Add up conflicting peaks instead")
         dialog.body.addWidget(add_up)
         self._ask(dialog).on_choice(

@@ -15,9 +15,10 @@ from peakloom.gui.state import Selection
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.clickable_panel import ClickablePanel
 from peakloom.gui.widgets.text import plain_label, single_line
+from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import NO_PEAK
 
-LEFT, RIGHT, BOTTOM, TOP = 1.35, 0.1, 0.42, 0.04  # inches; the samples' names are on the left
+LEFT, RIGHT, BOTTOM, TOP = 1.45, 0.1, 0.42, 0.04  # inches; the samples' names are on the left
 LINE_PIXELS, AXIS_PIXELS = 13, 46
 REACH_PIXELS = 12
 USUAL_STRENGTH = 3  # most peaks are far smaller than the largest
@@ -105,14 +106,17 @@ class MapPanel(QWidget):
 
     def draw(self, peaks: PeakMap, focus: Focus, anchor: Focus | None) -> None:
         (axes,), kept = self.plot.axes, self._shown is not None
-        across, self._shown = axes.get_xlim(), (peaks, focus, anchor)
+        (left, right), minutes = axes.get_xlim(), focus.feature.rt_seconds / SECONDS_IN_MINUTE
+        if self._shown and self._shown[1].number != focus.number and not left < minutes < right:
+            left, right = minutes - (right - left) / 2, minutes + (right - left) / 2
+        self._shown = peaks, focus, anchor
         strength = self.strength.value()
         brightness = peaks.brightness(self._bases, strength)
         with self.plot.redrawing():
             shown = brightness if self.gradation.isChecked() else np.ones(len(brightness))
             plot_map(axes, peaks, shown, focus, anchor)
         if kept:
-            axes.set_xlim(across)
+            axes.set_xlim(left, right)
 
     def _redraw(self) -> None:
         if self._shown:

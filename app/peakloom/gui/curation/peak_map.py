@@ -18,6 +18,7 @@ from peakloom.model.arrays import Floats, Integers
 
 PEAK_COLOUR, ROW_COLOUR = COLOURS[1], COLOURS[0]
 LONGEST_NAME = 18
+NAME_END = 7  # names differ at either end: by the date, or by the replicate
 NO_ROW = -1
 
 
@@ -81,15 +82,17 @@ def plot_map(
     axes.plot(peaks.minutes[own], peaks.column[own], color=ROW_COLOUR, linewidth=2.5, zorder=2)
     faces = np.tile(to_rgba(PEAK_COLOUR), (len(brightness), 1))
     faces[:, 3] = brightness
-    edges = np.where((peaks.row == NO_ROW)[:, None], to_rgba(GREY), to_rgba(PEAK_COLOUR, 0.5))
-    dots = axes.scatter(peaks.minutes, peaks.column, 22, linewidths=0.6, zorder=3)
+    edges = np.where((peaks.row == NO_ROW)[:, None], to_rgba(GREY), to_rgba(PEAK_COLOUR, 0.3))
+    dots = axes.scatter(peaks.minutes, peaks.column, 16, linewidths=0.6, zorder=3)
     dots.set(facecolor=faces, edgecolor=edges)
     for marked, marker, colour in ((focus, "s", ink()), (anchor, "o", ROW_COLOUR)):
         dot = peaks.find(marked.column, marked.peak) if marked else np.arange(0)
         style = {"marker": marker, "markersize": 12, "fillstyle": "none", "color": colour}
         axes.plot(peaks.minutes[dot], peaks.column[dot], zorder=4)[0].set(**style)
     names = [focus.table.samples[column] for column in peaks.columns]
-    labels = [n if len(n) <= LONGEST_NAME else f"…{n[1 - LONGEST_NAME :]}" for n in names]
+    labels = [
+        n if len(n) <= LONGEST_NAME else f"{n[: NAME_END + 3]}…{n[-NAME_END:]}" for n in names
+    ]
     axes.set_axis_on()
     axes.set_yticks(peaks.columns, labels, parse_math=False)
     axes.set_ylim(peaks.columns.stop - 0.5, peaks.columns.start - 0.5)

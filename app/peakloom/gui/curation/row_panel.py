@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from PyQt5.QtCore import pyqtSignal
@@ -67,6 +69,23 @@ class RowPanel(PlotPanel):
         self.handles.draw([], ())
         super().clear()
 
+    @contextmanager
+    def _replacing(self) -> Iterator[None]:
+        """As `redrawing`, but the axes keep their ticks, which are slow to make again."""
+        for axes in self.axes:
+            for artist in (*axes.lines, *axes.texts, axes.get_legend()):
+                if artist:
+                    artist.remove()
+            axes.set_title("", loc="left")
+            axes.relim()
+            axes.set_autoscale_on(True)
+        yield
+        for axes in self.axes:  # a title at a fixed height needs no labels measured
+            axes.set_title("", y=1)
+        self.toolbar.update()
+        self.toolbar.push_current()
+        self.canvas.draw_idle()  # type: ignore[no-untyped-call]
+
     def draw(self, picture: RowPicture) -> None:
         self._focus = focus = picture.focus
         row, feature, (spectrum, raw, profiles) = picture.traces, focus.feature, self.axes
@@ -77,7 +96,7 @@ class RowPanel(PlotPanel):
         where = "this sample" if focus.sample else "all samples"
         draggable = self.handles.enabled and bool(row.raw or row.profiles)
         self.hint.setText(f"  Drag bounds for {where}  " * draggable)
-        with self.redrawing():
+        with self._replacing():
             if picture.compared:
                 plot_likeness(spectrum, *picture.compared)
             elif feature.spectrum:

@@ -8,6 +8,7 @@ from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAction
 
 from peakloom.gui.curation.editing_tab import EditingTab
+from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.state import Selection
@@ -30,10 +31,10 @@ class ReviewTab(EditingTab):
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         super().build(actions)
-        self._places: list[Selection] = []
+        self._places: list[tuple[int | None, str | None]] = []  # by number, to outlast edits
         self._resume_at: int | None = None  # the line to go on from, if the selected one goes
         self.doubts = DataTable("doubts")
-        self.doubts.chosen.connect(lambda n: self.state.selection.set(self._places[n]))
+        self.doubts.chosen.connect(self._choose)
         self.doubts.view.addActions(self.edits.menu.actions())
         self.doubts.view.headings.setStretchLastSection(True)
         for name in ("Accept", "Mark Absent", "Integrate"):
@@ -50,7 +51,10 @@ class ReviewTab(EditingTab):
         self.doubts.view.setFocus()
 
     def load_table(self, document: Document | None, same: bool) -> None:
-        self.doubts.blockSignals(True)  # its lines are those of the table before
+        if not same:
+            self._places = []
+            self.doubts.fill([])
+            self.caption.clear()
         if document and (result := document.result):
             self._background.request(
                 self.doubts,
@@ -60,18 +64,18 @@ class ReviewTab(EditingTab):
 
     def refresh(self, document: Document) -> None:
         super().refresh(document)
-        if not self.doubts.signalsBlocked():
+        if self.state.selection.value.feature is not None:
             self.doubts.follow(self._selected())
 
     def _selected(self) -> int | None:
-        selection = self.state.selection.value
-        place = Selection(selection.feature, selection.sample)
+        focus = Focus.of(self.state)
+        place = (focus.number, focus.sample) if focus else (None, None)
         return self._places.index(place) if place in self._places else None
 
     def _fill(self, table: FeatureTable, doubts: list[Doubt], total: int, same: bool) -> None:
         features = [table.features[doubt.row] for doubt in doubts]
         samples = [None if d.column is None else table.samples[d.column] for d in doubts]
-        self._places = [Selection(d.row, name) for d, name in zip(doubts, samples, strict=True)]
+        self._places = [(f.number, name) for f, name in zip(features, samples, strict=True)]
         self.doubts.fill(
             [
                 Column("Doubt", [doubt.weight for doubt in doubts], ".2f"),
@@ -82,7 +86,6 @@ class ReviewTab(EditingTab):
                 Column("Reason", [doubt.reason for doubt in doubts]),
             ]
         )
-        self.doubts.blockSignals(False)
         share = f"The worst {len(doubts):,} of " * (len(doubts) < total)
         self.caption.setText(f"{share}{counted(total, 'doubt')}. {KEYS}" if total else NO_DOUBTS)
         line, self._resume_at = self._resume_at, None
@@ -100,5 +103,10 @@ class ReviewTab(EditingTab):
             self._go_to(line + 1)
 
     def _go_to(self, line: int) -> None:
-        if len(records := self.doubts.model.records) and not self.doubts.signalsBlocked():
-            self.state.selection.set(self._places[records[min(line, len(records) - 1)]])
+        if len(records := self.doubts.model.records):
+            self._choose(records[min(line, len(records) - 1)])
+
+    def _choose(self, record: int) -> None:
+        number, sample = self._places[record]
+        if focus := Anchor(number or 0, sample, None).focus(self.state):
+            self.state.selection.set(Selection(focus.row, sample))

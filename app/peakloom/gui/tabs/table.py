@@ -23,6 +23,7 @@ from peakloom.gui.curation.peak_map import read_map
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.features import KEY, FeatureModel
 from peakloom.gui.places import is_read_only
+from peakloom.gui.state import Selection
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
@@ -44,6 +45,8 @@ class TableTab(EditingTab):
     def build(self, actions: Mapping[str, QAction]) -> None:
         super().build(actions)
         self.undoing = UndoMenu(self, _bar_of(actions["open"]))
+        self._numbers: list[int | None] = []
+        self._new_row: int | None = None
         self.view = FeatureView()
         self.view.chosen.connect(self.state.selection.set)
         self.view.addActions(self.edits.menu.actions())
@@ -100,6 +103,9 @@ class TableTab(EditingTab):
         self.results.offer({info.number: _label_of(info) for info in document.results})
         self.results.follow(document.number)
         table = document.result.table
+        before, self._numbers = set(self._numbers), [f.number for f in table.features]
+        if same and self.state.selection.value.feature is None:  # it was changed in plain view
+            self._new_row = next((n for n, x in enumerate(self._numbers) if x not in before), None)
         size = counted(len(table.features), "feature"), counted(len(table.samples), "sample")
         lost, note = sum(bool(entry.problem) for entry in document.history), KEY
         if lost:
@@ -108,6 +114,10 @@ class TableTab(EditingTab):
         self.caption.setText(f"{' in '.join(size)}. {note}")
 
     def refresh(self, document: Document) -> None:
+        selection = self.state.selection.value
+        if self._new_row is not None and selection.feature is not None:
+            row, self._new_row = self._new_row, None
+            self.state.selection.set(Selection(row, selection.sample))
         super().refresh(document)
         self.view.show_selection(self.state.selection.value)
         self._read_map()

@@ -18,7 +18,15 @@ TIME_WEIGHT = 0.2  # the spectrum decides, and the time breaks a near tie
 
 
 def anchor_of(table: FeatureTable, row: int) -> dict[str, Any]:
-    """What identifies a compound whatever the numbering: its largest peaks, and its spectrum."""
+    """What identifies a compound whatever the numbering: its largest peaks, and its spectrum.
+
+    Its look-alikes go with it, so that an edit of one twin never falls on the other.
+    """
+    marks = _marks_of(table, row)
+    return marks | {"twins": [_marks_of(table, n) for n in _fits(table, marks) if n != row]}
+
+
+def _marks_of(table: FeatureTable, row: int) -> dict[str, Any]:
     times, feature = table.cells.rt_seconds[row], table.features[row]
     largest = np.argsort(-np.nan_to_num(table.cells.area[row]), kind="stable")
     cells = [n for n in largest.tolist() if np.isfinite(times[n])][:ANCHOR_CELLS]
@@ -33,9 +41,20 @@ def anchor_of(table: FeatureTable, row: int) -> dict[str, Any]:
 def find_row(table: FeatureTable, anchor: Mapping[str, Any], *, same_result: bool) -> int | None:
     if same_result:
         return next((n for n, f in enumerate(table.features) if f.number == anchor["number"]), None)
+    twins = [_fits(table, twin) for twin in anchor.get("twins", ())]
+    fits = {
+        row: fit
+        for row, fit in _fits(table, anchor).items()
+        if all(fit >= twin.get(row, 0) for twin in twins)
+    }
+    return max(fits, key=fits.__getitem__, default=None)
+
+
+def _fits(table: FeatureTable, anchor: Mapping[str, Any]) -> dict[int, float]:
+    """How well each row fits that could be the compound."""
     shared = [name for name in anchor["apexes"] if name in table.samples]
     if not shared:
-        return None
+        return {}
     columns = [table.samples.index(name) for name in shared]
     gaps = np.abs(table.cells.rt_seconds[:, columns] - [anchor["apexes"][name] for name in shared])
     gap = np.median(np.nan_to_num(gaps, nan=np.inf), axis=1)
@@ -48,7 +67,7 @@ def find_row(table: FeatureTable, anchor: Mapping[str, Any], *, same_result: boo
             and abs((anchor["mz"] or 0) - (feature.quant_mz or 0)) * bool(anchor["mz"]) < 0.05
         ):
             fits[row] = cosine - TIME_WEIGHT * gap[row] / SAME_APEX_SECONDS
-    return max(fits, key=fits.__getitem__, default=None)
+    return fits
 
 
 def peak_anchor_of(peaks: PeakList, position: int) -> dict[str, Any]:

@@ -67,7 +67,8 @@ def replay(draft: Draft, result: int, log: Sequence[Edit]) -> tuple[Entry, ...]:
             try:
                 _command_of(edit, draft, edit.result == result).apply(draft)
             except UsageError as error:
-                problem = str(error)
+                # An earlier table need not have what was labelled in a later one.
+                problem = None if (edit.result or 0) > result else str(error)
         history.append(Entry(edit, problem))
     return tuple(history)
 
@@ -99,6 +100,11 @@ def _command_of(edit: Edit, draft: Draft, same_result: bool) -> Command:
         fields["peak"] = anchors.find_peak(peaks, fields["peak"])
         if fields["peak"] is None:
             raise UsageError(f"{fields['sample']} no longer has that peak.")
+    present = set(draft.samples)  # samples may have left the study since
+    if kept := present.intersection(fields.get("samples", ())):
+        fields["samples"] = sorted(kept)
+    if kept := present.intersection(fields.get("bounds", ())):
+        fields["bounds"] = {name: fields["bounds"][name] for name in sorted(kept)}
     if "number" in fields and not same_result:
         fields["number"] = None
     return COMMANDS[edit.command](**fields)
