@@ -1,3 +1,5 @@
+from dataclasses import asdict
+
 import pytest
 from make_example import make_example
 from PyQt5.QtWidgets import QFileDialog
@@ -6,6 +8,9 @@ import peakloom as pl
 from peakloom.gui.tabs.process import ProcessTab
 from peakloom.gui.tabs.start import StartTab
 from peakloom.workflow.recipes import recipe_of
+from peakloom_plugins.aligners.metcofei import Settings as AlignerSettings
+from peakloom_plugins.importers.metcofei.config import SETTING_OF_KEY
+from peakloom_plugins.processors.metcofei.settings import Settings as ProcessorSettings
 
 
 @pytest.fixture
@@ -119,3 +124,20 @@ def test_real_methods_libraries_ladders_and_settings_files(
     recipe = recipe_of(project)
     assert recipe.libraries == (tmp_path / "library.msp",)
     assert recipe.values["aligner", "fragmentalign"]["ignore_mz"] == [73, 147]
+
+
+def test_met_cofeis_parameter_file_chooses_its_methods(tmp_path, window, drop, settle, monkeypatch):
+    values = asdict(ProcessorSettings()) | asdict(AlignerSettings())
+    values |= {"centroided": 1, "cutoff_mode": 0, "end_scan": 900, "window1_seconds": 7}
+    config = tmp_path / "config_para.csv"
+    config.write_text("".join(f"{key},{values[name]:g}\n" for key, name in SETTING_OF_KEY.items()))
+    (tmp_path / "a.csv").write_text("rt_seconds,area\n10,5\n")
+    drop(tmp_path)
+    window.tabs[StartTab].findings.methods_button.click()
+    settle()
+    tab = window.tabs[ProcessTab]
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(config), ""))
+    tab.load_button.click()
+    settle()
+    assert field(tab, "processor", "end_scan").text() == "900"
+    assert field(tab, "aligner", "window1_seconds").text() == "7"
