@@ -57,7 +57,7 @@ def assign(
 ) -> list[Calibration | None]:
     """Each sample's own ladder, else its batch's, else the study's. The first of each wins."""
     by_scope = {(c.sample, c.batch): c for c in reversed(calibrations)}
-    shared = [c for c in calibrations if c.sample is None]
+    shared = [c for c in by_scope.values() if c.sample is None]
     fallback = by_scope.get((None, None)) or (shared[0] if len(shared) == 1 else None)
     return [
         by_scope.get((s.name, None)) or by_scope.get((None, s.batch)) or fallback for s in samples

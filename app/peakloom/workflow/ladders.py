@@ -145,6 +145,23 @@ def check_fit(stored: StoredLadder, first_seconds: float, last_seconds: float) -
         )
 
 
+def check_given(store: Store, measured: Sequence[Column], stored: StoredLadder) -> None:
+    served = [column for column in measured if stored.batch in (None, column.sample.batch)]
+    if stored.batch is not None and not served:
+        raise InputError(stored.source, f"no sample is in the batch {stored.batch!r}")
+    if served and (span := _time_span(store, served)):
+        check_fit(stored, *span)
+
+
+def scope_of(stored: StoredLadder) -> tuple[str | None, str | None]:
+    return stored.sample, stored.batch
+
+
+def in_rank(ladders: Sequence[StoredLadder]) -> list[StoredLadder]:
+    """Of those that share a scope, the first is used."""
+    return sorted(ladders, key=lambda stored: (not stored.given, stored.batch or ""))
+
+
 def update_ladders(
     store: Store,
     columns: Sequence[Column],
@@ -154,17 +171,11 @@ def update_ladders(
 ) -> None:
     """Store the given ladders, and those in the project's ladder runs and spiked samples."""
     measured = [column for column in columns if column.sample.type is not SampleType.LADDER]
-    batches = {column.sample.batch for column in measured}
     for stored in given:
-        if stored.batch is not None and stored.batch not in batches:
-            raise InputError(stored.source, f"no sample is in the batch {stored.batch!r}")
-        if span := _time_span(
-            store, [c for c in measured if stored.batch in (None, c.sample.batch)]
-        ):
-            check_fit(stored, *span)
+        check_given(store, measured, stored)
         monitor.warn(describe(stored))
     earlier = store.annotations.ladders()
-    kept = [s for s in earlier if s.given and all(s.batch != new.batch for new in given)]
+    kept = [s for s in earlier if s.given and scope_of(s) not in map(scope_of, given)]
     runs = [column for column in columns if column.sample.type is SampleType.LADDER]
     spiked = measured if settings.spiked != "none" else []
     sources = [(c.sample.name, c.sample.type, c.sample.batch, c.peaks) for c in (*runs, *spiked)]
@@ -177,7 +188,7 @@ def update_ladders(
         with about(Path(stored.source)):
             calibration_of(stored, settings)
     with store.connection.writing():
-        store.annotations.put_ladders(sorted(ladders, key=lambda s: (not s.given, s.batch or "")))
+        store.annotations.put_ladders(in_rank(ladders))
         store.annotations.put(FOUND_KEY, key)
         # Ladders and the scale that they are read on change together; aligning may yet fail.
         remembered = StepChoices.of(store)

@@ -53,6 +53,8 @@ def test_a_peak_is_searched_and_named(project, example, window, show, user, answ
     user.type(tab.name, "<b>mine")
     assert selected_feature(window).name == "<b>mine"
     assert "<b>mine" in user.column(tab.peaks, "Name")
+    user.type(tab.comment, "checked")
+    assert selected_feature(window).comment == "checked"
     answer(example / "library.msp")
     user.click(tab.search_button)
     assert "spectrum alone" in tab.hits.caption.text()

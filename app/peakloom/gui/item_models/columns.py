@@ -39,11 +39,20 @@ class Column:
         text = self.text(record)
         return text.replace(",", "") if self.format else _as_text(text)
 
+    def prepared(self) -> Column:
+        """Do now, in the background, what filling and filtering a long table need."""
+        _ = self.folded, self.unknown
+        return self
+
+    @cached_property
+    def folded(self) -> list[str]:
+        return [self.text(record).casefold() for record in range(len(self.values))]
+
     @cached_property
     def keys(self) -> np.ndarray:
         if self.format:
             return np.array(self.values, float)
-        return np.array([(text or "").casefold() for text in self.values], object)
+        return np.array(self.folded, object)
 
     @cached_property
     def unknown(self) -> np.ndarray:
@@ -62,26 +71,19 @@ class ColumnModel(QAbstractTableModel):
         super().__init__()
         self.columns: Sequence[Column] = ()
         self.records = np.arange(0)
-        self._lines: list[str] | None = None
 
     def arrange(
         self, columns: Sequence[Column], words: Sequence[str], by: int, descending: bool
     ) -> None:
         """Keep the records that hold all `words`. Unknown values come last in either direction."""
         self.beginResetModel()
-        if columns is not self.columns:
-            self.columns, self._lines = columns, None
+        self.columns = columns
         records = np.arange(len(columns[0].values) if columns else 0)
         if 0 <= by < len(columns):
             ranks = np.unique(columns[by].keys, return_inverse=True)[1]
             records = np.lexsort((-ranks if descending else ranks, columns[by].unknown))
-        if words:
-            if self._lines is None:
-                self._lines = [
-                    "\t".join(column.text(record) for column in columns).casefold()
-                    for record in range(len(records))
-                ]
-            kept = np.array([all(word in line for word in words) for line in self._lines], bool)
+        for word in words if columns else ():
+            kept = np.any([[word in text for text in c.folded] for c in columns], axis=0)
             records = records[kept[records]]
         self.records = records
         self.endResetModel()

@@ -21,6 +21,8 @@ from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
 from peakloom.model import Feature, Hit, Result
 from peakloom.numerics.retention import retention_index
 from peakloom.workflow import name_feature
+from peakloom.workflow.curation.editing import edit
+from peakloom.workflow.curation.labels import Comment
 from peakloom.workflow.indexing import assign
 from peakloom.workflow.libraries import OpenLibrary, open_library, search_spectrum
 from peakloom.workflow.remembering import remembered_choices, use_as_standard
@@ -44,6 +46,9 @@ class PeaksTab(Tab):
         self.name.setPlaceholderText("The feature's name")
         self.name.returnPressed.connect(self._name)
         self.name_button = button("Name", self._name, "An empty name takes yours back.")
+        self.comment = QLineEdit()
+        self.comment.setPlaceholderText("Comment")
+        self.comment.editingFinished.connect(self._comment)
         self.standard_button = button("Use as Internal Standard", self._use_as_standard)
         self.search_button = button("Search This Peak", self._search, "In the open libraries.")
         self.peaks, self.hits = DataTable("peaks"), DataTable("hits")
@@ -59,6 +64,7 @@ class PeaksTab(Tab):
         top.addWidget(self.sample, 1)
         top.addWidget(self.name, 2)
         top.addWidget(self.name_button)
+        top.addWidget(self.comment, 2)
         top.addWidget(self.standard_button)
         tables, splitter = QSplitter(Qt.Orientation.Vertical), QSplitter()
         tables.addWidget(self.peaks)
@@ -107,7 +113,8 @@ class PeaksTab(Tab):
         self._sample, self._view, self._feature = sample, view, feature
         self.peaks.follow(view.position if view else None)
         self.name.setText(feature.name if feature else "")
-        for widget in (self.name, self.name_button, self.standard_button):
+        self.comment.setText(feature.comment if feature else "")
+        for widget in (self.name, self.name_button, self.comment, self.standard_button):
             widget.setEnabled(feature is not None)
         self.search_button.setEnabled(bool(view and view.peak.spectrum))
         is_standard = bool(feature and standard and standard in (str(feature.number), feature.name))
@@ -163,6 +170,12 @@ class PeaksTab(Tab):
         chosen = [] if self.hits.record is None else [self._hits[self.hits.record].entry]
         key = next((entry.inchikey for entry in chosen if entry.name == name), None)
         self.change(lambda path: name_feature(path, number, name or None, inchikey=key))
+
+    def _comment(self) -> None:
+        if self._feature and self.comment.isModified():
+            self.comment.setModified(False)
+            command = Comment(self._feature.number or 0, self.comment.text())
+            self.change(lambda path: edit(path, command))
 
     def _use_as_standard(self) -> None:
         if feature := self._feature:
