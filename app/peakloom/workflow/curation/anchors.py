@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from peakloom.model import FeatureTable, PeakList, Spectrum
+from peakloom.model import NO_PEAK, FeatureTable, PeakList, Spectrum
 from peakloom.numerics import nominal_spectrum
 
 ANCHOR_CELLS = 5
 ANCHOR_IONS = 30
 SAME_APEX_SECONDS = 1.5
 SAME_COSINE = 0.7
+PEAK_WEIGHT = 0.3
 TIME_WEIGHT = 0.2  # the spectrum decides, and the time breaks a near tie
 
 
@@ -33,6 +34,7 @@ def _marks_of(table: FeatureTable, row: int) -> dict[str, Any]:
     return {
         "number": feature.number,
         "apexes": {table.samples[n]: float(times[n]) for n in cells},
+        "peaks": {table.samples[n]: int(table.cells.peak[row, n]) for n in cells},
         "ions": list(_strongest_ions(feature.spectrum).items()),
         "mz": None if feature.spectrum else feature.quant_mz,
     }
@@ -58,10 +60,13 @@ def _fits(table: FeatureTable, anchor: Mapping[str, Any]) -> dict[int, float]:
     columns = [table.samples.index(name) for name in shared]
     gaps = np.abs(table.cells.rt_seconds[:, columns] - [anchor["apexes"][name] for name in shared])
     gap = np.median(np.nan_to_num(gaps, nan=np.inf), axis=1)
+    peaks = np.array([anchor.get("peaks", {}).get(name, NO_PEAK) for name in shared])
+    held = ((table.cells.peak[:, columns] == peaks) & (peaks != NO_PEAK)).mean(axis=1)
     ions, fits = dict(anchor["ions"]), {}
     for row in np.flatnonzero(gap < SAME_APEX_SECONDS).tolist():
         feature = table.features[row]
-        cosine = _likeness(ions, feature.spectrum)
+        # Holding the very same peaks makes up for a consensus that new samples have shifted.
+        cosine = _likeness(ions, feature.spectrum) + PEAK_WEIGHT * held[row]
         if (
             cosine > SAME_COSINE
             and abs((anchor["mz"] or 0) - (feature.quant_mz or 0)) * bool(anchor["mz"]) < 0.05
