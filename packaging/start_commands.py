@@ -53,6 +53,7 @@ def show_example(environment: Environment) -> int:
 
     say("Processing the simulated example study.")
     options: list[str | Path] = ["--project", project, "--samples", sheet, "--out", results]
+    options += ["--library", example / "library.msp"]
     if status := environment.run("peakloom", "run", example / "runs", *options):
         return status
     print(f"The simulated example's table is {results / 'features.csv'}", flush=True)

@@ -11,13 +11,22 @@ import pytest
 GIVE_UP_SECONDS = 120
 
 
+def heed_ctrl_c():
+    """A test run that was started in the background hands down its deafness to Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def stuck(study, run_command):
     """A run that has stored s1, and whose worker will never finish s2."""
     hanging = study.folder / "hanging"
     study.add_run("s2", attributes={"hang_once": str(hanging)})
     with subprocess.Popen(
-        run_command, stderr=subprocess.PIPE, text=True, start_new_session=True
+        run_command,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=None if sys.platform == "win32" else heed_ctrl_c,
     ) as process:
         try:
             assert "Finding peaks: 33%\n" in iter(process.stderr.readline, "")

@@ -145,3 +145,11 @@ def test_another_laboratorys_library_names_a_simulated_study(shared, listed):
     assert figures["cell_error"] <= 0.01
     assert figures["area_error_p90"] <= 0.045
     assert figures["named_right"] >= max(65, 4 * figures["named_wrong"])
+
+
+def test_two_ions_name_a_feature_only_with_retention(listed):
+    sparse = [replace(COMPOUNDS[0], ions={74: 1, 87: 0.6}), *COMPOUNDS[1:]]
+    library = listed.library(sparse)
+    assert names(searched(listed, library, listed.usual_peaks(compounds=sparse))) == NAMES
+    blind = listed.run(libraries=library, settings={"search.use_retention": False})
+    assert names(blind) == [None, *NAMES[1:]]

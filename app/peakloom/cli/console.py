@@ -10,7 +10,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeE
 
 from peakloom.workflow import Monitor
 
-LINES_FOR_A_STAGE = 10  # where there is no terminal to draw a bar on
+LINES_FOR_A_STAGE = 4  # where there is no terminal to draw a bar on
 
 
 def say(message: str) -> None:

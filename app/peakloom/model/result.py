@@ -28,7 +28,8 @@ class Result:
     """The study, alignment and table list the same samples in the same order.
 
     `hits` holds each feature's library matches by its number, best first. `notes` are sentences
-    on what the search learned. Exporters always get `statistics`; others ask for them.
+    on what the search learned, and on edits that found no place here.
+    Exporters always get `statistics`; others ask for them.
     """
 
     study: Study

@@ -18,8 +18,7 @@ from peakloom.numerics.masses import nominal_mass
 from peakloom.numerics.similarity import CORRELATIONS, COSINE, NIST, NIST_REVERSE, Array
 
 FIRST_BATCH = 64
-# A spectrum cannot be recognised from less than this share of its signal, or from fewer ions.
-LEAST_COVERED, LEAST_IONS = 0.15, 2
+LEAST_COVERED = 0.15  # a spectrum cannot be recognised from a smaller share of its signal
 ROUNDING = 1e-4  # bounds are summed in single precision
 
 
@@ -116,7 +115,7 @@ def _condense(
                     count += 1
                 heights[count - 1] += intensity[point]
                 top, inside = max(top, heights[count - 1]), inside + intensity[point]
-        if inside < LEAST_COVERED * total or count - start < LEAST_IONS:
+        if inside < LEAST_COVERED * total:
             count = start
         least = np.sort(heights[start:count])[-most] if count - start > most else 0.0
         end, count = count, start

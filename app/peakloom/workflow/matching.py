@@ -27,6 +27,7 @@ OTHER_PHASE_SCATTER = 0.03
 FIEHN_UNITS = 400  # in one unit of the alkane scale, roughly
 SPECTRA_ALONE = "Names rest on the spectra alone."
 _HANDEDNESS = re.compile(r"^(?:(?:DL|D|L|\([-+±]\))-)+")
+LEAST_IONS = 3  # fewer match too many compounds, unless retention agrees too
 RIVAL_MARGIN = 0.02
 HIGH_SCORE, MEDIUM_SCORE = 0.8, 0.7
 
@@ -73,7 +74,7 @@ def match_features(
                 hits[row] += _search(feature.spectrum, library, index, deviations, settings)
     kept = max(settings.hits, 5)  # naming needs alternatives, however few are shown
     hits = [sorted(found, key=lambda hit: -hit.score)[:kept] for found in hits]
-    named = _choose_names(hits, settings.min_score)
+    named = _choose_names(features, hits, settings.min_score)
     shown = [
         [h for n, h in enumerate(found) if n < settings.hits or h.confidence] for found in named
     ]
@@ -117,7 +118,8 @@ def _with_match_factors(
     indexes = [LibraryIndex(spectra, covered, score) for score in ("nist", "nist-reverse")]
     completed, start = [], 0
     for feature, found in zip(features, hits, strict=True):
-        chosen = np.arange(start, start := start + len(found))
+        chosen = np.arange(start, start + len(found))
+        start += len(found)
         factors = (
             [index.scores(feature.spectrum, chosen).tolist() for index in indexes]
             if feature.spectrum
@@ -218,9 +220,17 @@ def _same_compound(a: LibraryEntry, b: LibraryEntry) -> bool:
     return len(names) == 1 or (a.inchikey is not None and a.inchikey == b.inchikey)
 
 
-def _choose_names(hits: list[list[Hit]], least: float) -> list[list[Hit]]:
+def _choose_names(
+    features: Sequence[Feature], hits: list[list[Hit]], least: float
+) -> list[list[Hit]]:
     """Give each entry to one feature at most, so that the scores above `least` sum highest."""
-    options = [(row, hit) for row, found in enumerate(hits) for hit in found if hit.score >= least]
+    options = [
+        (row, hit)
+        for row, found in enumerate(hits)
+        for hit in found
+        if hit.score >= least
+        and (len(features[row].spectrum or ()) >= LEAST_IONS or hit.retention_deviation is not None)
+    ]
     columns = {key: n for n, key in enumerate(dict.fromkeys(id(hit.entry) for _, hit in options))}
     gain = np.zeros((len(hits), len(columns)))
     for row, hit in options:
