@@ -55,3 +55,11 @@ def test_copied_rows_are_safe_to_paste(table, user):
     select_all.trigger()
     copy.trigger()
     assert QApplication.clipboard().text().splitlines()[2:] == ["\t'=1+1", "20\t", "-3\tAlpha acid"]
+
+
+def test_a_record_is_scrolled_to_straight_after_filling(table, qtbot):
+    table.fill([Column("Number", range(500), "d")])
+    table.follow(400)
+    qtbot.wait(10)
+    view = table.view
+    assert view.viewport().rect().contains(view.visualRect(view.currentIndex()).center())

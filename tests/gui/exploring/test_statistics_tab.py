@@ -15,6 +15,8 @@ def test_the_figures_are_the_projects_and_points_select(project, window, show, u
     scores, volcano, values = tab.panel.axes
     (contrast,) = expected.contrasts
     assert user.column(tab.table, "CV control")[0] == f"{expected.cv['control'][0]:.1%}"
+    areas = expected.area[0, 1:]  # the blank comes first
+    assert user.column(tab.table, "CV in all")[0] == f"{areas.std(ddof=1) / areas.mean():.1%}"
 
     best = int(np.nanargmin(contrast.p))
     user.click_point(volcano, (contrast.log2_fold_change[best], -np.log10(contrast.p[best])))

@@ -19,9 +19,8 @@ from peakloom.model import Marker
 TIME = "Time (min)"
 
 
-def plot_markers(axes: Axes, trace: Trace | None, markers: Sequence[Marker], current: int) -> None:
-    if trace:
-        axes.plot(trace.rt_seconds / SECONDS_IN_MINUTE, trace.intensity, color=ink(), linewidth=0.8)
+def plot_markers(axes: Axes, trace: Trace, markers: Sequence[Marker], current: int) -> None:
+    axes.plot(trace.rt_seconds / SECONDS_IN_MINUTE, trace.intensity, color=ink(), linewidth=0.8)
     place = {"transform": axes.get_xaxis_transform(), "va": "top", "rotation": 90}
     for row, marker in enumerate(markers):
         if not math.isnan(minutes := marker.rt_seconds / SECONDS_IN_MINUTE):
@@ -30,7 +29,7 @@ def plot_markers(axes: Axes, trace: Trace | None, markers: Sequence[Marker], cur
             label = shortened(marker.name or ("?" if math.isnan(marker.ri) else f"{marker.ri:g}"))
             text = axes.text(minutes, 1, label, place, fontsize=FONT_SIZE - 1, parse_math=False)
             text.set(ha="right", clip_on=True, fontweight="bold" if row == current else "normal")
-    decorate(axes, f"Markers on {trace.sample}" if trace else "Markers", TIME, "Counts")
+    decorate(axes, f"Markers on {trace.sample}", TIME, "Counts")
     axes.margins(x=0.01)
     fit_height(axes)
 

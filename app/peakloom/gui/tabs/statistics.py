@@ -25,15 +25,19 @@ from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.normalisation_form import NormalisationForm
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
-from peakloom.model import Contrast, PeakloomError, Result, Statistics
+from peakloom.model import Contrast, PeakloomError, Result, SampleType, Statistics
 from peakloom.model.arrays import Floats
+from peakloom.numerics.normalisation import quietly
+from peakloom.numerics.statistics import variation
 from peakloom.workflow.analysis import analyse
+from peakloom.workflow.quality import of_type
 from peakloom.workflow.remembering import remember_statistics, remembered_choices
 from peakloom.workflow.steps import StatisticsSettings
 
 NO_TABLE = "There is no table of compounds to analyse. The Process tab makes one."
 NO_STANDARD = "Choose the internal standard."
 MOST_COMPONENTS = 4
+LOADINGS_LISTED = 2
 MOST_GROUPS_SUMMED_UP = 4
 
 
@@ -161,7 +165,8 @@ class StatisticsTab(Tab):
                 if volcano in points:
                     ring(volcano, points[volcano][row], name)
                 if sample and sample in table.samples:
-                    ring(values, points[values][table.samples.index(sample)], sample)
+                    ring(values, points[values][table.samples.index(sample)], "")
+                    values.set_xlabel(f"Ringed: {shortened(sample)}", parse_math=False)
         if shown == self._drawn:
             for axes, (across, up) in views.items():
                 axes.set(xlim=across, ylim=up)
@@ -202,8 +207,8 @@ def _summary_of(analysis: Analysis) -> str:
     found = analysis.statistics
     if analysis.problem:
         return f"These settings are not in use, and raw areas are shown. {analysis.problem}"
-    variation = [("the QC samples", found.qc_cv), *found.cv.items()]
-    medians = [f"{np.nanmedian(cv):.0%} in {name}" for name, cv in variation if (cv >= 0).any()]
+    groups = [("the QC samples", found.qc_cv), *found.cv.items()]
+    medians = [f"{np.nanmedian(cv):.0%} in {name}" for name, cv in groups if (cv >= 0).any()]
     listing = ", ".join(medians[:MOST_GROUPS_SUMMED_UP])
     return " ".join(found.steps or ["Raw areas."]) + (f" Median CV: {listing}." if medians else "")
 
@@ -221,10 +226,18 @@ def _columns_of(result: Result, found: Statistics, contrast: Contrast | None) ->
             Column("p", contrast.p, ".2g"),
             Column("q", contrast.q, ".2g"),
         ]
+    measured = found.area[:, of_type(result.study.samples, SampleType.SAMPLE)]
+    with quietly():
+        median = np.nanmedian(measured, axis=1)
+    loadings = found.components.loadings.T[:LOADINGS_LISTED] if found.components else ()
     return [
         *columns,
+        Column("Found in", np.isfinite(measured).sum(axis=1), "d"),
+        Column("Median area", median, ",.0f"),
+        Column("CV in all", variation(measured), ".1%"),
         Column("CV in QCs", found.qc_cv, ".1%"),
         *(Column(f"CV {shortened(group)}", cv, ".1%") for group, cv in found.cv.items()),
         Column("Over blank", found.blank_ratio, ",.1f"),
+        *(Column(f"PC{n} loading", values, ".3f") for n, values in enumerate(loadings, start=1)),
         Column("Flags", [", ".join(f.flags) for f in features]),
     ]

@@ -94,23 +94,17 @@ class DataTable(QWidget):
         row = int(rows[0]) if len(rows) else -1
         if row != self.view.currentIndex().row():
             self.view.clearSelection()
+            self.view.doItemsLayout()  # or a table that was just filled could not scroll there
             self.view.follow(row, 0)
 
     def selected_records(self) -> list[int]:
-        return [int(self.model.records[row]) for row in self._selected_rows()]
+        return [int(self.model.records[row]) for row in self.view.selected_rows()]
 
     def copy(self) -> None:
         """The selected rows under their headings, or all rows if none is selected."""
         if clipboard := QApplication.clipboard():
-            rows = self._selected_rows() or range(self.model.rowCount())
+            rows = self.view.selected_rows() or range(self.model.rowCount())
             clipboard.setText(self.model.pasted(rows))
-
-    def _selected_rows(self) -> list[int]:
-        selection = self.view.selectionModel()
-        assert selection is not None
-        blocks = selection.selection()
-        spans = (range(blocks[n].top(), blocks[n].bottom() + 1) for n in range(len(blocks)))
-        return sorted({row for span in spans for row in span})
 
     def _arrange(self, columns: Sequence[Column]) -> None:
         headings, words = self.view.headings, self.filter.text().casefold().split()

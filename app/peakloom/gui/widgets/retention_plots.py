@@ -40,7 +40,10 @@ class RetentionPlots(QSplitter):
         same = bool(trace and self._trace and trace.sample == self._trace.sample)
         self._trace = trace
         with self.above.redrawing(keep_zoom=same):
-            plot_markers(self.above.axes[0], trace, markers, current)
+            if trace:
+                plot_markers(self.above.axes[0], trace, markers, current)
+            else:
+                explain_absence(self.above.axes[0], "No raw signal to show markers on.")
 
     def show_curves(
         self,
