@@ -57,6 +57,8 @@ def test_every_plugin_loads():
 @pytest.mark.parametrize("processor", PROCESSORS, ids=name_of)
 def test_each_combination_finds_every_compound_and_its_amounts(runs, processor, aligner):
     path, offered = runs.with_suffix(".peakloom"), processor.gives | {Need.RAW_SIGNAL}
+    if offered & {Need.MZ, Need.SPECTRA}:
+        offered |= {Need.MASSES}
     for reviser, quantifier in later_steps(PROCESSORS.index(processor) + ALIGNERS.index(aligner)):
         methods = chosen(processor, aligner, reviser, quantifier)
         if not all(plugin.needs <= offered for plugin in (aligner, reviser, quantifier) if plugin):
