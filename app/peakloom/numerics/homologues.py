@@ -53,10 +53,6 @@ class Homologues:
     def certain(self) -> bool:
         return sum(self.confirmed) >= LEAST_MOLECULAR_IONS
 
-    @property
-    def evenly_stepped(self) -> bool:
-        return len(set(np.diff(self.carbons).tolist())) == 1
-
 
 def find_homologues(peaks: PeakList, series: Series) -> Homologues | None:
     """The chain of peaks whose molecular ions and spacing best fit rising carbon numbers."""
