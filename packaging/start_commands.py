@@ -48,7 +48,7 @@ def show_example(environment: Environment) -> int:
     sheet = example / "samples.csv"
     if not sheet.exists():  # the generator writes it last
         say("Making the simulated example study.")
-        if environment.run("python", example.parent / "make_example.py", example):
+        if environment.run("peakloom", "example", example):
             raise SetupError("The simulated example could not be made; the cause is above.")
 
     say("Processing the simulated example study.")

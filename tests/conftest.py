@@ -21,6 +21,19 @@ def shared():
     return folder
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _home_of_wider_fixtures(tmp_path_factory):
+    os.environ["PEAKLOOM_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Each test has its own preferences and plugin folder."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("PEAKLOOM_HOME", str(folder))
+    return folder
+
+
 @pytest.fixture
 def listed(tmp_path):
     from support.listed_study import ListedStudy

@@ -5,10 +5,10 @@ import shutil
 
 import numpy as np
 import pytest
-from make_example import make_example
-from simulated_runs import Scans, write_andi
 
 import peakloom
+from peakloom_example.runs import Scans, write_andi
+from peakloom_example.study import make_example
 
 
 @pytest.fixture(scope="module")

@@ -4,13 +4,13 @@ from itertools import cycle, islice
 
 import numpy as np
 import pytest
-from simulated_runs import Elution, Instrument, simulate_scans, write_andi
 from support.simulated import compounds
 from support.toy_study import Recorder
 
 import peakloom
 from peakloom import Aligner, Need, Processor, Quantifier, Reviser
 from peakloom.workflow.registry import Registry
+from peakloom_example.runs import Elution, Instrument, simulate_scans, write_andi
 
 REGISTRY = Registry.installed()
 PROCESSORS, ALIGNERS, REVISERS, QUANTIFIERS = map(

@@ -92,7 +92,7 @@ class Plugin(ABC, Generic[SettingsT]):
     summary: ClassVar[str] = ""
     version: ClassVar[str] = "1"
     settings: ClassVar[type[Any]] = NoSettings
-    api_version: ClassVar[int] = API_VERSION
+    api_version: ClassVar[int] = 1  # a plugin that does not say was written for the first
 
 
 class Importer(Plugin[SettingsT]):

@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from PyQt5.QtCore import QMimeData, QPoint, QSettings, Qt, QUrl
+from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
 from PyQt5.QtGui import QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QApplication
 from support.toy_study import ToyStudy, install_toys
@@ -11,9 +11,7 @@ from peakloom.gui.window import MainWindow
 
 
 @pytest.fixture(autouse=True)
-def own_preferences(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("preferences")
-    QSettings.setPath(QSettings.IniFormat, QSettings.UserScope, str(folder))
+def one_worker(home):
     set_worker_count(1)
 
 

@@ -5,9 +5,9 @@ from PyQt5.QtWidgets import QApplication, QCheckBox
 
 from peakloom import State
 from peakloom.gui.state import Selection
+from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.review import ReviewTab
 from peakloom.gui.tabs.start import StartTab
-from peakloom.gui.tabs.table import TableTab
 
 
 class User:
@@ -67,7 +67,7 @@ def user(study, window, qtbot, settle, show):
     study.run()
     window.open_project(study.project)
     settle()
-    return User(window, qtbot, settle, show(TableTab))
+    return User(window, qtbot, settle, show(AlignmentTab))
 
 
 def lines(widget):
@@ -99,7 +99,7 @@ def test_undo_works_from_any_tab_and_after_reopening(user, study, show, qtbot):
     assert user.numbers == [3]
     qtbot.keyClick(show(StartTab), Qt.Key_Z, Qt.ControlModifier)
     user.settle()
-    history = show(TableTab).history
+    history = show(AlignmentTab).history
     assert user.numbers == [2, 3]
     assert lines(history) == ["As processed", "Delete feature 1", "Undone: Delete feature 2"]
     user.press(Qt.Key_Y, Qt.ControlModifier)

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from peakloom.gui.item_models.samples import SampleModel
 from PyQt5.QtCore import Qt
 
 import peakloom as pl
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.features import FeatureModel
-from peakloom.gui.item_models.samples import SampleModel
 from peakloom.gui.palette import styles_of
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.gui.wording import folded

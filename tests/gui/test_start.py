@@ -3,7 +3,6 @@ import sys
 import threading
 
 import pytest
-from make_example import make_example
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog
 from support.toy_plugins import ToyProcessor
@@ -14,6 +13,7 @@ from peakloom.gui.preferences import own_folder, set_worker_count
 from peakloom.gui.tabs.start import StartTab
 from peakloom.gui.window import MainWindow
 from peakloom.workflow import list_plugins
+from peakloom_example.study import make_example
 
 
 @pytest.fixture
@@ -167,7 +167,7 @@ def test_the_example_is_made_and_opened(window, settle, tmp_path, monkeypatch):
     small = tmp_path / "small.py"
     small.write_text(
         f"import pathlib, sys; sys.path.append({str(example.GENERATOR.parent)!r})\n"
-        "from make_example import make_example\n"
+        "from peakloom_example.study import make_example\n"
         "make_example(pathlib.Path(sys.argv[1]), replicates=1, compounds=6)"
     )
     monkeypatch.setattr(example, "GENERATOR", small)

@@ -8,8 +8,8 @@ from PyQt5.QtWidgets import QApplication
 from peakloom import Project
 from peakloom.gui import traces
 from peakloom.gui.state import Selection
+from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.chromatograms import ChromatogramsTab
-from peakloom.gui.tabs.table import TableTab
 
 
 def curves(axes):
@@ -29,7 +29,7 @@ def click(qtbot, view, row, column):
 
 
 def test_a_clicked_cell_shows_its_spectrum_signal_and_profiles(opened, show, settle, qtbot):
-    tab = show(TableTab)
+    tab = show(AlignmentTab)
     click(qtbot, tab.view, 1, tab.model.column_of("s2"))
     settle()
     assert opened.state.selection.value == Selection(1, "s2")
@@ -46,7 +46,7 @@ def test_a_clicked_cell_shows_its_spectrum_signal_and_profiles(opened, show, set
 
 
 def test_sorting_keeps_the_selection_and_keys_follow_the_new_order(opened, show, qtbot):
-    tab = show(TableTab)
+    tab = show(AlignmentTab)
     click(qtbot, tab.view, 0, 0)
     headings = tab.view.headings
     place = QPoint(headings.sectionViewportPosition(tab.model.column_of("s1")) + 20, 8)
@@ -77,7 +77,7 @@ def test_the_base_peak_can_replace_the_total(study, window, show, settle):
 
 def test_the_tabs_share_one_selection(opened, show, qtbot):
     click(qtbot, show(ChromatogramsTab).samples, 2, 0)
-    table = show(TableTab)
+    table = show(AlignmentTab)
     assert table.model.sample_at(table.view.currentIndex().column()) == "s10"
     click(qtbot, table.view, 1, table.model.column_of("s1"))
     chromatograms = show(ChromatogramsTab)
@@ -112,13 +112,13 @@ def test_dragging_a_box_zooms(opened, show, qtbot):
 def test_a_large_study_overlays_a_spread_with_the_selected_sample(opened, show, monkeypatch):
     monkeypatch.setattr(traces, "MOST_OVERLAID", 1)
     opened.state.select_sample("s10")
-    for axes in (show(TableTab).panel.axes[1], show(ChromatogramsTab).panel.axes[0]):
+    for axes in (show(AlignmentTab).panel.axes[1], show(ChromatogramsTab).panel.axes[0]):
         assert curves(axes).keys() == {"s1", "s10"}
         assert axes.get_title("left").endswith("(2 of 3 samples)")
 
 
 def test_reads_leave_the_gui_thread_and_a_late_answer_is_dropped(opened, show, monkeypatch):
-    tab, signal = show(TableTab), Project.signal
+    tab, signal = show(AlignmentTab), Project.signal
     threads, started, release = set(), threading.Event(), threading.Event()
 
     def held_up_once(*arguments):
@@ -132,7 +132,7 @@ def test_reads_leave_the_gui_thread_and_a_late_answer_is_dropped(opened, show, m
     opened.state.selection.set(Selection(2))
     started.wait(60)
     opened.state.selection.set(Selection(1))
-    show(TableTab)
+    show(AlignmentTab)
     release.set()
     opened.background.stop()
     QApplication.processEvents()

@@ -13,9 +13,9 @@ from support.toy_plugins import ToyAligner
 import peakloom as pl
 from peakloom.gui import application, open_window
 from peakloom.gui.tabs import TABS
+from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.chromatograms import ChromatogramsTab
 from peakloom.gui.tabs.start import StartTab
-from peakloom.gui.tabs.table import TableTab
 
 
 def test_without_a_project_every_tab_says_what_to_do(window, show):
@@ -30,7 +30,7 @@ def test_a_chosen_project_opens_on_its_table_and_closes(study, window, settle, m
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(study.project), ""))
     window.tabs[StartTab].open_button.click()
     settle()
-    assert window.tabs[TableTab].isVisible()
+    assert window.tabs[AlignmentTab].isVisible()
     assert window.windowTitle() == "study.peakloom - Peakloom"
     project = window.state.document.value.project
     window.menu_actions["close"].trigger()
@@ -69,24 +69,24 @@ def test_an_unfinished_project_shows_its_signal_and_reloads(study, window, settl
     window.open_project(study.project)
     settle()
     assert len(window.tabs[ChromatogramsTab].panel.axes[0].lines) == 3
-    assert "no table yet" in show(TableTab).advice.text()
+    assert "no table yet" in show(AlignmentTab).advice.text()
     study.run()
     window.menu_actions["reload"].trigger()
     settle()
-    assert window.tabs[TableTab].view.isVisible()
+    assert window.tabs[AlignmentTab].view.isVisible()
 
 
 def test_an_empty_table_is_explained(study, window, settle):
     study.run(study.add_run("flat", []))
     window.open_project(study.project)
     settle()
-    assert "No compound was found" in window.tabs[TableTab].advice.text()
+    assert "No compound was found" in window.tabs[AlignmentTab].advice.text()
 
 
 def test_peak_lists_alone_say_what_they_lack(study, window, show):
     study.run(study.write("a.toy", "peaks", lists={"a": [(10, 99, 7)]}))
     window.open_project(study.project)
-    for kind in (TableTab, ChromatogramsTab):
+    for kind in (AlignmentTab, ChromatogramsTab):
         for axes in show(kind).panel.axes:
             assert "no " in axes.texts[0].get_text().lower()
     assert window.errors.isHidden()
@@ -97,7 +97,7 @@ def test_the_users_words_stay_text(study, window, show):
     lists = study.write("a.toy", "peaks", lists={name: [(20, 73, 1)]})
     study.run([study.runs, lists], samples=study.sheet({"name": "s1", "group": group}))
     window.open_project(study.project)
-    model = show(TableTab).model
+    model = show(AlignmentTab).model
     tooltip = model.headerData(model.column_of(name), Qt.Horizontal, Qt.ToolTipRole)
     assert "&lt;b&gt;$\\broken$ &amp; co" in tooltip
     panel = show(ChromatogramsTab).panel

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from scipy import stats
-from simulated_compounds import invent_compound
 
 from peakloom import Spectrum
 from peakloom.numerics.library_index import LibraryIndex
 from peakloom.numerics.similarity import SCORES
+from peakloom_example.compounds import invent_compound
 
 ALL = np.ones(600, bool)
 

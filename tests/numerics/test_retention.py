@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from simulated_compounds import alkane, invent_compound
 
 from peakloom import Calibration, Ladder, Marker, Peak, PeakList, Spectrum
 from peakloom.numerics.homologues import ALKANES, FAMES, find_homologues
 from peakloom.numerics.retention import is_outside, retention_index, retention_time
 from peakloom.numerics.retention_relation import learn_relation
+from peakloom_example.compounds import alkane, invent_compound
 
 LADDER = Ladder([Marker(rt_seconds=t, ri=ri) for t, ri in [(110, 800), (210, 900), (810, 1100)]])
 

@@ -36,7 +36,7 @@ def machine(tmp_path, monkeypatch):
                 program = commands.Environment(state.root).program(name)
                 program.parent.mkdir(parents=True, exist_ok=True)
                 program.touch()
-        if "make_example.py" in line:
+        if "peakloom example" in line:
             command[-1].mkdir()
             (command[-1] / "samples.csv").touch()
         failed = state.failing is not None and state.failing in line
@@ -72,7 +72,9 @@ def test_without_a_display_it_processes_and_points_to_the_table(machine, capsys)
     machine.missing = {"libGL.so.1"}
     status, ran = machine.start()
     assert status == 0
-    assert all(step in ran for step in ("-m venv", "pip install", "make_example", "peakloom run"))
+    assert all(
+        step in ran for step in ("-m venv", "pip install", "peakloom example", "peakloom run")
+    )
     assert "peakloom gui" not in ran and "apt-get" not in ran
     printed = capsys.readouterr().out
     assert "no display" in printed and "features.csv" in printed

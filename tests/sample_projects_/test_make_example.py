@@ -2,11 +2,11 @@ import csv
 
 import numpy as np
 import pytest
-from make_example import make_example
-from simulated_compounds import alkane
-from simulated_runs import Elution, Instrument, simulate_scans
 
 import peakloom
+from peakloom_example.compounds import alkane
+from peakloom_example.runs import Elution, Instrument, simulate_scans
+from peakloom_example.study import make_example
 from peakloom_plugins.importers.msp import MspImporter
 from peakloom_plugins.importers.runs.andi import AndiImporter
 from peakloom_plugins.importers.sheet import SheetImporter

@@ -77,11 +77,11 @@ def test_damage_anywhere_in_a_blob_is_noticed_or_harmless():
     blob, noticed = blobs.pack({"a": values}), 0
     for position in range(len(blob)):
         damaged = blob[:position] + bytes([blob[position] ^ 0x10]) + blob[position + 1 :]
-        with pytest.raises(blobs.DamagedBlob):
+        with pytest.raises(blobs.Damaged):
             blobs.unpack(blob[:position])
         try:
             assert blobs.unpack(damaged)[0]["a"].tolist() == values.tolist()
-        except blobs.DamagedBlob:
+        except blobs.Damaged:
             noticed += 1
     assert noticed > 0.9 * len(blob)
 

@@ -32,7 +32,7 @@ def add_to_names(suffix):
 @pytest.fixture
 def read_only(monkeypatch):
     # File modes do not bind an administrator, so they cannot be relied on here.
-    monkeypatch.setattr(file, "_is_writable", lambda path: False)
+    monkeypatch.setattr(file, "is_writable", lambda path: False)
 
 
 def test_a_closed_project_is_one_marked_file(path):

@@ -3,9 +3,9 @@
 import csv
 
 import numpy as np
-from simulated_compounds import Compound, invent_compound, msp_record
 
 import peakloom
+from peakloom_example.compounds import Compound, invent_compound, msp_record
 
 COUNT = 16
 INDICES = np.linspace(1050, 1950, COUNT)

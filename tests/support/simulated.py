@@ -1,10 +1,10 @@
 """Small simulated runs with known truth, and the `auto` methods applied to them in memory."""
 
 import numpy as np
-from simulated_compounds import invent_compound
-from simulated_runs import Instrument, simulate_scans
 
 from peakloom import Context, Run, Sample, Study, nominal_mass
+from peakloom_example.compounds import invent_compound
+from peakloom_example.runs import Instrument, simulate_scans
 from peakloom_plugins.aligners.auto import AutoAligner
 from peakloom_plugins.processors.auto import AutoProcessor
 from peakloom_plugins.quantifiers.auto import AutoQuantifier

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from simulated_compounds import Compound
 from support.listed_study import COMPOUNDS, COUNT
 
 import peakloom
 from peakloom import Flag, PeakloomError
+from peakloom_example.compounds import Compound
 
 TYPICAL = np.geomspace(1e4, 1e6, COUNT)[:, None]
 

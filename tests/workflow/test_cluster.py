@@ -6,10 +6,10 @@ import socket
 
 import pytest
 from distributed import Client, LocalCluster
-from make_example import make_example
 
 import peakloom
 from peakloom.workflow import cluster
+from peakloom_example.study import make_example
 
 
 class LosingAWorker(peakloom.Monitor):

@@ -2,13 +2,13 @@ import json
 
 import numpy as np
 import pytest
-from simulated_compounds import Compound, alkane
 from support.listed_study import COMPOUNDS, INDICES, seconds_of
 from typer.testing import CliRunner
 
 import peakloom
 from peakloom import Flag, InputError, PeakloomError
 from peakloom.cli.commands import app
+from peakloom_example.compounds import Compound, alkane
 
 ALKANE_MINUTES = [
     *(1.558, 1.856, 2.255, 2.736, 3.269, 3.826, 4.388, 4.933, 5.467, 5.976, 6.463, 6.938, 7.389),

@@ -2,11 +2,14 @@
 
 import io
 import multiprocessing
+import os
 import sys
 
 
 def main() -> None:
     multiprocessing.freeze_support()
+    # Python starts each worker with the current folder on its path, and that may be a project's.
+    os.environ["PYTHONSAFEPATH"] = "1"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     # Imported here because every worker process imports this module as it starts.

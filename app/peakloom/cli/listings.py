@@ -8,7 +8,7 @@ from dataclasses import asdict
 from peakloom.model import Calibration, SettingInfo
 from peakloom.model.settings import plain_value
 from peakloom.workflow import PluginInfo
-from peakloom.workflow.registry import is_default
+from peakloom.workflow.registry import is_default, switch_key
 
 
 def summary_lines(summary: Mapping[str, object]) -> Iterator[str]:
@@ -45,7 +45,7 @@ def plugin_record(info: PluginInfo) -> dict[str, object]:
 
 
 def plugin_lines(infos: Sequence[PluginInfo]) -> Iterator[str]:
-    working = [info for info in infos if not info.error]
+    working = [info for info in infos if info.usable]
     for kind in dict.fromkeys(info.kind for info in working):
         yield f"{str(kind).capitalize()}s"
         for info in (info for info in working if info.kind == kind):
@@ -56,6 +56,9 @@ def plugin_lines(infos: Sequence[PluginInfo]) -> Iterator[str]:
     if failed := [info for info in infos if info.error]:
         yield "Not loaded"
         yield from (f"  {info.name} (from {info.origin}): {info.error}" for info in failed)
+    if disabled := [info for info in infos if info.disabled]:
+        yield "Disabled"
+        yield from (f"  {switch_key(info)}" for info in disabled)
 
 
 def _setting_line(setting: SettingInfo) -> str:

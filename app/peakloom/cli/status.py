@@ -10,6 +10,7 @@ import typer
 
 from peakloom.cli.console import say
 from peakloom.model import Cancelled, PeakloomError, UsageError
+from peakloom.workflow.planning import ChangedFile
 
 FAILED = 1
 WRONG_USAGE = 2
@@ -17,8 +18,13 @@ SOME_SKIPPED = 3
 INTERRUPTED = 130  # what shells expect after Ctrl-C
 
 
+def debugging(context: typer.Context, debug: bool) -> bool:
+    """`--debug` may stand before the command or after it."""
+    return debug or bool(context.find_root().params.get("debug"))
+
+
 @contextmanager
-def reported(debug: bool) -> Iterator[None]:
+def reported(context: typer.Context, debug: bool) -> Iterator[None]:
     try:
         yield
     except (KeyboardInterrupt, Cancelled):
@@ -27,9 +33,11 @@ def reported(debug: bool) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except Exception as error:
-        if debug:
+        if debugging(context, debug):
             traceback.print_exc()
-        if isinstance(error, PeakloomError):
+        if isinstance(error, ChangedFile):
+            say(f"Error: {error} with --replace.")
+        elif isinstance(error, PeakloomError):
             say(f"Error: {error}")
         else:
             say(f"Unexpected error: {type(error).__name__}: {error}. --debug shows where.")

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from peakloom.gui.example import GENERATOR
 from peakloom.gui.help import GUIDE, about
 from peakloom.gui.state import Observable, ViewState
 
@@ -21,6 +20,10 @@ class Commands(Protocol):
     def choose_project(self) -> None: ...
 
     def open_example(self) -> None: ...
+
+    def choose_alignment(self, *, folder: bool) -> None: ...
+
+    def show_plugins(self) -> None: ...
 
     def choose_export(self) -> None: ...
 
@@ -48,7 +51,6 @@ class Action:
     run: Callable[[Commands], object] | None = None
     switch: Callable[[ViewState], Observable[bool]] | None = None
     needs_project: bool = False
-    offered: bool = True
     starts_section: bool = False
 
 
@@ -72,7 +74,19 @@ ACTIONS = (
         menu="&File",
         text="Open the &Simulated Example",
         run=lambda window: window.open_example(),
-        offered=GENERATOR.is_file(),
+    ),
+    Action(
+        name="import_file",
+        menu="&File",
+        text="&Import Alignment from File…",
+        run=lambda window: window.choose_alignment(folder=False),
+        starts_section=True,
+    ),
+    Action(
+        name="import_folder",
+        menu="&File",
+        text="Import Alignment from &Folder…",
+        run=lambda window: window.choose_alignment(folder=True),
     ),
     Action(
         name="export",
@@ -81,6 +95,12 @@ ACTIONS = (
         shortcut="Ctrl+E",
         run=lambda window: window.choose_export(),
         needs_project=True,
+    ),
+    Action(
+        name="plugins",
+        menu="&File",
+        text="&Plugins…",
+        run=lambda window: window.show_plugins(),
         starts_section=True,
     ),
     Action(

@@ -13,14 +13,16 @@ from peakloom.gui.palette import GroupStyle, styles_of
 from peakloom.model import Result, Sample, Warp
 from peakloom.workflow import Project
 from peakloom.workflow.curation.replay import Entry
-from peakloom.workflow.viewing import ResultInfo, result_with_history
+from peakloom.workflow.discovery import natural_order
+from peakloom.workflow.viewing import ResultInfo, result_with_history, searched_libraries
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Document:
     """`result` is None until a table has been made. `styles` and `warps` go by sample name.
 
-    `number` is that of `result`, among the project's `results`.
+    `number` is that of `result`, among the project's `results`. `samples` include any that were
+    `removed` from the study while that result still has them.
     """
 
     project: Project
@@ -31,18 +33,26 @@ class Document:
     number: int | None = None
     results: tuple[ResultInfo, ...] = ()
     history: tuple[Entry, ...] = ()
+    removed: frozenset[str] = frozenset()
+    libraries: tuple[Path, ...] = ()
 
     @classmethod
     def open(cls, path: Path, number: int | None = None) -> Document:
         """With the current result, or the one of that number."""
         with ExitStack() as on_failure:
             project = on_failure.enter_context(Project(path))
-            samples = tuple(project.samples())
+            named = {sample.name: sample for sample in project.samples()}
+            libraries = searched_libraries(project)
             results, result = tuple(project.results()), None
             history: tuple[Entry, ...] = ()
             if results:
                 number, result, history = result_with_history(project, number)
             on_failure.pop_all()
+        removed = {
+            s.name: s for s in (result.study.samples if result else ()) if s.name not in named
+        }
+        named |= removed
+        samples = tuple(named[name] for name in sorted(named, key=natural_order))
         warps = dict.fromkeys((sample.name for sample in samples), Warp())
         if result:
             warps.update(zip(result.alignment.samples, result.alignment.warps, strict=True))
@@ -55,6 +65,8 @@ class Document:
             number=number,
             results=results,
             history=history,
+            removed=frozenset(removed),
+            libraries=libraries,
         )
 
     def strongest_feature(self) -> int | None:

@@ -1,33 +1,25 @@
-"""The simulated example study. Its generator comes with the source tree, not with the package."""
+"""Opening the simulated example study, which is kept in the user's own folder."""
 
 from __future__ import annotations
 
-import subprocess
-import sys
 from pathlib import Path
 
 from peakloom.gui.jobs import Jobs
-from peakloom.gui.preferences import own_folder
-from peakloom.model import PeakloomError
+from peakloom.workflow.example import LIBRARY, RUNS, SHEET, write_example
+from peakloom.workflow.home import own_folder
 from peakloom.workflow.recipes import recipe_of
-
-GENERATOR = Path(__file__).resolve().parents[3] / "sample_projects" / "make_example.py"
 
 
 def open_example(jobs: Jobs) -> None:
     """Make and process it the first time. After that, the project has it all."""
-    folder = own_folder() / "example"
-    jobs.process_after(lambda: _prepare(folder), folder / "simulated.peakloom")
+    project = own_folder() / "example" / "simulated.peakloom"
+    jobs.process_after(lambda: _prepare(project), project)
 
 
-def _prepare(folder: Path) -> dict[str, object]:
-    sheet, project = folder / "samples.csv", folder / "simulated.peakloom"
-    if not sheet.exists():  # the generator writes it last
-        command = [sys.executable, str(GENERATOR), str(folder)]
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-        if done.returncode:
-            cause = done.stderr.strip().rpartition("\n")[2]
-            raise PeakloomError(f"The simulated example could not be made: {cause}")
+def _prepare(project: Path) -> dict[str, object]:
+    folder = project.parent
+    if not (folder / SHEET).exists():
+        write_example(folder)
     if (recipe := recipe_of(project)).methods:
         return recipe.options()  # it stays as the user left it
-    return {"inputs": folder / "runs", "samples": sheet, "libraries": [folder / "library.msp"]}
+    return {"inputs": folder / RUNS, "samples": folder / SHEET, "libraries": [folder / LIBRARY]}

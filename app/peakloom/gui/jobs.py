@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,10 +13,11 @@ from PyQt5.QtCore import QObject, pyqtSignal
 from peakloom import workflow
 from peakloom.gui.document import Document
 from peakloom.gui.preferences import worker_count
+from peakloom.gui.widgets.error_bar import Remediable
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
-from peakloom.workflow.planning import listed
-from peakloom.workflow.recipes import recipe_of, remember_libraries
+from peakloom.workflow.planning import ChangedFile, listed
+from peakloom.workflow.recipes import recipe_of
 
 T = TypeVar("T")
 
@@ -47,7 +49,6 @@ class Jobs(QObject):
     progressed = pyqtSignal(str, float)
     warned = pyqtSignal(str)
     ended = pyqtSignal(str)
-    remarked = pyqtSignal(str)  # a line for the status bar, from work that is no job
     failed = pyqtSignal(BaseException)
     processed = pyqtSignal(object, bool)  # the Document, and whether the work was finished
 
@@ -115,20 +116,40 @@ class Jobs(QObject):
 
     def process_after(self, prepare: Callable[[], dict[str, Any]], project: Path) -> None:
         """`prepare` is called in the background, and returns the options."""
+        self.remake(project, lambda path, **more: workflow.run(project=path, **prepare() | more))
+
+    def remake(self, project: Path, make: Callable[..., workflow.Report], **options: Any) -> None:
+        """`make` takes the project and the options of `run`."""
         jobs = worker_count()
 
-        def work(monitor: workflow.Monitor) -> workflow.Report:
-            options, report = prepare(), None
+        def work(path: Path, monitor: workflow.Monitor) -> str:
             try:
-                report = workflow.run(project=project, jobs=jobs, monitor=monitor, **options)
-                if libraries := options.get("libraries"):
-                    remember_libraries(project, libraries)
-                return report
+                return _summary_of(make(path, jobs=jobs, monitor=monitor, **options))
+            except ChangedFile as error:
+                again = partial(self.remake, project, make, **options | {"replace": True})
+                raise Remediable(f"{error}.", "Replace the Sample", again) from error
+
+        self.change("Processing", project, work, STOPPED)
+
+    def change(
+        self,
+        title: str,
+        project: Path,
+        work: Callable[[Path, workflow.Monitor], str],
+        stopped: str = "Stopped.",
+    ) -> None:
+        """A job that returns a line for the user. However it ends, the project is shown anew."""
+
+        def changing(monitor: workflow.Monitor) -> str:
+            line = None
+            try:
+                line = work(project, monitor)
+                return line
             finally:
                 if project.is_file():
-                    self.processed.emit(Document.open(project), report is not None)
+                    self.processed.emit(Document.open(project), line is not None)
 
-        self.start("Processing", work, _summary_of, STOPPED)
+        self.start(title, changing, str, stopped)
 
 
 def _summary_of(report: workflow.Report) -> str:

@@ -33,7 +33,6 @@ def _add(menu: QMenu, action: Action, commands: Commands) -> QAction:
     if action.needs_project:
         item.setEnabled(state.document.value is not None)
         state.document.watch(lambda: item.setEnabled(state.document.value is not None))
-    item.setVisible(action.offered)
     if action.starts_section:
         menu.addSeparator()
     menu.addAction(item)

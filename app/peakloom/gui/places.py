@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from peakloom.gui.preferences import own_folder
+from peakloom.workflow.home import own_folder
+from peakloom.workflow.viewing import is_writable
 
 
 def writable_folder(wanted: Path) -> Path:
@@ -15,5 +16,4 @@ def writable_folder(wanted: Path) -> Path:
 
 
 def is_read_only(project: Path) -> bool:
-    """SQLite keeps its journal beside the file, so the folder counts too."""
-    return not (os.access(project, os.W_OK) and os.access(project.resolve().parent, os.W_OK))
+    return not is_writable(project)

@@ -1,4 +1,4 @@
-"""What the window remembers between sessions. None of it changes a result."""
+"""What the window remembers from one start to the next. None of it changes a result."""
 
 from __future__ import annotations
 
@@ -6,16 +6,13 @@ from pathlib import Path
 
 from PyQt5.QtCore import QSettings
 
+from peakloom.workflow.home import own_folder
+
 MOST_RECENT = 8
 
 
 def _store() -> QSettings:
-    return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "Peakloom", "window")
-
-
-def own_folder() -> Path:
-    """Where the preferences are, and the example study."""
-    return Path(_store().fileName()).parent
+    return QSettings(str(own_folder() / "window.ini"), QSettings.Format.IniFormat)
 
 
 def recent_projects() -> list[Path]:
@@ -38,8 +35,8 @@ def set_worker_count(count: int | None) -> None:
     _store().setValue("workers", count or 0)
 
 
-def prefers_dark() -> bool:
-    return bool(_store().value("dark", False, bool))
+def prefers_dark(default: bool = False) -> bool:
+    return bool(_store().value("dark", default, bool))
 
 
 def set_prefers_dark(dark: bool) -> None:

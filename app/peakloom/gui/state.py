@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from peakloom.gui.document import Document
+from peakloom.workflow.libraries import OpenLibrary
 
 T = TypeVar("T")
 
@@ -27,6 +28,17 @@ class Observable(Generic[T]):
             self.value = value
             for watcher in self._watchers:
                 watcher()
+
+
+class Shelf(Observable[tuple[OpenLibrary, ...]]):
+    """The open libraries. They stay open from one project to the next."""
+
+    def put(self, library: OpenLibrary) -> None:
+        """It takes the place of an earlier reading of its file."""
+        self.set((*(other for other in self.value if other.path != library.path), library))
+
+    def remove(self, library: OpenLibrary) -> None:
+        self.set(tuple(other for other in self.value if other is not library))
 
 
 @dataclass(frozen=True)
@@ -59,6 +71,8 @@ class ViewState:
         self.selection = Observable(Selection())
         self.corrected_times = Observable(True)
         self.dark = Observable(False)
+        self.shelf = Shelf(())
+        self.plugin_changes = Observable(0)  # how often the user has switched one on or off
 
     def show(self, document: Document | None) -> None:
         """Take over `document`, and close the one before it."""

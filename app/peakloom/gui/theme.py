@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 from matplotlib import rc, rcParams
 from PyQt5.QtGui import QColor, QPalette
@@ -28,6 +29,13 @@ DARK = Theme(ink="#E6E6E6", paper="#1F2124", frame="#303338")
 
 def current_theme() -> Theme:
     return DARK if rcParams["text.color"] == DARK.ink else LIGHT
+
+
+@cache
+def desktop_is_dark() -> bool:
+    """By the palette that Qt began with, so it must be asked before any theme is applied."""
+    palette = QApplication.palette()
+    return palette.color(Role.Window).lightness() < palette.color(Role.WindowText).lightness()
 
 
 def apply_theme(theme: Theme) -> None:

@@ -23,23 +23,36 @@ from peakloom.gui.example import open_example
 from peakloom.gui.export_dialog import ExportDialog
 from peakloom.gui.help import shortcuts, show_page
 from peakloom.gui.menus import build_menus
-from peakloom.gui.places import is_read_only
+from peakloom.gui.places import is_read_only, writable_folder
+from peakloom.gui.plugins_dialog import PluginsDialog
 from peakloom.gui.preferences import prefers_dark, remember_project, set_prefers_dark
 from peakloom.gui.state import ViewState
-from peakloom.gui.tabs import TABS, Tab
+from peakloom.gui.tabs.alignment import AlignmentTab
+from peakloom.gui.tabs.base import Tab
+from peakloom.gui.tabs.chromatograms import ChromatogramsTab
+from peakloom.gui.tabs.library import LibraryTab
+from peakloom.gui.tabs.peaks import PeaksTab
 from peakloom.gui.tabs.process import ProcessTab
+from peakloom.gui.tabs.retention import RetentionTab
+from peakloom.gui.tabs.review import ReviewTab
 from peakloom.gui.tabs.samples import SamplesTab
 from peakloom.gui.tabs.start import StartTab
-from peakloom.gui.theme import DARK, LIGHT, apply_theme
+from peakloom.gui.tabs.statistics import StatisticsTab
+from peakloom.gui.theme import DARK, LIGHT, apply_theme, desktop_is_dark
 from peakloom.gui.widgets.error_bar import ErrorBar
+from peakloom.gui.widgets.findings import ask_for_project
 from peakloom.gui.widgets.job_bar import JobBar
 from peakloom.gui.widgets.text import plain_label
 from peakloom.model import PeakloomError
 from peakloom.workflow import PluginInfo, list_plugins
+from peakloom.workflow.remaking import import_alignment
 
 TITLE = "Peakloom"
 FIRST_SIZE = 1340, 700  # fits a 1366x768 screen with its title bar and task bar
-SIGNAL_POSITION, TABLE_POSITION = 3, 6  # of the tabs that a project opens on
+TABS: tuple[type[Tab], ...] = (
+    *(StartTab, SamplesTab, ProcessTab, ChromatogramsTab, PeaksTab),
+    *(RetentionTab, AlignmentTab, ReviewTab, LibraryTab, StatisticsTab),
+)
 READ_ONLY = "Read-only: to edit this project, copy it to a folder that you can write to."
 
 
@@ -47,7 +60,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.state = ViewState()
-        self.state.dark.set(prefers_dark())
+        self.state.dark.set(prefers_dark(default=desktop_is_dark()))
         apply_theme(DARK if self.state.dark.value else LIGHT)
         self.state.dark.watch(self._change_theme)
         self.background = Background(self)
@@ -149,8 +162,7 @@ class MainWindow(QMainWindow):
         if document is None:
             self.show_tab(StartTab)
         elif is_new:
-            position = TABLE_POSITION if document.result else SIGNAL_POSITION
-            self.show_tab(next(kind for kind in TABS if kind.position == position))
+            self.show_tab(AlignmentTab if document.result else ChromatogramsTab)
 
     def _name_project(self, document: Document | None) -> None:
         read_only = document is not None and is_read_only(document.project.path)
@@ -173,12 +185,29 @@ class MainWindow(QMainWindow):
     def open_example(self) -> None:
         open_example(self.background.jobs)
 
+    def choose_alignment(self, *, folder: bool) -> None:
+        """Into the open project. With none open, it asks where to save a new one."""
+        title, document = "Another Tool's Alignment", self.state.document.value
+        if folder:
+            name = QFileDialog.getExistingDirectory(self, title)
+        else:
+            name = QFileDialog.getOpenFileName(self, title)[0]
+        if not name:
+            return
+        path = Path(name)
+        suggested = writable_folder(path.parent) / f"{path.stem}.peakloom"
+        if project := document.project.path if document else ask_for_project(self, suggested):
+            self.background.jobs.remake(project, import_alignment, alignment=path)
+
+    def show_plugins(self) -> None:
+        PluginsDialog(self, self.state, self.background).open()
+
     def choose_export(self) -> None:
         self.errors.hide()
         self.background.request(ExportDialog, list_plugins, self._offer_exporters)
 
     def _offer_exporters(self, plugins: list[PluginInfo]) -> None:
-        exporters = [info for info in plugins if info.kind == "exporter" and not info.error]
+        exporters = [info for info in plugins if info.kind == "exporter" and info.usable]
         if (document := self.state.document.value) is None or document.result is None:
             self.errors.show_error(PeakloomError("There is no table to export yet."))
         elif not exporters:

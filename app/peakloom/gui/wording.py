@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 
 from peakloom.model import Feature
+from peakloom.workflow.recipes import METHOD_KINDS
+from peakloom.workflow.standards import PROPERTY as STANDARDS
+from peakloom.workflow.viewing import ResultInfo
 
 SECONDS_IN_MINUTE = 60  # the window shows minutes, as instruments' own software does
 LONGEST_LABEL = 32
@@ -33,6 +36,14 @@ def counted(number: int, noun: str) -> str:
 def feature_title(feature: Feature) -> str:
     title = f"Feature {feature.number} at {feature.rt_seconds / SECONDS_IN_MINUTE:.3f} min"
     return f"{title}: {feature.name}" if feature.name else title
+
+
+def result_label(info: ResultInfo) -> str:
+    words = [s.plugin for s in info.steps if s.kind in METHOD_KINDS or s.plugin == STANDARDS]
+    if all(step.kind != "aligner" for step in info.steps):
+        words.insert(0, "imported")
+    made = f"{info.created.astimezone():%d %b %H:%M}"
+    return f"Result {info.number}: {', '.join(dict.fromkeys(words))} ({made})"
 
 
 def share_shown(shown: int, total: int) -> str:

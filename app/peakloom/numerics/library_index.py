@@ -15,7 +15,14 @@ from peakloom.model import Spectrum
 from peakloom.model.arrays import offsets_of
 from peakloom.numerics import similarity
 from peakloom.numerics.masses import nominal_mass
-from peakloom.numerics.similarity import CORRELATIONS, COSINE, NIST, NIST_REVERSE, Array
+from peakloom.numerics.similarity import (
+    CORRELATIONS,
+    COSINE,
+    NIST,
+    NIST_REVERSE,
+    Array,
+    Correlating,
+)
 
 FIRST_BATCH = 64
 LEAST_COVERED = 0.15  # a spectrum cannot be recognised from a smaller share of its signal
@@ -28,7 +35,14 @@ class LibraryIndex:
     Spectra are compared on those, from the entry's lowest mass up to the library's highest.
     """
 
-    def __init__(self, spectra: Sequence[Spectrum], covered: Array, score: str) -> None:
+    def __init__(
+        self,
+        spectra: Sequence[Spectrum],
+        covered: Array,
+        score: str,
+        rule: Correlating | None = None,
+    ) -> None:
+        self._rule = rule or Correlating()
         self._kind = similarity.SCORES[score]
         self._size = len(spectra)
         mz = np.concatenate([np.empty(0), *(spectrum.mz for spectrum in spectra)])
@@ -46,7 +60,7 @@ class LibraryIndex:
     def _prepare(
         self, offsets: Array, masses: Array, intensity: Array
     ) -> tuple[Array, Array, Array, Array]:
-        most = similarity.MOST_FRAGMENTS if self._kind == CORRELATIONS else len(self._covered)
+        most = self._rule.max_ions if self._kind == CORRELATIONS else len(self._covered)
         whole = self._kind in (NIST, NIST_REVERSE)
         prepared: tuple[Array, Array, Array, Array] = _condense(
             offsets, masses, intensity, self._covered, most, whole
@@ -68,7 +82,9 @@ class LibraryIndex:
 
     def _score(self, query: Array, ions: Array, chosen: Array) -> Array:
         entries = self._offsets, self._masses, self._heights, self._low
-        scores: Array = similarity.score_entries(self._kind, query, ions, *entries, chosen)
+        scores: Array = similarity.score_entries(
+            self._kind, query, ions, *entries, chosen, self._rule
+        )
         return scores
 
     def search(
@@ -76,7 +92,7 @@ class LibraryIndex:
     ) -> tuple[Array, Array]:
         """The best entries that reach `least`, and their scores, each times its `factor`."""
         query, ions = self._query(spectrum)
-        bound = _bounds(self._kind, query, ions, *self._postings, self._low)
+        bound = _bounds(self._kind, query, ions, *self._postings, self._low, self._rule)
         factor = np.ones(self._size) if factor is None else factor
         bound = bound * factor
         waiting = np.flatnonzero(bound >= max(least, ROUNDING))
@@ -166,7 +182,14 @@ def _invert(
 
 @njit(cache=True, nogil=True)
 def _bounds(
-    kind: int, query: Array, ions: Array, starts: Array, entries: Array, weights: Array, low: Array
+    kind: int,
+    query: Array,
+    ions: Array,
+    starts: Array,
+    entries: Array,
+    weights: Array,
+    low: Array,
+    rule: Correlating,
 ) -> Array:
     cross, shared = np.zeros(len(low), np.float32), np.zeros(len(low), np.float32)
     norm_from = np.zeros(len(query) + 1)
@@ -191,6 +214,6 @@ def _bounds(
                 bound[entry] = cosine + ROUNDING
             elif kind != CORRELATIONS:
                 bound[entry] = (cosine**2 + 1) / 2
-            elif cosine >= similarity.LEAST_COSINE:
-                bound[entry] = (cosine + 1) / 2 + ROUNDING
+            elif cosine >= rule.cutoffs[1]:
+                bound[entry] = similarity.weighted(rule, 1.0, cosine, 1.0) + ROUNDING
     return bound

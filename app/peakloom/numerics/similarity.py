@@ -7,7 +7,7 @@ except that the query's ions below `low` are passed over.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -23,17 +23,27 @@ SCORES = {
     "fragmentalign": CORRELATIONS,
 }
 
-# The defaults of FragmentAlign's manual, sections 3-7-1 and 4.
-MOST_FRAGMENTS, LEAST_FRAGMENTS = 20, 5
-LEAST_COSINE, LEAST_COMMON = 0.5, 0.2
+
+class Correlating(NamedTuple):
+    """The parameters B to J of FragmentAlign's score (its manual, sections 3-7-1 and 4).
+
+    `weights` are of Pearson's, the cosine and Spearman's. `cutoffs` add the share of common ions.
+    """
+
+    max_ions: int = 20
+    min_ions: int = 5
+    weights: tuple[float, ...] = (0.0, 1.0, 1.0)
+    cutoffs: tuple[float, ...] = (0.0, 0.5, 0.0, 0.2)
 
 
 @njit(cache=True, nogil=True)
-def score(kind: int, query: Array, ions: Array, masses: Array, heights: Array, low: int) -> float:
+def score(
+    kind: int, query: Array, ions: Array, masses: Array, heights: Array, low: int, rule: Correlating
+) -> float:
     if kind == COSINE:
         return _cosine(query, ions, masses, heights, low)
     if kind == CORRELATIONS:
-        return _correlations(query, ions, masses, heights, low)
+        return _correlations(query, ions, masses, heights, low, rule)
     return _match_factor(query, ions, masses, heights, low, kind == NIST_REVERSE)
 
 
@@ -84,10 +94,12 @@ def _match_factor(
 
 
 @njit(cache=True, nogil=True)
-def _correlations(query: Array, ions: Array, masses: Array, heights: Array, low: int) -> float:
-    """FragmentAlign's score: the mean of cosine and Spearman's correlation, or 0 if rejected.
+def _correlations(
+    query: Array, ions: Array, masses: Array, heights: Array, low: int, rule: Correlating
+) -> float:
+    """FragmentAlign's score: a weighted mean of three correlations, or 0 if rejected.
 
-    Both spectra must already be cut to their `MOST_FRAGMENTS` strongest ions.
+    Both spectra must already be cut to their `max_ions` strongest ions.
     """
     x, y = np.zeros(len(ions) + len(masses)), np.zeros(len(ions) + len(masses))
     count = common = listed = 0
@@ -99,15 +111,21 @@ def _correlations(query: Array, ions: Array, masses: Array, heights: Array, low:
         if mass >= low and mass not in masses:
             x[count] = query[mass]
             count += 1
-    if min(listed, len(masses)) < LEAST_FRAGMENTS or common < LEAST_COMMON * count:
+    if min(listed, len(masses)) < rule.min_ions or common < rule.cutoffs[3] * count:
         return 0.0
     x, y = x[:count], y[:count]
     cosine, pearson = _centred_cosine(x, y, 0.0, 0.0), _centred_cosine(x, y, x.mean(), y.mean())
     middle = (count - 1) / 2
     spearman = _centred_cosine(_ranks(x), _ranks(y), middle, middle)
-    return (
-        (cosine + spearman) / 2 if cosine >= LEAST_COSINE and min(pearson, spearman) >= 0 else 0.0
-    )
+    if pearson < rule.cutoffs[0] or cosine < rule.cutoffs[1] or spearman < rule.cutoffs[2]:
+        return 0.0
+    return weighted(rule, pearson, cosine, spearman)
+
+
+@njit(cache=True, nogil=True)
+def weighted(rule: Correlating, pearson: float, cosine: float, spearman: float) -> float:
+    a, b, c = rule.weights
+    return max((a * pearson + b * cosine + c * spearman) / (a + b + c), 0.0)
 
 
 @njit(cache=True, nogil=True)
@@ -139,10 +157,11 @@ def score_entries(
     heights: Array,
     low: Array,
     chosen: Array,
+    rule: Correlating,
 ) -> Array:
     """The score of each `chosen` entry, of many that are joined end to end."""
     scores = np.empty(len(chosen))
     for n, entry in enumerate(chosen):
-        start, end = offsets[entry], offsets[entry + 1]
-        scores[n] = score(kind, query, ions, masses[start:end], heights[start:end], low[entry])
+        own = slice(offsets[entry], offsets[entry + 1])
+        scores[n] = score(kind, query, ions, masses[own], heights[own], low[entry], rule)
     return scores

@@ -7,18 +7,20 @@ from typing import Self
 
 from peakloom.store.annotations import Annotations
 from peakloom.store.connection import Connection
+from peakloom.store.edit_log import EditLog
 from peakloom.store.inputs import Inputs
 from peakloom.store.results import Results
 
 
 class Store:
-    """An open project. With `write`, a project that does not exist yet is created."""
+    """An open project. With `write`, it keeps other writers out, and is created if it is new."""
 
     def __init__(self, path: Path, *, write: bool = False) -> None:
         self.connection = Connection(path, write=write)
         self.inputs = Inputs(self.connection)
         self.results = Results(self.connection, self.inputs)
         self.annotations = Annotations(self.connection)
+        self.edits = EditLog(self.connection)
 
     def __enter__(self) -> Self:
         return self

@@ -1,11 +1,10 @@
-"""What is laid over the tables: ladders, library hits, remembered settings and a person's edits."""
+"""What is laid over the tables: ladders, library hits and remembered settings."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from datetime import UTC, datetime
 from typing import Any
 
 from peewee import JOIN
@@ -13,6 +12,7 @@ from peewee import JOIN
 from peakloom.model import Confidence, Hit, Ladder, LibraryEntry, Marker
 from peakloom.store import tables
 from peakloom.store.connection import Connection
+from peakloom.store.properties import get_property, put_property
 from peakloom.store.value_codecs import decode_spectrum, encode_spectrum
 
 ENTRY_FIELDS = ("name", "ri", "rt_seconds", "inchikey", "formula", "cas")
@@ -34,16 +34,16 @@ class StoredLadder:
     sample: str | None = None
     batch: str | None = None
 
+    @classmethod
+    def from_plain(cls, values: Mapping[str, Any]) -> StoredLadder:
+        """The inverse of `dataclasses.asdict`."""
+        markers = tuple(Marker(**marker) for marker in values["ladder"]["markers"])
+        return cls(**{**values, "ladder": Ladder(markers)})
 
-@dataclass(frozen=True, kw_only=True)
-class Edit:
-    """One command of a person's, made while looking at the result numbered `result`."""
 
-    command: str
-    arguments: Mapping[str, Any]
-    result: int | None = None
-    created: str = ""
-    undone: bool = False
+def search_record(result: int) -> str:
+    """The property that holds a search's key, notes and settings."""
+    return f"search.{result}"
 
 
 class Annotations:
@@ -52,15 +52,10 @@ class Annotations:
 
     def get(self, name: str) -> Any:
         """A property of the project; None if it was never set."""
-        query = tables.Property.select(tables.Property.value).where(tables.Property.name == name)
-        with self._connection.reading() as database:
-            return query.scalar(database)
+        return get_property(self._connection, name)
 
     def put(self, name: str, value: object) -> None:
-        if value != self.get(name):
-            query = tables.Property.insert(name=name, value=value).on_conflict_replace()
-            with self._connection.writing() as database:
-                query.execute(database)
+        put_property(self._connection, name, value)
 
     def ladders(self) -> list[StoredLadder]:
         ladder = tables.Ladder
@@ -120,28 +115,16 @@ class Annotations:
                         spectrum=encode_spectrum(hit.entry.spectrum),
                     ).execute(database)
 
-    def log(self) -> list[Edit]:
-        """Every edit, oldest first. Those that are undone come last."""
-        edit = tables.Edit
-        query = edit.select(edit.command, edit.arguments, edit.result, edit.created, edit.undone)
+    def hit_rows(self, result: int) -> list[dict[str, Any]]:
+        """A result's hits as JSON can hold them, for `put_hit_rows` to put back."""
+        query = tables.Hit.select().where(tables.Hit.result == result)
         with self._connection.reading() as database:
-            return [Edit(**row) for row in query.order_by(edit.id).dicts().execute(database)]
+            rows = query.dicts().execute(database)
+            return [row | {"spectrum": bytes(row["spectrum"]).hex()} for row in rows]
 
-    def edits(self) -> list[Edit]:
-        """Those that are in force, oldest first."""
-        return [edit for edit in self.log() if not edit.undone]
-
-    def add_edit(self, edit: Edit) -> None:
-        """Edits that were undone can no longer be redone after this."""
-        created = datetime.now(UTC).isoformat(timespec="seconds")
+    def put_hit_rows(self, result: int, rows: Sequence[Mapping[str, Any]]) -> None:
         with self._connection.writing() as database:
-            tables.Edit.delete().where(tables.Edit.undone).execute(database)
-            tables.Edit.insert(asdict(edit) | {"created": created}).execute(database)
-
-    def keep_edits(self, count: int) -> None:
-        """Put the first `count` edits in force, and undo the rest."""
-        edit = tables.Edit
-        kept = edit.select(edit.id).order_by(edit.id).limit(count)
-        with self._connection.writing() as database:
-            for undone, chosen in ((False, edit.id.in_(kept)), (True, edit.id.not_in(kept))):
-                edit.update(undone=undone).where(chosen, edit.undone != undone).execute(database)
+            self.put_hits(result, {})
+            for row in rows:
+                spectrum = bytes.fromhex(row["spectrum"])
+                tables.Hit.insert({**row, "spectrum": spectrum}).execute(database)

@@ -22,8 +22,12 @@ LENGTH_BYTES = 4
 COMPRESSION_LEVEL = 1  # higher levels gain little on detector noise
 
 
-class DamagedBlob(Exception):
-    pass
+class Damaged(Exception):
+    """A stored value cannot be decoded."""
+
+
+class Gone(Exception):
+    """A value that was there when a result was opened has been deleted."""
 
 
 def pack(arrays: Mapping[str, NDArray[Any]], fields: Mapping[str, object] | None = None) -> bytes:
@@ -37,7 +41,9 @@ def pack(arrays: Mapping[str, NDArray[Any]], fields: Mapping[str, object] | None
     return zstandard.ZstdCompressor(COMPRESSION_LEVEL, write_checksum=True).compress(content)
 
 
-def unpack(blob: bytes) -> tuple[Arrays, dict[str, Any]]:
+def unpack(blob: bytes | None) -> tuple[Arrays, dict[str, Any]]:
+    if blob is None:
+        raise Gone
     try:
         content = zstandard.decompress(blob)
         position = LENGTH_BYTES + int.from_bytes(content[:LENGTH_BYTES], "little")
@@ -53,4 +59,4 @@ def unpack(blob: bytes) -> tuple[Arrays, dict[str, Any]]:
             position += planes.size
         return arrays, header["fields"]
     except (zstandard.ZstdError, ValueError, KeyError, TypeError) as error:
-        raise DamagedBlob(str(error)) from error
+        raise Damaged(str(error)) from error

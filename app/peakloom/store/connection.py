@@ -10,7 +10,8 @@ from pathlib import Path
 from peewee import SqliteDatabase
 
 from peakloom.model import ProjectError
-from peakloom.store import file
+from peakloom.store import file, soundness
+from peakloom.store.lock import writer_lock
 
 
 class Connection:
@@ -18,8 +19,10 @@ class Connection:
         self.path = path
         self._lock = threading.RLock()
         with file.explained(path), ExitStack() as cleanup:
-            if write and not path.exists():
-                file.create(path)
+            if write:
+                cleanup.enter_context(writer_lock(path))
+                if not path.exists():
+                    file.create(path)
             self._database = file.connect(path, cleanup, write=write)
             self._cleanup = cleanup.pop_all()
 
@@ -42,8 +45,14 @@ class Connection:
             try:
                 yield database
                 database.execute_sql("COMMIT")
+                soundness.vouch_for(self.path)
             finally:
                 native.rollback()  # nothing is left after a commit, or after SQLite's own rollback
+
+    def check(self) -> None:
+        """Refuse a project that is damaged anywhere. A writer has done so on opening."""
+        with self.reading() as database:
+            soundness.check(self.path, database)
 
     def close(self) -> None:
         with self._lock:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from peakloom.model import PeakList, Run, Sample, Step
 from peakloom.store import tables
 from peakloom.store.connection import Connection
+from peakloom.store.properties import get_property, put_property
 from peakloom.store.signal_codec import EncodedRun, Overview, decode_overview, decode_run
 from peakloom.store.value_codecs import decode_peaks
 
+REMOVED = "removed_samples"
 SHEET_FIELDS = ("name", "group", "type", "batch", "order", "amount", "attributes")
 
 
@@ -69,6 +71,13 @@ class Inputs:
         )
         with self._connection.writing() as database:
             query.execute(database)
+
+    def removed(self) -> set[str]:
+        """Samples that new results leave out. Earlier results still have them."""
+        return set(get_property(self._connection, REMOVED) or ())
+
+    def put_removed(self, names: Collection[str]) -> None:
+        put_property(self._connection, REMOVED, sorted(names) or None)
 
     def origins(self) -> dict[str, Origin]:
         """The origin of every signal and peak list, by the key of that signal or list."""

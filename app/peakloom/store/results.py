@@ -23,6 +23,7 @@ from peakloom.store import tables, value_codecs
 from peakloom.store.connection import Connection
 from peakloom.store.inputs import Inputs, sample_of
 from peakloom.store.lazy import LazySequence
+from peakloom.store.properties import get_property, put_property
 
 CURRENT_RESULT = "current_result"
 FEATURE_FIELDS = (
@@ -126,18 +127,14 @@ class Results:
             return int(query.count(database))
 
     def current(self) -> int | None:
-        query = tables.Property.select(tables.Property.value)
-        with self._connection.reading() as database:
-            number: int | None = query.where(tables.Property.name == CURRENT_RESULT).scalar(
-                database
-            )
+        number: int | None = get_property(self._connection, CURRENT_RESULT)
         return number
 
     def make_current(self, number: int) -> None:
-        if number != self.current():
-            query = tables.Property.insert(name=CURRENT_RESULT, value=number)
-            with self._connection.writing() as database:
-                query.on_conflict_replace().execute(database)
+        put_property(self._connection, CURRENT_RESULT, number)
+
+    def numbers(self) -> list[int]:
+        return [info.number for info in self.all()]
 
     def all(self) -> list[ResultInfo]:
         result, current = tables.Result, self.current()

@@ -21,6 +21,9 @@ from peewee import (
     Model,
     TextField,
 )
+from playhouse.sqlite_ext import AutoIncrementField
+
+from peakloom.store.blobs import Damaged
 
 
 class JsonField(Field):
@@ -30,7 +33,10 @@ class JsonField(Field):
         return None if value is None else json.dumps(value, default=float)
 
     def python_value(self, value: str | None) -> Any:
-        return None if value is None else json.loads(value)
+        try:
+            return None if value is None else json.loads(value)
+        except ValueError as error:
+            raise Damaged(f"a record is not JSON: {error}") from error
 
 
 class Property(Model):
@@ -100,7 +106,7 @@ class Alignment(Model):
 class Result(Model):
     """A table as its methods made it. It never changes: a person's work goes into `Edit`."""
 
-    id = AutoField()
+    id = AutoIncrementField()  # edits outlive their result, so its number is never used again
     key = TextField(unique=True)
     created = TextField()
     steps = JsonField()
@@ -175,10 +181,13 @@ class Hit(Model):
 
 
 class Edit(Model):
-    """One command in the log of a person's work, which applies in order of `id`."""
+    """One command in the log of a person's work, which applies in order of `id`.
+
+    `result` may have been deleted since. `data` is what undoing or redoing a change puts back.
+    """
 
     id = AutoField()
-    result = ForeignKeyField(Result, null=True)
+    result = IntegerField(null=True, column_name="result_id")
     created = TextField()
     command = TextField()
     arguments = JsonField()

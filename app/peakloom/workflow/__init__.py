@@ -2,6 +2,7 @@
 
 from peakloom.workflow.annotating import name_feature
 from peakloom.workflow.comparison import ComparedRow, Comparison
+from peakloom.workflow.deleting import delete_results
 from peakloom.workflow.exporting import export
 from peakloom.workflow.inspection import Inspection, inspect
 from peakloom.workflow.ladders import find_ladder
@@ -18,6 +19,7 @@ __all__ = [
     "PluginInfo",
     "Project",
     "Report",
+    "delete_results",
     "export",
     "find_ladder",
     "inspect",

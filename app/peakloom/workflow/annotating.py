@@ -11,10 +11,9 @@ from peakloom.hookspecs import Context
 from peakloom.store import Store
 from peakloom.workflow.analysis import analyse
 from peakloom.workflow.assembly import assemble, assemble_with_history
-from peakloom.workflow.curation.anchors import anchor_of, find_row
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.curation.labels import Rename
-from peakloom.workflow.searching import LibraryFile, search_result
+from peakloom.workflow.searching import LibraryFile, search
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.steps import StatisticsSettings
 
@@ -32,27 +31,13 @@ def annotate(
     for entry in history:
         if entry.problem:
             context.warn(entry.warning)
-    searched = search_result(store, number, result, libraries, choices.search, context)
+    if found := search(store, number, result, libraries, choices.search, context):
+        found.keep(store, number)
     replace(choices, statistics=remembered.statistics).remember(store)
     if choices.statistics != StatisticsSettings():
         analyse(assemble(store, number, choices), choices.statistics)
     choices.remember(store)
-    return searched
-
-
-def follow_standard(store: Store, earlier: int | None, number: int) -> None:
-    """An internal standard that is remembered by its number gets its number in the new result."""
-    choices = StepChoices.of(store)
-    standard = choices.statistics.internal_standard or ""
-    if earlier in (None, number) or not standard.isdecimal():
-        return
-    before, after = (assemble(store, n or 0, choices).table for n in (earlier, number))
-    rows = [row for row, feature in enumerate(before.features) if feature.number == int(standard)]
-    row = find_row(after, anchor_of(before, rows[0]), same_result=False) if rows else None
-    moved = None if row is None else str(after.features[row].number)
-    replace(choices, statistics=replace(choices.statistics, internal_standard=moved)).remember(
-        store
-    )
+    return found is not None
 
 
 def name_feature(

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from peakloom.model import Calibration, Result
 from peakloom.store import Store
+from peakloom.store.annotations import search_record
 from peakloom.workflow.analysis import analyse
 from peakloom.workflow.curation.replay import Entry, curated
 from peakloom.workflow.indexing import assign, calibration_of, with_indices
 from peakloom.workflow.quality import with_flags
-from peakloom.workflow.searching import search_record, with_names
+from peakloom.workflow.searching import with_names
 from peakloom.workflow.step_choices import StepChoices
 
 
@@ -27,7 +28,7 @@ def assemble(
 def assemble_with_history(
     store: Store, number: int, choices: StepChoices, *, statistics: bool = False
 ) -> tuple[Result, tuple[Entry, ...]]:
-    stored, history = curated(store.results.load(number), number, store.annotations.log())
+    stored, history = curated(store.results.load(number), number, store.edits.all())
     records = choices.records()
     samples, steps = stored.study.samples, list(stored.steps)
     calibrations, hits = calibrations_of(store, choices), store.annotations.hits(number)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any, Self
 
@@ -14,6 +15,8 @@ from threadpoolctl import threadpool_limits
 
 from peakloom.model import PeakloomError
 from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.plugin_folder import open_plugin_folder
+from peakloom.workflow.plugin_switches import disabled_plugins
 from peakloom.workflow.worker_process import WorkerDied, answer_task, unpack_answer
 from peakloom.workflow.workers import ArgumentT, ReturnT, Workers
 
@@ -110,11 +113,18 @@ def _installed_version() -> str | None:
         return None
 
 
+@cache
+def _offer_plugins() -> None:
+    """A Dask worker does not inherit our path, so it looks in its own plugin folder."""
+    open_plugin_folder(disabled_plugins())
+
+
 def _answer_remotely(task: bytes, expected_version: str | None) -> bytes:
     if (found := _installed_version()) != expected_version:
         raise PeakloomError(
             f"A Dask worker has Peakloom {found}, and this machine has {expected_version}. "
             "Install the same version on both."
         )
+    _offer_plugins()
     threadpool_limits(1)  # so that sums come out as they do on one machine
     return answer_task(task)

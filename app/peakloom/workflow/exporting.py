@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,15 +13,15 @@ from peakloom.model import PeakloomError, Result
 from peakloom.store import Store
 from peakloom.workflow.assembly import assemble
 from peakloom.workflow.contexts import StageContext
+from peakloom.workflow.internal_standard import choices_for
 from peakloom.workflow.methods import Method, Settings
 from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.registry import Registry
-from peakloom.workflow.step_choices import StepChoices
+from peakloom.workflow.registry import DEFAULTS, Registry
 from peakloom.workflow.steps import ANALYSING
 from peakloom.workflow.viewing import choose_result
 from peakloom.workflow.workers import Workers
 
-DEFAULT_FORMAT = "results"
+DEFAULT_FORMAT = DEFAULTS["exporter"]
 
 
 def export(
@@ -45,8 +44,9 @@ def export(
     for warning in given.idle([exporter.plugin, ANALYSING]):
         monitor.warn(warning)
     with Store(Path(project)) as store, Workers(1, monitor) as workers:
-        choices = replace(StepChoices.of(store), statistics=StepChoices.of(store, given).statistics)
-        assembled = assemble(store, choose_result(store, result), choices, statistics=True)
+        store.connection.check()
+        number = choose_result(store, result)
+        assembled = assemble(store, number, choices_for(store, number, given), statistics=True)
         write_export(assembled, store.connection.path, exporter, Path(out), monitor, workers)
 
 

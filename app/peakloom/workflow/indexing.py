@@ -16,6 +16,7 @@ from peakloom.model import (
     PeakList,
     PeakloomError,
     Sample,
+    Step,
     Study,
     Warp,
 )
@@ -89,10 +90,19 @@ def with_indices(table: FeatureTable, assigned: Sequence[Calibration | None]) ->
 
 @dataclass(frozen=True)
 class Indexer:
-    """Gives an aligner peaks with indices and, with `correct_times`, on one ladder's times."""
+    """Gives an aligner peaks with indices and, with `correct_times`, on one ladder's times.
+
+    Failing that, each sample's `knots` from endogenous standards correct them, as `step` records.
+    """
 
     assigned: Sequence[Calibration | None]
     correct_times: bool
+    knots: Sequence[Sequence[Sequence[float]]] = ()
+    step: Step | None = None
+
+    @property
+    def moves_times(self) -> bool:
+        return self.correct_times or bool(self.knots)
 
     def check(self, names: Sequence[str]) -> None:
         lacking = [name for name, c in zip(names, self.assigned, strict=True) if c is None]
@@ -107,7 +117,7 @@ class Indexer:
 
     def finish(self, alignment: Alignment) -> Alignment:
         """The same rows, with warps that start from each sample's own times again."""
-        if not self.correct_times:
+        if not self.moves_times:
             return alignment
         warps = []
         for first, second in zip(self._warps(), alignment.warps, strict=True):
@@ -119,7 +129,8 @@ class Indexer:
     def _warps(self) -> list[Warp]:
         calibrations = [c for c in self.assigned if c]
         if not self.correct_times:
-            return [Warp()] * len(self.assigned)
+            by_standards = [Warp(*map(np.array, knots)) for knots in self.knots]
+            return by_standards or [Warp()] * len(self.assigned)
         common = max(calibrations, key=lambda c: len(c.ladder.markers))
         return [
             Warp(
@@ -131,11 +142,11 @@ class Indexer:
 
 
 def _indexed(peaks: PeakList, calibration: Calibration | None, warp: Warp) -> PeakList:
-    if calibration is None:
-        return peaks
-    indices, times = retention_index(calibration, peaks.rt_seconds), warp.correct(peaks.rt_seconds)
+    indices = [peak.ri for peak in peaks]
+    if calibration:
+        indices = retention_index(calibration, peaks.rt_seconds).tolist()
+    times = warp.correct(peaks.rt_seconds).tolist()
     moved = (
-        replace(p, ri=ri, rt_seconds=rt)
-        for p, ri, rt in zip(peaks, indices.tolist(), times.tolist(), strict=True)
+        replace(p, ri=ri, rt_seconds=rt) for p, ri, rt in zip(peaks, indices, times, strict=True)
     )
     return replace(peaks, peaks=tuple(moved))

@@ -8,13 +8,15 @@ from pathlib import Path
 from peakloom.hookspecs import Processor
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder as StoredLadder
+from peakloom.workflow.curation.changes import logged
+from peakloom.workflow.curation.editing import opened_for_change
 from peakloom.workflow.indexing import calibration_of
 from peakloom.workflow.ladders import check_given, in_rank, read_ladder, scope_of
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.reading import Reader, about
-from peakloom.workflow.registry import Registry
-from peakloom.workflow.remembering import opened_for_change, remembered_choices
+from peakloom.workflow.registry import DEFAULTS, Registry
+from peakloom.workflow.remembering import remembered_choices
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.viewing import choose_result
 
@@ -31,7 +33,8 @@ def ladders_in_use(project: Path) -> dict[Scope, StoredLadder]:
 
 def give_ladder(project: Path, stored: StoredLadder) -> None:
     """It is checked as `--ladder` is, and replaces the given ladder of its scope."""
-    with opened_for_change(project) as store, store.connection.writing():
+    summary = f"Set the ladder of {_served_by(scope_of(stored))}"
+    with opened_for_change(project) as store, logged(store, summary, ladder=scope_of(stored)):
         with about(Path(stored.source)):
             calibration_of(stored, StepChoices.of(store).ri)
         check_given(store, store.results.columns(choose_result(store, None)), stored)
@@ -44,7 +47,7 @@ def give_ladder_file(project: Path, file: Path, scope: Scope) -> None:
     registry = Registry.installed()
     given = Settings(registry, [])
     processor, settings = (
-        given.bind(registry.get(Processor, "auto")),
+        given.bind(registry.get(Processor, DEFAULTS["processor"])),
         remembered_choices(project).ri,
     )
     stored = read_ladder(file, Reader(registry, given), processor, settings, Monitor())
@@ -52,8 +55,14 @@ def give_ladder_file(project: Path, file: Path, scope: Scope) -> None:
 
 
 def take_back_ladder(project: Path, scope: Scope) -> None:
-    with opened_for_change(project) as store, store.connection.writing():
+    summary = f"Take back the ladder of {_served_by(scope)}"
+    with opened_for_change(project) as store, logged(store, summary, ladder=scope):
         store.annotations.put_ladders(_without_given(store, scope))
+
+
+def _served_by(scope: Scope) -> str:
+    sample, batch = scope
+    return sample or (f"batch {batch}" if batch else "the study")
 
 
 def _without_given(store: Store, scope: Scope) -> list[StoredLadder]:

@@ -96,8 +96,8 @@ def ladder_in(
         if first is None:
             raise PeakloomError(
                 f"{len(carbons)} {found.series.name} were found, at {times} min, but their "
-                "spectra do not show the carbon numbers. Give the first one's with "
-                "--set ri.first_carbon=N, and --set ri.carbon_step=2 for every second one"
+                "spectra do not show the carbon numbers. Give the first one's in the setting "
+                "ri.first_carbon, and set ri.carbon_step to 2 for every second one"
             )
         steps = np.diff(carbons, prepend=carbons[0])
         carbons = first + np.cumsum(np.round(steps / np.median(steps[1:]) * settings.carbon_step))

@@ -8,15 +8,21 @@ from pathlib import Path
 
 from peakloom.hookspecs import Context
 from peakloom.model import Feature, Hit, InputError, LibraryEntry, Result, Spectrum
+from peakloom.store.annotations import search_record
 from peakloom.workflow.assembly import assemble
+from peakloom.workflow.contexts import StageContext
+from peakloom.workflow.curation.changes import logged
+from peakloom.workflow.curation.editing import opened_for_change
 from peakloom.workflow.methods import Settings
+from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.planning import listed
 from peakloom.workflow.reading import KIND_NAMES, Reader, notes_of
 from peakloom.workflow.registry import Registry
-from peakloom.workflow.remembering import opened_for_change
-from peakloom.workflow.searching import LibraryFile, covered_masses, search_result
+from peakloom.workflow.searching import LibraryFile, covered_masses, search
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import SearchSettings
+from peakloom.workflow.steps import SEARCHING, SearchSettings
 from peakloom.workflow.viewing import choose_result
+from peakloom.workflow.workers import Workers
 
 KEPT = "Matches kept in the project"
 LEAST_HITS_SHOWN = 10
@@ -62,14 +68,30 @@ def search_spectrum(
     return hits
 
 
-def search_project(project: Path, libraries: Sequence[Path], settings: SearchSettings) -> None:
+def search_project(
+    project: Path, libraries: Sequence[Path], settings: SearchSettings, monitor: Monitor
+) -> None:
     """Name the current result's features, as `run` does, and remember the settings."""
     reader = _reader()
     files = [LibraryFile.at(path, reader) for path in libraries]
-    with opened_for_change(project) as store:
+    with opened_for_change(project) as store, Workers(1, monitor) as workers:
         number, choices = choose_result(store, None), StepChoices.of(store)
-        search_result(store, number, assemble(store, number, choices), files, settings, Context())
-        replace(choices, search=settings).remember(store)
+        context = StageContext("Searching", monitor, workers, project)
+        found = search(store, number, assemble(store, number, choices), files, settings, context)
+        summary = f"Annotate all from {listed([path.name for path in libraries])}"
+        with logged(store, summary, hits=number, settings=SEARCHING.name):
+            if found:
+                found.keep(store, number)
+            replace(choices, search=settings).remember(store)
+
+
+def clear_hits(project: Path) -> None:
+    """The names that a person gave stay."""
+    with opened_for_change(project) as store:
+        number = choose_result(store, None)
+        with logged(store, "Clear the library's names", hits=number):
+            store.annotations.put_hits(number, {})
+            store.annotations.put(search_record(number), None)
 
 
 def _reader() -> Reader:

@@ -13,6 +13,7 @@ from peakloom.model import Confidence, Feature, Hit, LibraryEntry, Spectrum
 from peakloom.model.arrays import Floats
 from peakloom.numerics.library_index import LibraryIndex
 from peakloom.numerics.retention_relation import Relation, learn_relation
+from peakloom.numerics.similarity import Correlating
 from peakloom.workflow.indexing import FIEHN_FROM
 from peakloom.workflow.steps import SearchSettings
 
@@ -60,9 +61,18 @@ def match_features(
 ) -> tuple[list[list[Hit]], list[str]]:
     """Each feature's hits, best first, and sentences on what was learned."""
     hits: list[list[Hit]] = [[] for _ in features]
-    notes = []
+    notes, masses = [], np.arange(len(covered))
+    covered = covered & (masses >= settings.min_mz) & ~np.isin(masses, settings.ignore_mz)
+    covered &= masses <= (settings.max_mz or len(masses))
+    rule = Correlating(
+        min(settings.max_ions, len(masses)),
+        min(settings.min_ions, len(masses)),
+        settings.weights,
+        settings.cutoffs,
+    )
     for number, library in enumerate(libraries):
-        index = LibraryIndex([entry.spectrum for entry in library.entries], covered, settings.score)
+        spectra = [entry.spectrum for entry in library.entries]
+        index = LibraryIndex(spectra, covered, settings.score, rule)
         expectation = None
         if settings.use_retention:
             expectation, note = _learn(features, library.entries, index, settings)

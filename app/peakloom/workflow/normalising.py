@@ -20,6 +20,7 @@ class Normalisation:
         self._is_blank = of_type(self._samples, SampleType.BLANK)
         self.area = areas_of(self._table)
         self.steps: list[str] = []
+        self._levels = {"amount": 1.0, "internal-standard": settings.standard_value}
         methods = [method for method in settings.normalise if method != "none"]
         standard = self._standard(settings) if "internal-standard" in methods else None
         if settings.subtract_blanks:
@@ -39,7 +40,7 @@ class Normalisation:
         wanted = (settings.internal_standard or "").strip().casefold()
         if not wanted:
             raise PeakloomError(
-                "Name the internal standard with --set statistics.internal_standard=NAME."
+                "Name the internal standard in the setting statistics.internal_standard."
             )
         features = self._table.features
         rows = [
@@ -104,7 +105,7 @@ class Normalisation:
                 )
             what += f"; it is unknown in {self._names(lacking)}, whose values are left empty"
         with quietly():
-            typical = 1.0 if method == "amount" else np.median(factors[usable])
+            typical = self._levels.get(method) or np.median(factors[usable])
             self.area = self.area / np.where(
                 usable, factors / typical, np.where(lacking, np.nan, 1.0)
             )

@@ -10,12 +10,18 @@ from pathlib import Path
 from typing import Any
 
 from peakloom.hookspecs import Need, StudyMethod
-from peakloom.model import InputError, PeakList, PeakloomError, Sample
+from peakloom.model import InputError, PeakList, PeakloomError, Sample, SampleType, UsageError
 from peakloom.store.inputs import Origin, StoredSample
 from peakloom.workflow.discovery import Discovery, Input, natural_order, sample_name
 from peakloom.workflow.methods import Method
 
 NAMES_SHOWN = 5
+
+PEAK_FIELDS = {Need.SPECTRA: "spectrum", Need.MZ: "mz", Need.AREAS: "area"}
+
+
+class ChangedFile(InputError):
+    """Each front says in its own way how to replace the sample."""
 
 
 @dataclass(frozen=True)
@@ -60,12 +66,22 @@ def check_nothing_is_replaced(
         if before := existing.get(found.name):
             key = before.signal if found.peaks is None else before.imported_peaks
             if key and origins[key].digest != found.origin.digest:
-                raise InputError(
+                raise ChangedFile(
                     found.file.path,
                     f"the project already has a sample called {found.name!r} with other data, "
-                    f"from {origins[key].path}. Rename this file, or pass --replace to use it "
-                    "from now on",
+                    f"from {origins[key].path}. Rename this file, or let it replace that "
+                    "sample",
                 )
+
+
+def check_removal(
+    names: Sequence[str], samples: Mapping[str, StoredSample], removed: Collection[str]
+) -> None:
+    if unknown := [name for name in names if name not in samples]:
+        raise UsageError(f"There is no sample called {listed(unknown)} to remove.")
+    left = [s.sample for name, s in samples.items() if name not in (*names, *removed)]
+    if names and all(sample.type is SampleType.LADDER for sample in left):
+        raise UsageError("No sample would be left for the table, so none was removed.")
 
 
 def match_sheet(path: Path, rows: Sequence[Sample], names: Collection[str]) -> dict[str, Sample]:
@@ -94,10 +110,9 @@ def match_sheet(path: Path, rows: Sequence[Sample], names: Collection[str]) -> d
 
 def offered_by(peaks: PeakList) -> set[Need]:
     """What an imported list has for most of its peaks. An empty list stands in nobody's way."""
-    fields = {Need.SPECTRA: "spectrum", Need.MZ: "mz", Need.AREAS: "area"}
     return {
         need
-        for need, name in fields.items()
+        for need, name in PEAK_FIELDS.items()
         if 2 * sum(getattr(peak, name) is not None for peak in peaks) >= len(peaks)
     }
 

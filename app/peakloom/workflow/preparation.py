@@ -37,11 +37,12 @@ class Preparation:
         self._monitor = monitor
         self._existing, self._origins = {}, {}
         self._others: list[Path] = []
+        self.removed: set[str] = set()
         self.choices = StepChoices.of(None, given)
         if project.exists():
             with Store(project, write=True) as store:
                 self._existing, self._origins = store.inputs.samples(), store.inputs.origins()
-                self.choices = StepChoices.of(store, given)
+                self.choices, self.removed = StepChoices.of(store, given), store.inputs.removed()
         self.discovery = Discovery()
 
     def find_inputs(self, paths: list[Path], format: str | None, others: list[Path]) -> None:
@@ -91,6 +92,16 @@ class Preparation:
         origin = replace(brought.origin, key=key_of(brought.origin.key, content))
         self.discovery.add(replace(brought, origin=origin))
 
+    def leave_out(self, names: Sequence[str]) -> None:
+        """A sample that was removed earlier comes back when its file is given again."""
+        given = {*self.discovery.runs, *self.discovery.peak_lists}
+        if back := sorted((self.removed & given).difference(names)):
+            self._monitor.warn(f"Removed earlier, and now given again: {planning.listed(back)}.")
+        self.removed -= given
+        known = planning.plan_samples(self.discovery, self._existing, {})
+        planning.check_removal(names, {p.name: p.stored for p in known}, self.removed)
+        self.removed |= set(names)
+
     def plan(
         self, sheet: Path | None, source: PeakSource, methods: Methods, may_replace: bool
     ) -> list[Planned]:
@@ -100,6 +111,7 @@ class Preparation:
             planning.check_nothing_is_replaced(self.discovery, self._existing, self._origins)
         rows = self._read_sheet(sheet) if sheet else {}
         planned = planning.plan_samples(self.discovery, self._existing, rows)
+        planned = [sample for sample in planned if sample.name not in self.removed]
         measured = [p for p in planned if p.stored.sample.type is not SampleType.LADDER]
         if not measured:
             raise PeakloomError("Every sample is a ladder, so there is nothing to put in a table.")

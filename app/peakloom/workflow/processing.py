@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -14,7 +14,8 @@ from peakloom.hookspecs import Aligner, Exporter, Importer, Processor, Quantifie
 from peakloom.model import InputError, Kind, PeakloomError, SampleType, Step, UsageError
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder
-from peakloom.workflow.annotating import annotate, follow_standard
+from peakloom.store.lock import writer_lock
+from peakloom.workflow.annotating import annotate
 from peakloom.workflow.assembly import assemble, calibrations_of
 from peakloom.workflow.cluster import ClusterWorkers
 from peakloom.workflow.contexts import StageContext
@@ -27,16 +28,15 @@ from peakloom.workflow.peak_finding import PeakFinding, PeakSource
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.preparation import Preparation
 from peakloom.workflow.reading import Reader, notes_of
-from peakloom.workflow.registry import Registry
+from peakloom.workflow.registry import DEFAULTS, Registry
 from peakloom.workflow.searching import LibraryFile
+from peakloom.workflow.standards import stored_knots
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.steps import STEPS
 from peakloom.workflow.tabulation import Methods, Tabulation
 from peakloom.workflow.workers import Workers
 
 AnyPath = str | PathLike[str]
-
-DEFAULT_METHOD = "auto"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +74,7 @@ def run(
     settings: Mapping[str, object] | None = None,
     settings_file: AnyPath | None = None,
     replace: bool = False,
+    remove: Iterable[str] = (),
     jobs: int | None = 1,
     scheduler: str | None = None,
     monitor: Monitor | None = None,
@@ -94,13 +95,14 @@ def run(
     if alignment and aligner:
         raise UsageError("An imported alignment takes the place of an aligner: give only one.")
     source = PeakSource(
-        given.bind(registry.get(Processor, processor or DEFAULT_METHOD)), processor is not None
+        given.bind(registry.get(Processor, processor or DEFAULTS["processor"])),
+        processor is not None,
     )
     revises = reviser not in (None, "none")
     methods = Methods(
-        given.bind(registry.get(Aligner, aligner or DEFAULT_METHOD)),
+        given.bind(registry.get(Aligner, aligner or DEFAULTS["aligner"])),
         given.bind(registry.get(Reviser, str(reviser))) if revises else None,
-        given.bind(registry.get(Quantifier, quantifier or DEFAULT_METHOD)),
+        given.bind(registry.get(Quantifier, quantifier or DEFAULTS["quantifier"])),
     )
     exporter = given.bind(registry.get(Exporter, DEFAULT_FORMAT)) if out else None
     if out:
@@ -112,39 +114,47 @@ def run(
     )
     ladder_paths = {batch: Path(path) for batch, path in by_batch.items() if path}
     others = _paths(filter(None, (project, out, samples, alignment, settings_file)))
-    preparation = Preparation(Path(project), reader, given, monitor)
-    # A cluster's workers start in folders of their own.
-    named = [file for path in _paths(inputs) for file in _files_named_by(path, reader, monitor)]
-    paths = [path.absolute() if scheduler else path for path in named]
-    preparation.find_inputs(paths, format, [*others, *library_paths, *ladder_paths.values()])
-    if alignment:
-        imported = preparation.read_alignment(Path(alignment), source)
-        methods = Methods(imported, methods.reviser, methods.quantifier)
-    planned = preparation.plan(Path(samples) if samples else None, source, methods, replace)
-    finder = source.processor if any(source.uses_processor(p.stored) for p in planned) else None
-    used = [method.plugin for method in (finder, *methods.plugins(), exporter) if method]
-    for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
-        monitor.warn(warning)
+    with ExitStack() as held:
+        if Path(project).exists():  # the plan must still hold when the work begins
+            held.enter_context(writer_lock(Path(project)))
+        preparation = Preparation(Path(project), reader, given, monitor)
+        # A cluster's workers start in folders of their own.
+        named = [file for path in _paths(inputs) for file in _files_named_by(path, reader, monitor)]
+        paths = [path.absolute() if scheduler else path for path in named]
+        preparation.find_inputs(paths, format, [*others, *library_paths, *ladder_paths.values()])
+        if alignment:
+            imported = preparation.read_alignment(Path(alignment), source)
+            methods = Methods(imported, methods.reviser, methods.quantifier)
+        preparation.leave_out([remove] if isinstance(remove, str) else list(remove))
+        planned = preparation.plan(Path(samples) if samples else None, source, methods, replace)
+        finder = source.processor if any(source.uses_processor(p.stored) for p in planned) else None
+        used = [method.plugin for method in (finder, *methods.plugins(), exporter) if method]
+        for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
+            monitor.warn(warning)
 
-    choices = preparation.choices
-    library_files = [LibraryFile.at(path, reader) for path in library_paths]
-    ladders = [
-        dataclasses.replace(
-            read_ladder(path, reader, source.processor, choices.ri, monitor), batch=batch
-        )
-        for batch, path in ladder_paths.items()
-    ]
+        choices = preparation.choices
+        library_files = [LibraryFile.at(path, reader) for path in library_paths]
+        ladders = [
+            dataclasses.replace(
+                read_ladder(path, reader, source.processor, choices.ri, monitor), batch=batch
+            )
+            for batch, path in ladder_paths.items()
+        ]
 
-    with _removed_if_left_empty(Path(project)), workers, Store(Path(project), write=True) as store:
-        earlier = store.results.current()
-        report = _process(store, planned, source, methods, ladders, choices, monitor, workers)
-        follow_standard(store, earlier, report.result)
-        choices = StepChoices.of(store, given)
-        context = StageContext("Searching", monitor, workers, Path(project))
-        searched = annotate(store, report.result, library_files, choices, context)
-        if exporter and out:
-            result = assemble(store, report.result, choices, statistics=True)
-            write_export(result, Path(project), exporter, Path(out), monitor, workers)
+        held.enter_context(writer_lock(Path(project)))
+        with (
+            _removed_if_left_empty(Path(project)),
+            workers,
+            Store(Path(project), write=True) as store,
+        ):
+            store.inputs.put_removed(preparation.removed & store.inputs.samples().keys())
+            report = _process(store, planned, source, methods, ladders, choices, monitor, workers)
+            choices = StepChoices.of(store, given)
+            context = StageContext("Searching", monitor, workers, Path(project))
+            searched = annotate(store, report.result, library_files, choices, context)
+            if exporter and out:
+                result = assemble(store, report.result, choices, statistics=True)
+                write_export(result, Path(project), exporter, Path(out), monitor, workers)
     skipped = (*preparation.discovery.skipped, *report.skipped)
     return dataclasses.replace(report, searched=searched, skipped=skipped)
 
@@ -225,7 +235,8 @@ def _process(
     update_ladders(store, list(map(source.column, usable)), ladders, choices.ri, monitor)
     assigned = assign(calibrations_of(store, choices), [column.sample for column in columns])
     tabulation = Tabulation(store, columns, monitor, workers)
-    number = tabulation.run(methods, steps, Indexer(assigned, choices.ri.align))
+    standards = () if choices.ri.align else stored_knots(store, [c.sample.name for c in columns])
+    number = tabulation.run(methods, steps, Indexer(assigned, choices.ri.align, *standards))
     return Report(
         result=number,
         samples=len(columns),

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,14 @@ from peakloom.hookspecs import Plugin
 from peakloom.model import Kind, PeakloomError, UsageError
 from peakloom.model.settings import plain_value
 from peakloom.store import Store
+from peakloom.store.annotations import search_record
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.reading import Reader, notes_of
 from peakloom.workflow.registry import DEFAULTS, Registry
-from peakloom.workflow.searching import search_record
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.steps import STEPS, HostStep
 
 METHOD_KINDS = ("processor", "aligner", "reviser", "quantifier")
-LIBRARY_FILES = "library_files"
 
 # Each plugin's values by setting, under its kind and name.
 PluginValues = Mapping[tuple[str, str], Mapping[str, object]]
@@ -35,16 +35,20 @@ class Recipe:
     libraries: tuple[Path, ...] = ()
     keeps_lists: bool | None = None
 
-    def options(self) -> dict[str, Any]:
-        """For `run`. The project itself remembers the settings of the host's steps."""
-        methods = dict(self.methods)
+    def options(self, *, imported: bool = False) -> dict[str, Any]:
+        """For `run`. The project itself remembers the settings of the host's steps.
+
+        An `imported` alignment is taken as it is, with no aligner or reviser.
+        """
+        left_out = ("aligner", "reviser") if imported else ()
+        methods = {kind: name for kind, name in self.methods.items() if kind not in left_out}
         if self.keeps_lists is not False and methods.get("processor") == DEFAULTS["processor"]:
             del methods["processor"]  # to name one is to prefer it to imported peak lists
         settings = {
             f"{kind}.{plugin}.{name}": value
             for (kind, plugin), values in self.values.items()
             for name, value in values.items()
-            if kind != HostStep.kind
+            if kind not in (HostStep.kind, *left_out)
         }
         return {**methods, "settings": settings, "libraries": self.libraries}
 
@@ -62,27 +66,20 @@ def recipe_of(project: Path) -> Recipe:
             for column in (store.results.columns(current.number) if current else ())
             if column.signal and (imported := samples[column.sample.name].imported_peaks)
         ]
-        libraries = store.annotations.get(LIBRARY_FILES) or {}
-        # Once other libraries have been searched, the remembered ones are out of date.
-        paths = libraries.get("paths", ()) if libraries.get("sources") == _sources(store) else ()
+        libraries = libraries_of(store)
     return Recipe(
         methods={step.kind: step.plugin for step in steps if step.kind in METHOD_KINDS},
         values={(step.kind, step.plugin): step.settings for step in steps},
-        libraries=tuple(path for path in map(Path, paths) if path.exists()),
+        libraries=libraries,
         keeps_lists=any(kept) if kept else None,
     )
 
 
-def _sources(store: Store) -> object:
-    record = store.annotations.get(search_record(store.results.current() or 0))
-    return record and record["sources"]
-
-
-def remember_libraries(project: Path, paths: Sequence[Path]) -> None:
-    """Note where the libraries of the search that was just made are."""
-    with Store(project, write=True) as store:
-        names = [str(path.absolute()) for path in paths]
-        store.annotations.put(LIBRARY_FILES, {"paths": names, "sources": _sources(store)})
+def libraries_of(store: Store) -> tuple[Path, ...]:
+    """The files that the current result was searched against, if they are all still there."""
+    record = store.annotations.get(search_record(store.results.current() or 0)) or {}
+    paths = tuple(map(Path, record.get("paths", ())))
+    return paths if all(map(os.path.exists, paths)) else ()
 
 
 def read_settings(path: Path) -> tuple[PluginValues, list[str]]:

@@ -2,69 +2,91 @@
 
 from __future__ import annotations
 
-import pickle
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pluggy
 
 from peakloom import hookspecs
-from peakloom.hookspecs import Aligner, Exporter, Importer, Plugin, Processor, Quantifier, Reviser
+from peakloom.hookspecs import Exporter, Plugin
 from peakloom.model import SettingInfo, Step, UsageError
 from peakloom.model.settings import describe_settings, plain_value
+from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION, check_declaration, unmet_requirement
+from peakloom.workflow.plugin_folder import Provider, open_plugin_folder
+from peakloom.workflow.plugin_switches import disabled_plugins
 from peakloom.workflow.steps import STEPS
+from peakloom.workflow.wheels import unpacked_folder
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 
-KINDS: dict[str, type[Plugin[Any]]] = {
-    base.kind: base for base in (Importer, Processor, Aligner, Reviser, Quantifier, Exporter)
-}
-OWN_DISTRIBUTION = "peakloom"
 DEFAULTS = {"processor": "auto", "aligner": "auto", "quantifier": "auto", "exporter": "results"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class PluginInfo:
-    """A plugin as a list shows it. Where `error` says why one did not load, `kind` may be None."""
+    """A plugin as a list shows it. `origin` is its package, or its file in the plugin folder.
+
+    `kind` is None for a module that failed to load, and for an origin that is disabled.
+    """
 
     kind: str | None
     name: str
     origin: str
+    origin_version: str | None = None
     version: str | None = None
     summary: str = ""
     settings: tuple[SettingInfo, ...] = ()
     error: str | None = None
+    disabled: bool = False
+
+    @property
+    def usable(self) -> bool:
+        return not (self.error or self.disabled)
 
 
 class Registry:
     """The plugins of one piece of work. A new one is empty."""
 
-    def __init__(self) -> None:
+    def __init__(self, disabled: Collection[str] = ()) -> None:
         self._manager = pluggy.PluginManager("peakloom")
         self._manager.add_hookspecs(hookspecs)
         self._plugins: dict[tuple[str, str], Plugin[Any]] = {}
+        self._disabled = disabled
         self.infos: list[PluginInfo] = []
 
     @classmethod
     def installed(cls) -> Registry:
-        """Every plugin named in the entry-point group. Ours load first and keep their names."""
-        registry = cls()
-        found = entry_points(group=hookspecs.ENTRY_POINT_GROUP)
-        named = [(entry.dist.name if entry.dist else "unknown", entry) for entry in found]
-        named.sort(key=lambda pair: (pair[0] != OWN_DISTRIBUTION, pair[0]))
-        for distribution, entry in named:
-            registry.add(entry.load, name=entry.name, origin=distribution)
+        """Ours, then other packages', then the plugin folder's. The first keeps its name."""
+        disabled = disabled_plugins()
+        registry = cls(disabled)
+        for provider in (*_installed_packages(), *open_plugin_folder(disabled)):
+            registry._take_in(provider)
         return registry
+
+    def _take_in(self, provider: Provider) -> None:
+        origin, first = provider.origin, len(self.infos)
+        whole = partial(PluginInfo, kind=None, name=origin, origin=origin)
+        if origin in self._disabled:
+            self.infos.append(whole(disabled=True))
+        elif error := provider.error or unmet_requirement(provider.requires):
+            self.infos.append(whole(error=error))
+        else:
+            for entry in provider.entries:
+                self.add(partial(provider.load, entry), name=entry.name, origin=origin)
+        self.infos[first:] = [
+            replace(i, origin_version=provider.version) for i in self.infos[first:]
+        ]
 
     def add(self, load: Callable[[], object], *, name: str, origin: str) -> None:
         """Load one module of hooks, and take in the plugins that it offers."""
         try:
             offered = self._call_hooks(load(), f"{origin}:{name}")
         except (Exception, SystemExit) as error:
-            cause = f"{type(error).__name__}: {error}"
-            self.infos.append(PluginInfo(kind=None, name=name, origin=origin, error=cause))
+            self.infos.append(PluginInfo(kind=None, name=name, origin=origin, error=_cause(error)))
             return
         self.infos.extend(self._admit(kind, plugin, origin) for kind, plugin in offered)
 
@@ -73,6 +95,8 @@ class Registry:
         self._manager.register(module, label)
         try:
             self._manager.check_pending()
+            if not self._manager.get_hookcallers(module):
+                raise TypeError("it has no `register_*` function marked with @peakloom.hookimpl")
             return [
                 (kind, plugin)
                 for kind in KINDS
@@ -85,31 +109,18 @@ class Registry:
     def _admit(self, kind: str, plugin: Any, origin: str) -> PluginInfo:
         name = str(getattr(plugin, "name", type(plugin).__name__))
         try:
-            self._check(kind, plugin)
+            check_declaration(kind, plugin)
             settings = describe_settings(plugin.settings)
+            if (kind, name) in self._plugins:
+                raise TypeError(f"another {kind} already has that name")
         except (TypeError, NameError) as error:
             return PluginInfo(kind=kind, name=name, origin=origin, error=str(error))
-        self._plugins[kind, name] = plugin
         described = {"version": plugin.version, "summary": plugin.summary, "settings": settings}
-        return PluginInfo(kind=kind, name=name, origin=origin, **described)
-
-    def _check(self, kind: str, plugin: object) -> None:
-        if not isinstance(plugin, KINDS[kind]):
-            raise TypeError(f"it is not an instance of peakloom.{KINDS[kind].__name__}")
-        if plugin.api_version != hookspecs.API_VERSION:
-            raise TypeError(
-                f"it was written for plugin API {plugin.api_version}, and this Peakloom has "
-                f"API {hookspecs.API_VERSION}"
-            )
-        for attribute in ("name", "kinds") if isinstance(plugin, Importer) else ("name",):
-            if not getattr(plugin, attribute, None):
-                raise TypeError(f"it does not set `{attribute}`")
-        try:
-            pickle.dumps(plugin)
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise TypeError(f"it cannot be sent to a worker process ({error})") from None
-        if (kind, plugin.name) in self._plugins:
-            raise TypeError(f"another {kind} already has that name")
+        info = PluginInfo(kind=kind, name=name, origin=origin, **described)
+        if switch_key(info) in self._disabled:
+            return replace(info, disabled=True)
+        self._plugins[kind, name] = plugin
+        return info
 
     @property
     def failures(self) -> list[str]:
@@ -126,13 +137,55 @@ class Registry:
         choices = {plugin.name: plugin for plugin in self.all(base)}
         if name in choices:
             return choices[name]
+        if any((i.kind, i.name, i.disabled) == (base.kind, name, True) for i in self.infos):
+            raise UsageError(
+                f"The {base.kind} {name} is disabled. Enable it in the list of plugins."
+            )
         listed = ", ".join(choices) or "none is installed"
         problem = f"There is no {base.kind} called {name!r}. The choices: {listed}."
         raise UsageError("\n".join([problem, *self.failures]))
 
 
+def _installed_packages() -> Iterator[Provider]:
+    providers: dict[str, Provider] = {}
+    for entry in entry_points(group=hookspecs.ENTRY_POINT_GROUP):
+        package = entry.dist
+        if package and Path(str(package.locate_file(""))).is_relative_to(unpacked_folder()):
+            continue  # a wheel of the plugin folder, which an earlier look put on the path
+        origin = package.name if package else "unknown"
+        if origin not in providers:
+            version, requires = (package.version, package.requires) if package else (None, None)
+            providers[origin] = Provider(
+                origin=origin, version=version, requires=(*(requires or ()),)
+            )
+        providers[origin] = replace(providers[origin], entries=(*providers[origin].entries, entry))
+    for origin in sorted(providers, key=lambda origin: (origin != OWN_DISTRIBUTION, origin)):
+        yield providers[origin]
+
+
+def _cause(error: BaseException) -> str:
+    """A hook or a name that we lack suggests a plugin for a later version."""
+    lacking = isinstance(error, pluggy.PluginValidationError) or (
+        (isinstance(error, ImportError) and error.name == "peakloom")
+        or (isinstance(error, AttributeError) and str(error).startswith("module 'peakloom' "))
+    )
+    first_line = str(error).partition("\n")[0].split(" in plugin <")[0]
+    hint = f". It may be for a later Peakloom: this one has plugin API {hookspecs.API_VERSION}"
+    return f"{type(error).__name__}: {first_line}{hint * lacking}"
+
+
+def origins() -> set[str]:
+    """Of every plugin, found without importing any."""
+    return {p.origin for p in (*_installed_packages(), *open_plugin_folder(disabled_plugins()))}
+
+
+def switch_key(info: PluginInfo) -> str:
+    """How the list of disabled plugins names it."""
+    return f"{info.kind}.{info.name}" if info.kind else info.origin
+
+
 def list_plugins() -> list[PluginInfo]:
-    """Every installed plugin with its settings, every one that failed, and the host's steps.
+    """Every plugin with its settings, also those that failed or are disabled, and our own steps.
 
     The kinds come in the order in which they work, each with its default first.
     """
@@ -153,7 +206,7 @@ def list_plugins() -> list[PluginInfo]:
 
 
 def is_default(info: PluginInfo) -> bool:
-    return not info.error and DEFAULTS.get(str(info.kind)) == info.name
+    return info.usable and DEFAULTS.get(str(info.kind)) == info.name
 
 
 def changed_settings(step: Step, plugins: Sequence[PluginInfo]) -> dict[str, object]:

@@ -5,30 +5,28 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from peakloom.model import ProjectError
 from peakloom.store import Store
 from peakloom.workflow.analysis import analyse
 from peakloom.workflow.assembly import assemble
+from peakloom.workflow.curation.changes import logged
+from peakloom.workflow.curation.editing import opened_for_change
+from peakloom.workflow.internal_standard import choices_for
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import StatisticsSettings
+from peakloom.workflow.steps import ANALYSING, StatisticsSettings
 from peakloom.workflow.viewing import choose_result
 
 
-def opened_for_change(project: Path) -> Store:
-    """Unlike a run, a change never creates the project."""
-    if not project.exists():
-        raise ProjectError(f"{project}: there is no such project")
-    return Store(project, write=True)
-
-
-def remembered_choices(project: Path) -> StepChoices:
+def remembered_choices(project: Path, result: int | None = None) -> StepChoices:
+    """As they hold for that result, or the current one."""
     with Store(project) as store:
-        return StepChoices.of(store)
+        return choices_for(store, result) if result else StepChoices.of(store)
 
 
-def remember_statistics(project: Path, settings: StatisticsSettings) -> None:
+def remember_statistics(
+    project: Path, settings: StatisticsSettings, summary: str = "Change the statistics' settings"
+) -> None:
     """Settings that fail on the current result are refused, so that exports keep working."""
-    with opened_for_change(project) as store:
+    with opened_for_change(project) as store, logged(store, summary, settings=ANALYSING.name):
         choices = replace(StepChoices.of(store), statistics=settings)
         analyse(assemble(store, choose_result(store, None), choices), settings)
         choices.remember(store)
@@ -43,4 +41,5 @@ def use_as_standard(project: Path, feature: int) -> None:
     remember_statistics(
         project,
         replace(settings, internal_standard=str(feature), normalise=("internal-standard", *others)),
+        f"Use feature {feature} as the internal standard",
     )

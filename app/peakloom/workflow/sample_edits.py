@@ -11,12 +11,14 @@ from typing import Any
 from peakloom.model import Kind, Sample, SampleType, UsageError
 from peakloom.store import Store
 from peakloom.store.inputs import Origin as Origin
+from peakloom.workflow.curation.changes import logged
+from peakloom.workflow.curation.command import samples_named
+from peakloom.workflow.curation.editing import opened_for_change
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.planning import listed, match_sheet
 from peakloom.workflow.reading import Reader, notes_of
 from peakloom.workflow.registry import Registry
-from peakloom.workflow.remembering import opened_for_change
 
 FIELDS = ("group", "type", "batch", "order", "amount")
 LARGEST_ORDER = 2**53  # beyond this, a table's numbers are no longer whole
@@ -35,8 +37,8 @@ def origins_of(project: Path) -> dict[str, tuple[Origin, ...]]:
     }
 
 
-def edit_samples(project: Path, typed: Typed) -> list[Sample]:
-    """All or nothing. Returns the changed samples as they were before."""
+def edit_samples(project: Path, typed: Typed) -> int:
+    """All or nothing. Returns how many samples changed."""
     with opened_for_change(project) as store, store.connection.writing():
         stored = store.inputs.samples()
         if unknown := [name for name in typed if name not in stored]:
@@ -44,13 +46,7 @@ def edit_samples(project: Path, typed: Typed) -> list[Sample]:
         return _put(store, [_edited(stored[name].sample, texts) for name, texts in typed.items()])
 
 
-def put_samples(project: Path, samples: Sequence[Sample]) -> list[Sample]:
-    """Given what one of these functions returned, it takes that change back."""
-    with opened_for_change(project) as store:
-        return _put(store, samples)
-
-
-def apply_sheet(project: Path, sheet: Path, monitor: Monitor) -> list[Sample]:
+def apply_sheet(project: Path, sheet: Path, monitor: Monitor) -> int:
     """A sample that the sheet does not list stays as it is."""
     registry = Registry.installed()
     reading = Reader(registry, Settings(registry, [])).read(sheet, Kind.SAMPLES)
@@ -59,18 +55,19 @@ def apply_sheet(project: Path, sheet: Path, monitor: Monitor) -> list[Sample]:
     with opened_for_change(project) as store:
         names = store.inputs.samples().keys()
         rows = match_sheet(sheet, reading.samples or (), names)
-        if unlisted := sorted(names - rows.keys()):
+        if unlisted := sorted(names - rows.keys() - store.inputs.removed()):
             monitor.warn(f"{sheet} has no row for {listed(unlisted)}.")
         return _put(store, list(rows.values()))
 
 
-def _put(store: Store, samples: Sequence[Sample]) -> list[Sample]:
-    with store.connection.writing():
-        stored = store.inputs.samples()
-        changed = [sample for sample in samples if sample != stored[sample.name].sample]
+def _put(store: Store, samples: Sequence[Sample]) -> int:
+    stored = store.inputs.samples()
+    changed = [sample for sample in samples if sample != stored[sample.name].sample]
+    names = [sample.name for sample in changed]
+    with logged(store, f"Change the sheet for {samples_named(tuple(names))}", samples=names):
         for sample in changed:
             store.inputs.put_sample(replace(stored[sample.name], sample=sample))
-    return [stored[sample.name].sample for sample in changed]
+    return len(changed)
 
 
 def _edited(sample: Sample, texts: Mapping[str, str]) -> Sample:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from peakloom.model import (
 )
 from peakloom.numerics import nominal_mass
 from peakloom.store import Store
+from peakloom.store.annotations import search_record
 from peakloom.workflow.discovery import origin_of
 from peakloom.workflow.keys import key_of
 from peakloom.workflow.reading import KIND_NAMES, Reader, Recognised, notes_of
@@ -31,11 +32,6 @@ SELECTED_SHARE = 0.3  # a run that records fewer of the masses in its range did 
 MOST_SELECTED = 60
 ON_MASS = 0.25  # readings farther from a whole number are no evidence that it was recorded
 RUNS_LOOKED_AT = 3
-
-
-def search_record(result: int) -> str:
-    """The property that holds a search's key, notes and settings."""
-    return f"search.{result}"
 
 
 @dataclass(frozen=True)
@@ -51,31 +47,44 @@ class LibraryFile:
         return cls(file, origin_of(file).key)
 
 
-def search_result(
+@dataclass(frozen=True)
+class Found:
+    """Each feature's hits by its number, and the record of the search."""
+
+    hits: Mapping[int, Sequence[Hit]]
+    record: Mapping[str, object]
+
+    def keep(self, store: Store, number: int) -> None:
+        with store.connection.writing():
+            store.annotations.put_hits(number, self.hits)
+            store.annotations.put(search_record(number), self.record)
+
+
+def search(
     store: Store,
     number: int,
     result: Result,
     files: Sequence[LibraryFile],
     settings: SearchSettings,
     context: Context,
-) -> bool:
-    """Search, unless that is done. With no files, the project's earlier hits are the library."""
+) -> Found | None:
+    """None if that is done. With no files, the project's earlier hits are the library."""
     record = store.annotations.get(search_record(number)) or {}
     sources = [file.key for file in files] or record.get("sources")
     features = result.table.features
     queries = [(f.number, f.ri, f.spectrum and f.spectrum.intensity.sum()) for f in features]
     key = key_of(SEARCHING.version, vars(settings), queries)
     if (key, sources) == (record.get("key"), record.get("sources")):
-        return False
+        return None
     kept = [] if files else _kept_entries(store)
     if not (files or kept):
-        return False
+        return None
     from peakloom.workflow.matching import NamedLibrary, match_features  # it loads numba and scipy
 
     libraries = [NamedLibrary(name, entries) for name, entries in kept]
     if kept:
         context.warn(
-            "No --library was given, so only the entries that matched earlier were searched."
+            "No library was given, so only the entries that matched earlier were searched."
         )
     for library in files:
         path, reading = library.file.path, library.file.read()
@@ -89,18 +98,14 @@ def search_result(
     )
     for note in notes:
         context.warn(note)
-    with store.connection.writing():
-        store.annotations.put_hits(
-            number, {f.number or 0: found for f, found in zip(features, hits, strict=True)}
-        )
-        record = {
-            "key": key,
-            "sources": sources if files else None,
-            "notes": notes,
-            "settings": vars(settings),
-        }
-        store.annotations.put(search_record(number), record)
-    return True
+    record = {
+        "key": key,
+        "sources": sources if files else None,
+        "paths": [str(library.file.path.absolute()) for library in files],
+        "notes": notes,
+        "settings": vars(settings),
+    }
+    return Found({f.number or 0: found for f, found in zip(features, hits, strict=True)}, record)
 
 
 def _kept_entries(store: Store) -> list[tuple[str, list[LibraryEntry]]]:

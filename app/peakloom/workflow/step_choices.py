@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from peakloom.model import Step
 from peakloom.store import Store
 from peakloom.workflow.methods import Method, Settings
 from peakloom.workflow.registry import Registry
-from peakloom.workflow.steps import STEPS, IndexSettings, SearchSettings, StatisticsSettings
+from peakloom.workflow.steps import (
+    ANALYSING,
+    STEPS,
+    IndexSettings,
+    SearchSettings,
+    StatisticsSettings,
+)
 
 PROPERTY = "step_settings"
 
@@ -26,6 +32,15 @@ class StepChoices:
         remembered: Mapping[str, Any] = (store and store.annotations.get(PROPERTY)) or {}
         given = given or Settings(Registry(), [])
         return cls(*(given.bind(step, remembered.get(step.name)).settings for step in STEPS))
+
+    def with_plain(self, name: str, values: Mapping[str, object]) -> StepChoices:
+        """With one step's settings as `records` gives them."""
+        step = next(step for step in STEPS if step.name == name)
+        return replace(self, **{name: Settings(Registry(), []).bind(step, values).settings})
+
+    def with_statistics(self, given: Settings) -> StepChoices:
+        earlier = self.records()[ANALYSING.name].settings
+        return replace(self, statistics=given.bind(ANALYSING, earlier).settings)
 
     def records(self) -> dict[str, Step]:
         return {step.name: Method(step, getattr(self, step.name)).step for step in STEPS}

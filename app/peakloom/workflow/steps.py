@@ -49,6 +49,30 @@ class SearchSettings:
         None, minimum=0.1, help="Usual error of an index, in index units. By default it is learned."
     )
     hits: int = setting(5, minimum=1, maximum=100, help="How many hits a feature keeps.")
+    min_mz: int = setting(0, minimum=0, help="Lowest nominal mass to compare.")
+    max_mz: int | None = setting(None, minimum=1, help="Highest nominal mass to compare.")
+    ignore_mz: tuple[int, ...] = setting(
+        (), minimum=0, help="Nominal masses to leave out, such as 73,147."
+    )
+    max_ions: int = setting(20, minimum=1, help="fragmentalign: the strongest ions to compare.")
+    min_ions: int = setting(5, minimum=1, help="fragmentalign: fewer ions match nothing.")
+    weights: tuple[float, ...] = setting(
+        (0.0, 1.0, 1.0), minimum=0, help="fragmentalign: weights of Pearson, cosine and Spearman."
+    )
+    cutoffs: tuple[float, ...] = setting(
+        (0.0, 0.5, 0.0, 0.2),
+        minimum=-1,
+        maximum=1,
+        help="fragmentalign: least Pearson, cosine, Spearman and share of common ions.",
+    )
+
+    def __post_init__(self) -> None:
+        if len(self.weights) != 3 or not any(self.weights):
+            raise ValueError("weights needs three numbers, which are not all 0")
+        if len(self.cutoffs) != 4:
+            raise ValueError("cutoffs needs four numbers")
+        if self.max_mz is not None and self.min_mz > self.max_mz:
+            raise ValueError("min_mz is above max_mz")
 
 
 @dataclass(frozen=True)
@@ -61,6 +85,9 @@ class StatisticsSettings:
         help="Normalisations, in the order given.",
     )
     internal_standard: str | None = setting(None, help="The feature's name or number.")
+    standard_value: float | None = setting(
+        None, minimum=1e-9, help="What the internal standard becomes. By default, its median area."
+    )
     blank_ratio: float = setting(
         3.0, minimum=0, help="A feature less than this many times its blank area is flagged."
     )

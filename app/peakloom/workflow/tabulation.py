@@ -11,12 +11,13 @@ import numpy as np
 
 from peakloom.hookspecs import Aligner, Context, Quantifier, Reviser, StudyMethod
 from peakloom.model import NO_PEAK, Alignment, FeatureTable, InputError, Sample, Step, Study, Warp
-from peakloom.model.arrays import Integers
 from peakloom.store import Store
 from peakloom.store.inputs import Origin
 from peakloom.store.results import Column
 from peakloom.workflow.contexts import StageContext
+from peakloom.workflow.contract import checked_alignment, checked_table
 from peakloom.workflow.indexing import Indexer
+from peakloom.workflow.internal_standard import make_current
 from peakloom.workflow.keys import key_of
 from peakloom.workflow.methods import Method
 from peakloom.workflow.monitor import Monitor
@@ -44,7 +45,7 @@ class ImportedAlignment:
                 warps[position] = given.warps[column]
         alignment = replace(given, samples=study.names, members=members, warps=tuple(warps))
         try:
-            return _checked(alignment, study)
+            return checked_alignment(alignment, study)
         except ValueError as error:
             raise InputError(Path(self.origin.path), str(error)) from None
 
@@ -80,11 +81,12 @@ class Tabulation:
             aligned = key_of(inputs, aligner.origin.key)
             steps.insert(len(earlier_steps), aligner.origin.step)
         else:
-            if indexer.correct_times or (
+            if indexer.moves_times or (
                 any(indexer.assigned) and aligner.plugin.uses_indices(aligner.settings)
             ):
                 indexer.check(self._study.names)
                 self._indexer = indexer
+                steps += [indexer.step] if indexer.step else []
             aligned = self._key([inputs, self._indexer and asdict(self._indexer)], aligner)
         revised = self._key(aligned, reviser) if reviser else aligned
         key = self._key(revised, methods.quantifier)
@@ -99,7 +101,7 @@ class Tabulation:
                 key, columns=self._columns, alignment=revised, table=table, steps=steps
             )
             self.computed = True
-        results.make_current(number)
+        make_current(self._store, number)
         return number
 
     def _key(self, upstream: object, method: Method[StudyMethod[Any]]) -> str:
@@ -134,42 +136,27 @@ class Tabulation:
 
         def work(study: Study, context: Context) -> Alignment:
             given = self._indexer.prepare(study) if self._indexer else study
-            alignment = _checked(method.plugin.align(given, method.settings, context), study)
+            alignment = checked_alignment(
+                method.plugin.align(given, method.settings, context), study
+            )
             return self._indexer.finish(alignment) if self._indexer else alignment
 
         return self._call("Aligning", method, work)
 
     def _revise(self, method: Method[Reviser[Any]], alignment: Alignment) -> Alignment:
         def work(study: Study, context: Context) -> Alignment:
-            return _checked(method.plugin.revise(study, alignment, method.settings, context), study)
+            return checked_alignment(
+                method.plugin.revise(study, alignment, method.settings, context), study
+            )
 
         return self._call("Revising", method, work)
 
     def _quantify(self, method: Method[Quantifier[Any]], alignment: Alignment) -> FeatureTable:
         def work(study: Study, context: Context) -> FeatureTable:
             table = method.plugin.quantify(study, alignment, method.settings, context)
-            if table.samples != study.names:
-                raise ValueError("the table's samples are not the study's")
-            _check_positions(table.cells.peak, study, "the table")
-            return _numbered(table)
+            return _numbered(checked_table(table, study))
 
         return self._call("Measuring", method, work)
-
-
-def _checked(alignment: Alignment, study: Study) -> Alignment:
-    if alignment.samples != study.names:
-        raise ValueError("the alignment's samples are not the study's")
-    _check_positions(alignment.members, study, "the alignment")
-    return alignment
-
-
-def _check_positions(positions: Integers, study: Study, owner: str) -> None:
-    for name, peaks, column in zip(study.names, study.peak_lists, positions.T, strict=True):
-        if (last := column.max(initial=NO_PEAK)) >= len(peaks):
-            raise ValueError(
-                f"{owner} uses peak {last} of {name}, which has {len(peaks)} peaks "
-                "(they are counted from 0)"
-            )
 
 
 def _numbered(table: FeatureTable) -> FeatureTable:

@@ -10,6 +10,7 @@ from typing import Self
 
 from peakloom.model import ProjectError, Result, Run, Sample, Statistics, UsageError
 from peakloom.store import Store
+from peakloom.store.file import is_writable as is_writable
 from peakloom.store.results import ResultInfo as ResultInfo
 from peakloom.store.signal_codec import Overview as Overview
 from peakloom.workflow.analysis import analyse
@@ -17,15 +18,17 @@ from peakloom.workflow.assembly import assemble, assemble_with_history
 from peakloom.workflow.comparison import Comparison, compare_results
 from peakloom.workflow.curation.replay import Entry
 from peakloom.workflow.discovery import natural_order
+from peakloom.workflow.internal_standard import choices_for
 from peakloom.workflow.methods import Settings
+from peakloom.workflow.recipes import libraries_of
 from peakloom.workflow.registry import Registry
 from peakloom.workflow.step_choices import StepChoices
 
 
 def choose_result(store: Store, number: int | None) -> int:
-    path, numbers = store.connection.path, [info.number for info in store.results.all()]
+    path, numbers = store.connection.path, store.results.numbers()
     if not numbers:
-        raise ProjectError(f"{path}: the project has no table yet. `peakloom run` makes it.")
+        raise ProjectError(f"{path}: the project has no table yet. Process it first.")
     if number is None:
         return store.results.current() or numbers[-1]
     if number not in numbers:
@@ -53,9 +56,10 @@ class Project:
         self._store.close()
 
     def samples(self) -> list[Sample]:
-        """Every sample in order of name, ladders included."""
+        """Every sample in order of name, ladders included, but not those that were removed."""
         stored = self._store.inputs.samples()
-        return [stored[name].sample for name in sorted(stored, key=natural_order)]
+        names = stored.keys() - self._store.inputs.removed()
+        return [stored[name].sample for name in sorted(names, key=natural_order)]
 
     def results(self) -> list[ResultInfo]:
         """Every result, oldest first."""
@@ -71,10 +75,9 @@ class Project:
         self, number: int | None = None, *, settings: Mapping[str, object] | None = None
     ) -> Statistics:
         """A result's statistics. `settings` change the project's own for this call only."""
-        choices = StepChoices.of(self._store, Settings(Registry(), [settings or {}]))
-        return analyse(
-            assemble(self._store, choose_result(self._store, number), choices), choices.statistics
-        )
+        number = choose_result(self._store, number)
+        choices = choices_for(self._store, number, Settings(Registry(), [settings or {}]))
+        return analyse(assemble(self._store, number, choices), choices.statistics)
 
     def compare(self, first: int, second: int) -> Comparison:
         """Where the results of these two numbers agree and differ."""
@@ -107,3 +110,7 @@ def result_with_history(
     store = project._store
     number = choose_result(store, number)
     return number, *assemble_with_history(store, number, StepChoices.of(store))
+
+
+def searched_libraries(project: Project) -> tuple[Path, ...]:
+    return libraries_of(project._store)

@@ -29,7 +29,7 @@ EXIT_SECONDS = 5  # what an idle worker gets to tidy up before it is killed
 
 class WorkerDied(PeakloomError):
     def __str__(self) -> str:
-        return "a worker process died, perhaps for lack of memory (fewer --jobs need less)"
+        return "a worker process died, perhaps for lack of memory (fewer workers need less)"
 
 
 class WorkerProcess:

@@ -1,11 +1,11 @@
 import shutil
 
 import pytest
-from make_example import make_example
 from PyQt5.QtCore import QPoint, Qt
 from PyQt5.QtWidgets import QFileDialog
 
 import peakloom
+from peakloom_example.study import make_example
 
 
 @pytest.fixture(scope="session")

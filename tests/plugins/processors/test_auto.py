@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from simulated_compounds import Compound
-from simulated_runs import Elution
 from support.simulated import SHORT, compounds, cosine, find_peaks, simulated_run
 
 from peakloom import Run, nominal_mass
+from peakloom_example.compounds import Compound
+from peakloom_example.runs import Elution
 
 A, B, C = compounds(3)
 

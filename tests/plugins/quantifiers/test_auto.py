@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from simulated_runs import Elution
 from support.simulated import (
     SHORT,
     align,
@@ -16,6 +15,7 @@ from support.simulated import (
 )
 
 from peakloom import NO_PEAK, PeakList, State, integrate, nominal_mass
+from peakloom_example.runs import Elution
 
 COMPOUNDS = compounds(6)
 TIMES = [130, 170, 171, 210, 240, 270]  # the second and third overlap

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 from scipy.signal import savgol_coeffs
-from simulated_runs import Elution, Instrument, simulate_scans, write_andi
 from support.simulated import compounds, study_of
 
 import peakloom
 from peakloom import Alignment, Context, Peak, PeakList, Run, Spectrum, State, integrate
+from peakloom_example.runs import Elution, Instrument, simulate_scans, write_andi
 from peakloom_plugins.quantifiers.qpmass import QpmassQuantifier
 from peakloom_plugins.quantifiers.qpmass.cleaning import smoothing_weights
 from peakloom_plugins.quantifiers.qpmass.ion_choice import choose_ions, ion_ratios

@@ -1,44 +1,25 @@
-"""The questions that edits ask. Enter answers them, and none blocks the window's reads."""
+"""The questions that edits ask."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
 from PyQt5.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QFormLayout,
     QLineEdit,
-    QVBoxLayout,
     QWidget,
 )
 
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.widgets.data_table import DataTable
+from peakloom.gui.widgets.question import WIDTH, Question
 from peakloom.gui.widgets.row_view import RowView
-from peakloom.gui.widgets.text import paragraph, plain_label
+from peakloom.gui.widgets.text import plain_label
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 
-WIDTH, LIST_HEIGHT = 680, 440
+LIST_HEIGHT = 440
 LATEST_MINUTES = 100_000
-
-
-class Question(QDialog):
-    def __init__(self, parent: QWidget, title: str, prompt: str) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setMinimumWidth(WIDTH)
-        self.body = QVBoxLayout()
-        buttons = QDialogButtonBox(self)
-        buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton(title, QDialogButtonBox.ButtonRole.AcceptRole)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(paragraph(prompt))
-        layout.addLayout(self.body, 1)
-        layout.addWidget(buttons)
 
 
 class TextQuestion(Question):

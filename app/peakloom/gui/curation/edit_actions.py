@@ -11,11 +11,12 @@ from PyQt5.QtWidgets import QAction, QCheckBox, QMenu
 
 from peakloom.gui.background import Background
 from peakloom.gui.curation import candidates
-from peakloom.gui.curation.dialogs import BoundsQuestion, ListQuestion, Question, TextQuestion
+from peakloom.gui.curation.dialogs import BoundsQuestion, ListQuestion, TextQuestion
 from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.state import Observable
 from peakloom.gui.tabs.base import Tab
+from peakloom.gui.widgets.question import Question
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.workflow.curation.cells import AddPeak, MarkAbsent, MergePeaks, RemovePeak
 from peakloom.workflow.curation.command import Command
@@ -27,7 +28,8 @@ from peakloom.workflow.curation.groups import (
     NewGroup,
     SplitGroup,
 )
-from peakloom.workflow.curation.labels import Accept, Comment, Rename
+from peakloom.workflow.curation.labels import Accept, Comment, MarkStandard, Rename
+from peakloom.workflow.standards import standard_rows
 
 Q = TypeVar("Q", bound=Question)
 Test = Callable[[Focus], object]
@@ -59,6 +61,7 @@ class EditActions(QObject):
         self._add("Comment…", "C", self._comment)
         self._add("Change Quantifier Ion…", "Q", self._change_ion, lambda f: f.feature.spectrum)
         self._add("Integrate…", "I", self._integrate)
+        self._add("Standard On or Off", "E", self._toggle_standard)
         self.menu.addSeparator()
         self._add("Mark Absent", "X", partial(self._on_cell, MarkAbsent), _has_cell)
         self._add("Remove Peak", "R", partial(self._on_cell, RemovePeak), _has_value)
@@ -110,6 +113,9 @@ class EditActions(QObject):
 
     def _accept(self, focus: Focus) -> None:
         self.submit(Accept(focus.number, (focus.sample,) if focus.sample else ()))
+
+    def _toggle_standard(self, focus: Focus) -> None:
+        self.submit(MarkStandard(focus.number, not standard_rows(focus.result)[focus.row]))
 
     def _on_cell(self, kind: Callable[[int, str], Command], focus: Focus) -> None:
         if focus.sample:
@@ -194,7 +200,7 @@ class EditActions(QObject):
         )
         first = 0 if anchor else candidates.likeliest(columns)
         dialog = ListQuestion(self._tab, "Merge", prompt, columns, first)
-        add_up = QCheckBox("Add up conflicting peaks instead")
+        add_up = QCheckBox("Add up conflicting peaks instead, and the two spectra")
         dialog.body.addWidget(add_up)
         self._ask(dialog).on_choice(
             lambda n: self.submit(MergeGroups(focus.number, numbers[n], add_up.isChecked()))

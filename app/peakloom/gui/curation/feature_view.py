@@ -63,6 +63,17 @@ class FeatureView(RowView):
         for bar, place in zip(bars, places, strict=True):
             bar.setValue(place)
 
+    def show_only(self, features: np.ndarray | None) -> None:
+        """`features` says of each whether it may be shown. None allows all."""
+        if self.features and not (features is None and self.features.only is None):
+            bar = self.verticalScrollBar()
+            place = bar.value() if bar else 0
+            self.features.only = features
+            self.features.keep(self.filter.text())
+            self.updateGeometries()
+            if bar:
+                bar.setValue(place)
+
     def show_selection(self, selection: Selection) -> None:
         self._selection = selection
         if (model := self.features) is None or selection.feature is None:

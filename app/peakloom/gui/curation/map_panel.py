@@ -26,6 +26,7 @@ BASES = {
     "largest": "Largest peaks",
     "feature": "Selected feature",
     "peak": "Selected peak",
+    "sample": "Largest of this sample",
 }
 
 
@@ -131,6 +132,8 @@ class MapPanel(QWidget):
         elif self.base.value == "feature":
             held = enumerate(focus.table.cells.peak[focus.row].tolist())
             self._bases = {column: peak for column, peak in held if peak != NO_PEAK}
+        elif self.base.value == "sample":
+            self._bases = {n: peak for n, peak in self._bases.items() if n != focus.column}
         elif focus.column is not None and focus.peak is not None:
             self._bases[focus.column] = focus.peak
         self._redraw()

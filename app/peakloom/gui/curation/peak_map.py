@@ -30,6 +30,7 @@ class PeakMap:
     column: Integers
     position: Integers
     row: Integers
+    linked: np.ndarray
     minutes: Floats
     area: Floats
 
@@ -47,7 +48,8 @@ class PeakMap:
         return np.clip(shares * strength, 0, 1)
 
 
-def read_map(focus: Focus, columns: range) -> PeakMap:
+def read_map(focus: Focus, columns: range, only: np.ndarray | None) -> PeakMap:
+    """With `only`, which says of each feature whether to draw it, the rest get no line."""
     parts = []
     for column in columns:
         peaks, held = focus.result.study.peak_lists[column], focus.table.cells.peak[:, column]
@@ -65,6 +67,9 @@ def read_map(focus: Focus, columns: range) -> PeakMap:
             }
         )
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    joined["linked"] = joined["row"] != NO_ROW
+    if only is not None:
+        joined["linked"] &= only[joined["row"]]
     return PeakMap(columns=columns, **joined)
 
 
@@ -72,7 +77,7 @@ def plot_map(
     axes: Axes, peaks: PeakMap, brightness: Floats, focus: Focus, anchor: Focus | None
 ) -> None:
     order = np.lexsort((peaks.column, peaks.row))
-    order = order[peaks.row[order] != NO_ROW]
+    order = order[peaks.linked[order]]
     breaks = np.flatnonzero(np.diff(peaks.row[order])) + 1  # one broken line draws fastest
     path = [
         np.insert(v[order].astype(float), breaks, np.nan) for v in (peaks.minutes, peaks.column)

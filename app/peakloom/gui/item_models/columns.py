@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt5.QtGui import QColor
 
 from peakloom.gui.widgets.text import plain_tooltip
 
@@ -71,6 +72,7 @@ class ColumnModel(QAbstractTableModel):
         super().__init__()
         self.columns: Sequence[Column] = ()
         self.records = np.arange(0)
+        self.colours: Sequence[str] = ()  # a swatch for each record
 
     def arrange(
         self, columns: Sequence[Column], words: Sequence[str], by: int, descending: bool
@@ -111,6 +113,8 @@ class ColumnModel(QAbstractTableModel):
         column, record = self.columns[index.column()], int(self.records[index.row()])
         if role == Role.DisplayRole:
             return column.text(record)
+        if role == Role.DecorationRole and index.column() == 0 and record < len(self.colours):
+            return QColor(self.colours[record])
         if role == Role.TextAlignmentRole:
             return RIGHT if column.format else LEFT
         if role == Role.ToolTipRole and not column.format and column.text(record):

@@ -17,6 +17,7 @@ from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
 from peakloom.model import Feature, FeatureTable, State
 from peakloom.workflow.curation.cell import ACCEPTED
+from peakloom.workflow.curation.labels import STANDARD
 from peakloom.workflow.quality import areas_of
 
 SWATCH_PIXELS = 10
@@ -57,7 +58,9 @@ def _facts_of(table: FeatureTable) -> list[Column]:
 
 
 def _flags_of(feature: Feature) -> str:
-    return ", ".join([*feature.flags, *[ACCEPTED] * (ACCEPTED in feature.quality)])
+    standard = {1.0: "standard", 0.0: "no standard"}.get(feature.quality.get(STANDARD, -1))
+    accepted = ACCEPTED if ACCEPTED in feature.quality else None
+    return ", ".join(filter(None, (*feature.flags, accepted, standard)))
 
 
 class FeatureModel(QAbstractTableModel):
@@ -70,6 +73,7 @@ class FeatureModel(QAbstractTableModel):
         self.facts = _facts_of(table)
         self._sorted = self._order = np.arange(len(table.features))
         self._kept = np.ones(len(table.features), bool)
+        self.only: NDArray[np.bool_] | None = None  # the features that the filter may leave
 
     def feature_at(self, row: int) -> int:
         return int(self._order[row])
@@ -98,6 +102,8 @@ class FeatureModel(QAbstractTableModel):
             for feature in range(len(self._kept)):
                 line = "\t".join(fact.text(feature) for fact in self.facts).casefold()
                 self._kept[feature] = all(word in line for word in words)
+        if self.only is not None:
+            self._kept &= self.only
         self._order = self._sorted[self._kept[self._sorted]]
         self.endResetModel()
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from PyQt5.QtCore import QModelIndex, Qt, pyqtSignal
-from PyQt5.QtGui import QColor
 
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column, ColumnModel, Role
@@ -46,7 +45,6 @@ class SheetModel(ColumnModel):
     def __init__(self) -> None:
         super().__init__()
         self.editable = False
-        self.colours: Sequence[str] = ()
 
     def shown(self) -> list[str]:
         """The names of the samples, row by row."""
@@ -59,7 +57,7 @@ class SheetModel(ColumnModel):
             before[0].values != columns[0].values
         ):
             return False
-        self.columns, self._lines = columns, None
+        self.columns = columns
         for number, (old, new) in enumerate(zip(before, columns, strict=True)):
             for row, record in enumerate(self.records.tolist()):
                 if old.values[record] != new.values[record]:
@@ -73,8 +71,6 @@ class SheetModel(ColumnModel):
         return flags | Qt.ItemFlag.ItemIsEditable if editable else flags
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> object:
-        if role == Role.DecorationRole and index.column() == 0:
-            return QColor(self.colours[self.records[index.row()]])
         return super().data(index, Role.DisplayRole if role == Role.EditRole else role)
 
     def setData(self, index: QModelIndex, value: object, role: int = Role.EditRole) -> bool:

@@ -24,7 +24,6 @@ class Tab(QStackedWidget):
     """Subclasses fill `body` in `build`. A hidden tab does no work until it is shown again."""
 
     title: ClassVar[str]
-    position: ClassVar[int]  # from the left
 
     def __init__(
         self, state: ViewState, background: Background, actions: Mapping[str, QAction]

@@ -6,14 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from matplotlib.backend_bases import MouseEvent
+from matplotlib.backend_bases import Event, MouseEvent
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import (
     QAction,
     QCheckBox,
     QComboBox,
     QHBoxLayout,
-    QHeaderView,
     QLineEdit,
     QSplitter,
 )
@@ -21,7 +20,7 @@ from PyQt5.QtWidgets import (
 from peakloom.gui import chromatogram_reading as reading
 from peakloom.gui.chromatogram_reading import RunMap, Scale
 from peakloom.gui.document import Document
-from peakloom.gui.item_models.samples import SampleModel
+from peakloom.gui.item_models.columns import Column
 from peakloom.gui.palette import CONTROL_STYLES
 from peakloom.gui.plots.axes import explain_absence
 from peakloom.gui.plots.chromatogram import finish, mark_cursor, plot_ions, plot_samples
@@ -31,8 +30,8 @@ from peakloom.gui.tabs.base import Tab
 from peakloom.gui.traces import Trace, overlaid, read_chromatograms
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.clickable_panel import ClickablePanel
+from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.mass_tolerance import MassTolerance
-from peakloom.gui.widgets.row_view import RowView
 from peakloom.gui.widgets.scan_view import ScanView
 from peakloom.gui.widgets.switch import check_box_for
 from peakloom.gui.widgets.text import paragraph
@@ -41,7 +40,7 @@ from peakloom.model import Calibration, Feature, UsageError
 from peakloom.workflow.indexing import assign
 
 TOTAL, BASE_PEAK, EXTRACTED = "Total ion current", "Base peak", "Extracted ions"
-HINT = "Click for the spectrum there. Drag a box or turn the wheel to zoom."
+HINT = "Point for the spectrum there, and click to keep it. Drag a box or turn the wheel to zoom."
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,6 @@ class Found:
 
 class ChromatogramsTab(Tab):
     title = "Chromatograms"
-    position = 3
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._names: list[str] = []
@@ -73,10 +71,10 @@ class ChromatogramsTab(Tab):
         self._drawn: object = None  # what the zoom belongs to
         self._marked: Feature | None = None
         self._cursor_seconds: float | None = None  # corrected, so it suits every sample
-        self.samples = RowView()
-        self.samples.setShowGrid(False)
-        self.samples.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.samples.moved.connect(lambda index: self.state.select_sample(self._names[index.row()]))
+        self.samples = DataTable("samples")
+        self.samples.view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.samples.view.headings.setStretchLastSection(True)
+        self.samples.chosen.connect(lambda record: self.state.select_sample(self._names[record]))
         self.kind = QComboBox()
         self.kind.addItems([TOTAL, BASE_PEAK, EXTRACTED])
         self.ions, self.tolerance = QLineEdit(), MassTolerance()
@@ -90,6 +88,8 @@ class ChromatogramsTab(Tab):
         self.panel, self.scans = ClickablePanel(), ScanView()
         self.panel.controls.addWidget(paragraph(HINT), 1)
         self.panel.clicked.connect(self._pick)
+        for event in ("motion_notify_event", "figure_leave_event"):
+            self.panel.canvas.mpl_connect(event, self._point)
         self.scans.moved.connect(self._follow_cursor)
         self._lay_out(check_box_for(actions["corrected_times"]))
 
@@ -110,13 +110,13 @@ class ChromatogramsTab(Tab):
         self.body.addWidget(splitter, 1)
 
     def load(self, document: Document | None) -> None:
-        model = SampleModel(document) if document else None
-        self._names, self._ladders = model.names if model else [], {}
+        self._names, self._ladders = [s.name for s in document.samples] if document else [], {}
         self._drawn = self._found = self._marked = self._cursor_seconds = None
-        self.samples.show_model(model)
-        if document and self._names:
-            self.samples.headings.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-            self.samples.fit_column(1, max((s.label for s in document.styles.values()), key=len))
+        styles = [document.styles[name] for name in self._names] if document else []
+        self.samples.model.colours = [style.colour for style in styles]
+        self.samples.fill(
+            [Column("Sample", self._names), Column("Group", [s.label for s in styles])]
+        )
         if document and document.result:
             ladders = assign(document.result.calibrations, document.samples)
             self._ladders = dict(zip(self._names, ladders, strict=True))
@@ -127,7 +127,7 @@ class ChromatogramsTab(Tab):
 
     def refresh(self, document: Document) -> None:
         selection, earlier = self.state.selection.value, self._found
-        self.samples.follow(self._names.index(selection.sample) if selection.sample else -1, 0)
+        self.samples.follow(self._names.index(selection.sample) if selection.sample else None)
         features = document.result.table.features if document.result else ()
         feature = None if selection.feature is None else features[selection.feature]
         for widget in (self.ions, self.tolerance):
@@ -200,6 +200,10 @@ class ChromatogramsTab(Tab):
     def _pick(self, event: MouseEvent) -> None:
         if event.xdata is not None:
             self.scans.move_to(event.xdata)
+
+    def _point(self, event: Event) -> None:
+        pointing = isinstance(event, MouseEvent) and not event.button
+        self.scans.glance_at(getattr(event, "xdata", None) if pointing else None)
 
     def _follow_cursor(self) -> None:
         if (document := self.state.document.value) and self._found and (shown := self._found.run):

@@ -10,9 +10,10 @@ from PyQt5.QtWidgets import QAction, QFileDialog, QHBoxLayout, QPlainTextEdit, Q
 
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column
+from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.plots.axes import explain_absence
 from peakloom.gui.plots.spectrum import plot_mirror, plot_spectrum
-from peakloom.gui.shelf import ask_for_library, shelf_of
+from peakloom.gui.search_actions import annotate_all
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
@@ -27,7 +28,6 @@ from peakloom.workflow.libraries import (
     OpenLibrary,
     kept_library,
     open_library,
-    search_project,
 )
 from peakloom.workflow.library_writing import SUFFIX, add_entry, entry_of, write_library
 from peakloom.workflow.remembering import remembered_choices
@@ -39,10 +39,9 @@ MOST_NOTES = 2
 
 class LibraryTab(Tab):
     title = "Library"
-    position = 8
 
     def build(self, actions: Mapping[str, QAction]) -> None:
-        self._shelf = shelf_of(self.state)
+        self._shelf = self.state.shelf
         self._shelf.watch(self.invalidate)
         self._kept = OpenLibrary(KEPT, ())
         self._shown: OpenLibrary | None = None
@@ -56,7 +55,7 @@ class LibraryTab(Tab):
         self.export_button = button("Export…", self._export, "The rows that the filter leaves.")
         self.add_button = button("Add Feature", self._add, "To this library, if it is an MSP file.")
         self.new_button = button("Add to Another…", self._add_elsewhere, "Or start a library.")
-        self.search_button = button("Search the Project", self._search, "In all open libraries.")
+        self.search_button = button("Annotate All", self._search, "From all open libraries.")
         self.form, self.summary, self.heading = SearchForm(), paragraph(), paragraph()
         self.entries = DataTable("entries")
         self.entries.chosen.connect(lambda: self._draw())
@@ -201,12 +200,7 @@ class LibraryTab(Tab):
             self._background.write(lambda: add_entry(path, entry_of(feature)), self._take)
 
     def _search(self) -> None:
-        paths = [library.path for library in self._shelf.value if library.path]
-        if not paths and (path := ask_for_library(self)):
-            paths = [path]
-        if paths:
-            settings = self.form.settings()
-            self.change(lambda project: search_project(project, paths, settings))
+        annotate_all(self, self.form.settings())
 
 
 def _columns_of(library: OpenLibrary) -> list[Column]:

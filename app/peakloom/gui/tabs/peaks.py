@@ -9,8 +9,8 @@ from PyQt5.QtWidgets import QAction, QHBoxLayout, QLineEdit, QSplitter
 
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column
+from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.peak_reading import PeakInView, SamplePeaks, read_peak, read_peaks, sample_to_show
-from peakloom.gui.shelf import ask_for_library, shelf_of
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.button import button
@@ -32,10 +32,9 @@ NO_PEAKS = "There are no peaks yet. The Process tab finds them."
 
 class PeaksTab(Tab):
     title = "Peaks"
-    position = 4
 
     def build(self, actions: Mapping[str, QAction]) -> None:
-        self._shelf = shelf_of(self.state)
+        self._shelf = self.state.shelf
         self._sample: SamplePeaks | None = None
         self._view: PeakInView | None = None
         self._feature: Feature | None = None
@@ -97,7 +96,7 @@ class PeaksTab(Tab):
         def read() -> tuple[SamplePeaks, PeakInView | None, str | None]:
             known = earlier if earlier and earlier.name == name else None
             sample = known or read_peaks(document, result, name)
-            settings = remembered_choices(document.project.path).statistics
+            settings = remembered_choices(document.project.path, document.number).statistics
             in_use = "internal-standard" in settings.normalise
             standard = settings.internal_standard if in_use else None
             return sample, read_peak(document, result, sample, selection), standard
@@ -141,17 +140,17 @@ class PeaksTab(Tab):
             self.name.setText(self._hits[record].entry.name)
 
     def _search(self) -> None:
-        """In the open libraries. With none open, it asks for one."""
+        """In the open libraries. With none, in those of the last search, or it asks for one."""
         document, libraries = self.state.document.value, self._shelf.value
         spectrum = self._view.peak.spectrum if self._view else None
         if not (document and (result := document.result) and spectrum):
             return
-        path = None if libraries else ask_for_library(self)
-        if not (libraries or path):
+        paths = () if libraries else document.libraries or (ask_for_library(self),)
+        if not (libraries or any(paths)):
             return
 
         def search() -> tuple[Sequence[OpenLibrary], list[Hit]]:
-            searched = (open_library(path),) if path else libraries
+            searched = libraries or [open_library(path) for path in paths if path]
             settings = remembered_choices(document.project.path).search
             return searched, search_spectrum(spectrum, searched, result, settings)
 

@@ -60,7 +60,6 @@ class _Facts:
 
 class ProcessTab(Tab):
     title = "Process"
-    position = 2
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._facts: _Facts | None = None
@@ -90,6 +89,11 @@ class ProcessTab(Tab):
         self.body.addLayout(middle, 1)
         self.body.addWidget(self._commands())
         self.state.new_study.watch(self.invalidate)
+        self.state.plugin_changes.watch(self._start_afresh)
+
+    def _start_afresh(self) -> None:
+        self._facts, self._subject = None, (None, None)
+        self.invalidate()
 
     def _add_extras(self) -> None:
         self.keep_lists = QCheckBox("Where a run came with a peak list, use that list (auto only)")
@@ -179,7 +183,7 @@ class ProcessTab(Tab):
         self._content.setEnabled(True)
 
     def _offer(self, plugins: list[PluginInfo]) -> None:
-        usable = [p for p in plugins if not p.error and (p.settings or p.kind != "importer")]
+        usable = [p for p in plugins if p.usable and (p.settings or p.kind != "importer")]
         for stage, page in self.pages.items():
             page.offer([p for p in usable if p.kind == page.kind and stage in (p.kind, p.name)])
 
@@ -296,6 +300,6 @@ def _caption(facts: _Facts, samples: int) -> str:
         f"{counted(samples, 'sample')}. Only what a change affects is computed again, and earlier "
         "results stay in the project."
     )
-    installed = {(plugin.kind, plugin.name) for plugin in facts.plugins if not plugin.error}
+    installed = {(plugin.kind, plugin.name) for plugin in facts.plugins if plugin.usable}
     lacking = [" ".join(pair) for pair in facts.recipe.methods.items() if pair not in installed]
     return f"{text} Used before, but not installed: {', '.join(lacking)}." if lacking else text

@@ -31,7 +31,6 @@ CORRECTED, ENTERED = " (corrected)", "markers entered in the window"
 
 class RetentionTab(Tab):
     title = "Retention"
-    position = 5
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._ladders: dict[Scope, StoredLadder] = {}

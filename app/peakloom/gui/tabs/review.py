@@ -27,7 +27,6 @@ NO_DOUBTS = "Nothing is in doubt. The Alignment tab shows the whole table."
 
 class ReviewTab(EditingTab):
     title = "Review"
-    position = 7
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         super().build(actions)

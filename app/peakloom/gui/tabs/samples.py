@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from PyQt5.QtCore import QEvent, QModelIndex, Qt
-from PyQt5.QtGui import QKeyEvent, QKeySequence
+from PyQt5.QtCore import QModelIndex, Qt
 from PyQt5.QtWidgets import (
     QAction,
     QApplication,
@@ -26,25 +25,22 @@ from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.sheet_view import SheetView
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
-from peakloom.model import PeakloomError, Sample, SampleType
-from peakloom.workflow import Monitor, sample_edits
+from peakloom.model import PeakloomError, SampleType
+from peakloom.workflow import Monitor, remaking, sample_edits
 from peakloom.workflow.planning import listed
 from peakloom.workflow.sample_edits import Origin, Typed
 
-HINT = "Type in a cell, or paste from a spreadsheet. Each change is saved at once."
-UNDO_KEYS, REDO_KEYS = "Ctrl+Z", ("Ctrl+Shift+Z", "Ctrl+Y")
-
-Changes = list[list[Sample]]  # each holds the samples as they were before it
+HINT = (
+    "Type in a cell, or paste from a spreadsheet. Each change is saved at once, and can be undone."
+)
 
 
 class SamplesTab(Tab):
     title = "Samples"
-    position = 1
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._shown: Document | None = None
         self._origins: Mapping[str, Sequence[Origin]] = {}
-        self._histories: dict[Path, tuple[Changes, Changes]] = {}
         self.view = SheetView()
         self.view.moved.connect(self._select)
         self.view.paste_asked.connect(self._paste)
@@ -61,8 +57,8 @@ class SamplesTab(Tab):
         self.folder_button = self._button("Add Folder…", self._add_folder)
         self.sheet_button = self._button("Load Sample Sheet…", self._load_sheet)
         self.paste_button = self._button("Paste", self._paste)
-        self.undo_button = self._button("Undo", self._undo)
-        self.redo_button = self._button("Redo", self._redo)
+        self.remove_button = self._button("Remove Samples", self._remove)
+        self.remove_button.setToolTip("Make the table without the selected samples.")
         self.update_button = self._button("Update the Table", lambda: self.add([]))
         top, splitter = QHBoxLayout(), QSplitter(Qt.Orientation.Vertical)
         top.addWidget(self._commands)
@@ -101,7 +97,7 @@ class SamplesTab(Tab):
 
         def read() -> tuple[Mapping[str, Sequence[Origin]], str]:
             origins = known or sample_edits.origins_of(document.project.path)
-            return origins, _details(document, name, origins[name]) if name else ""
+            return origins, _details(document, name, origins.get(name, ())) if name else ""
 
         self.read(read, lambda found: self._show(document, name, *found))
 
@@ -125,43 +121,16 @@ class SamplesTab(Tab):
     def _select(self, index: QModelIndex) -> None:
         self.state.select_sample(self.view.sheet.shown()[index.row()])
 
-    def _history(self, project: Path) -> tuple[Changes, Changes]:
-        """What can be undone, and what can be redone. Only the writing thread uses them."""
-        return self._histories.setdefault(project, ([], []))
-
-    def _record(self, project: Path, before: list[Sample]) -> None:
-        if before:
-            done, undone = self._history(project)
-            done.append(before)
-            undone.clear()
-
     def _edit(self, typed: Typed) -> None:
-        self.change(lambda path: self._record(path, sample_edits.edit_samples(path, typed)))
+        self.change(lambda path: sample_edits.edit_samples(path, typed))
 
-    def event(self, event: QEvent | None) -> bool:
-        """Here the keys for undo and redo mean the sheet, and not the table that is out of view."""
-        if isinstance(event, QKeyEvent) and event.type() != QEvent.Type.KeyRelease:
-            keys = QKeySequence(int(event.modifiers()) | event.key()).toString()
-            if keys == UNDO_KEYS or keys in REDO_KEYS:
-                if event.type() == QEvent.Type.KeyPress:
-                    (self.undo_button if keys == UNDO_KEYS else self.redo_button).click()
-                event.accept()
-                return True
-        return super().event(event)
-
-    def _undo(self) -> None:
-        self.change(lambda path: self._step(path, "undo", *self._history(path)))
-
-    def _redo(self) -> None:
-        self.change(lambda path: self._step(path, "redo", *reversed(self._history(path))))
-
-    def _step(self, project: Path, verb: str, source: Changes, opposite: Changes) -> None:
-        if not source:
-            self.jobs.remarked.emit(f"There is no change of the sample sheet to {verb}.")
-            return
-        opposite.append(sample_edits.put_samples(project, source[-1]))
-        names = listed([sample.name for sample in source.pop()])
-        self.jobs.remarked.emit(f"{verb.capitalize()}: the change of {names}")
+    def _remove(self) -> None:
+        shown, document = self.view.sheet.shown(), self.state.document.value
+        names = sorted({shown[row] for row, _ in self.view.selected_cells()})
+        if not names:
+            self.jobs.failed.emit(PeakloomError("Select the samples to remove."))
+        elif document:
+            self.jobs.remake(document.project.path, remaking.remove_samples, names=names)
 
     def _paste(self) -> None:
         clipboard = QApplication.clipboard()
@@ -181,15 +150,12 @@ class SamplesTab(Tab):
         name, _ = QFileDialog.getOpenFileName(self, "Sample Sheet")
         if not name or (document := self.state.document.value) is None:
             return
-        project = document.project.path
 
-        def work(monitor: Monitor) -> int:
-            before = sample_edits.apply_sheet(project, Path(name), monitor)
-            self._record(project, before)
-            self.jobs.processed.emit(Document.open(project), False)
-            return len(before)
+        def work(project: Path, monitor: Monitor) -> str:
+            changed = sample_edits.apply_sheet(project, Path(name), monitor)
+            return f"Changed {counted(changed, 'sample')}."
 
-        self.jobs.start("Loading the sheet", work, lambda n: f"Changed {counted(n, 'sample')}.")
+        self.jobs.change("Loading the sheet", document.project.path, work)
 
     def _add_files(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Runs or Peak Lists")[0]:
@@ -205,12 +171,13 @@ class SamplesTab(Tab):
 
 
 def _not_in_step(document: Document) -> list[str]:
-    """Samples that the table lacks, and ladders that it has."""
+    """Samples that the table lacks, and ladders and removed samples that it has."""
     tabulated = set(document.result.table.samples if document.result else ())
     return [
         sample.name
         for sample in document.samples
-        if (sample.name in tabulated) == (sample.type is SampleType.LADDER)
+        if (sample.name in tabulated)
+        == (sample.type is SampleType.LADDER or sample.name in document.removed)
     ]
 
 

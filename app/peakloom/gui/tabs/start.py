@@ -35,7 +35,6 @@ INVITATION = (
 
 class StartTab(Tab):
     title = "Start"
-    position = 0
 
     project_chosen = pyqtSignal(Path)
 
@@ -59,7 +58,7 @@ class StartTab(Tab):
         columns = QHBoxLayout()
         columns.setSpacing(GAP)
         columns.addWidget(self._new_study(), 3)
-        columns.addWidget(self._earlier_studies(actions["example"].isVisible()), 2)
+        columns.addWidget(self._earlier_studies(), 2)
         self.body.setContentsMargins(3 * GAP, 2 * GAP, 3 * GAP, GAP)
         self.body.addWidget(heading("Peakloom", 2.2))
         self.body.addWidget(paragraph("From a folder of GC-MS runs to a compound table."))
@@ -73,8 +72,8 @@ class StartTab(Tab):
         column.addStretch(1)
         return card
 
-    def _earlier_studies(self, has_example: bool) -> QFrame:
-        buttons = [self.open_button, *[self.example_button] * has_example]
+    def _earlier_studies(self) -> QFrame:
+        buttons = [self.open_button, self.example_button]
         card, column = _card("A project", "Open one, or drop its .peakloom file here.", buttons)
         column.addSpacing(GAP)
         column.addWidget(heading("Recent projects"))

@@ -52,7 +52,6 @@ class Analysis:
 
 class StatisticsTab(Tab):
     title = "Statistics"
-    position = 9
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self.analysis: Analysis | None = None
@@ -163,7 +162,7 @@ class StatisticsTab(Tab):
                 name = shortened(feature.name or f"Feature {feature.number}")
                 points[values] = plot_by_group(values, found.area[row], styles, name)
                 if volcano in points:
-                    ring(volcano, points[volcano][row], name)
+                    ring(volcano, points[volcano][row], "")  # the plot beside it has the name
                 if sample and sample in table.samples:
                     ring(values, points[values][table.samples.index(sample)], "")
                     values.set_xlabel(f"Ringed: {shortened(sample)}", parse_math=False)
@@ -192,7 +191,7 @@ class StatisticsTab(Tab):
 
 def _analysis_of(document: Document, tried: StatisticsSettings | None) -> Analysis:
     assert document.result is not None
-    settings = tried or remembered_choices(document.project.path).statistics
+    settings = tried or remembered_choices(document.project.path, document.number).statistics
     if "internal-standard" in settings.normalise and not settings.internal_standard:
         problem = NO_STANDARD
     else:

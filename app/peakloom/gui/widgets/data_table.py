@@ -10,7 +10,7 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QApplication, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from peakloom.gui.item_models.columns import Column, ColumnModel
-from peakloom.gui.widgets.row_view import RowView
+from peakloom.gui.widgets.row_view import SWATCH_PADDING, RowView
 from peakloom.gui.widgets.text import paragraph, plain_label
 
 MEASURED_ROWS = 40  # a spread of so many sets a column's width
@@ -85,7 +85,8 @@ class DataTable(QWidget):
             texts = [column.text(record) for record in known[:: len(known) // MEASURED_ROWS + 1]]
             widths = [measure(text) + CELL_PADDING for text in texts]
             width = max([measure(column.heading) + HEADING_PADDING, *widths])
-            self.view.setColumnWidth(number, min(width, WIDEST_COLUMN))
+            swatch = SWATCH_PADDING * bool(number == 0 and self.model.colours)
+            self.view.setColumnWidth(number, min(width + swatch, WIDEST_COLUMN))
 
     def follow(self, record: int | None) -> None:
         """Go to a record without `chosen` being emitted."""

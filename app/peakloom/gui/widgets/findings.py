@@ -120,12 +120,16 @@ class Findings(QWidget):
         self.destination.setText(f"{verb} {path}")
 
     def _choose_project(self) -> None:
-        name, _ = QFileDialog.getSaveFileName(
-            self,
-            "Project",
-            str(self.project),
-            "Peakloom projects (*.peakloom)",
-            options=QFileDialog.Option.DontConfirmOverwrite,  # it is added to, never overwritten
-        )
-        if name:
-            self._set_project(Path(f"{name.removesuffix('.peakloom')}.peakloom"))
+        if path := ask_for_project(self, self.project):
+            self._set_project(path)
+
+
+def ask_for_project(parent: QWidget, suggested: Path) -> Path | None:
+    name, _ = QFileDialog.getSaveFileName(
+        parent,
+        "Project",
+        str(suggested),
+        "Peakloom projects (*.peakloom)",
+        options=QFileDialog.Option.DontConfirmOverwrite,  # it is added to, never overwritten
+    )
+    return Path(f"{name.removesuffix('.peakloom')}.peakloom") if name else None

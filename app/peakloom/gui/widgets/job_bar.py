@@ -42,7 +42,6 @@ class JobBar(QWidget):
         jobs.started.connect(self._start)
         jobs.progressed.connect(self._advance)
         jobs.warned.connect(self._add_message)
-        jobs.remarked.connect(self.label.setText)
         jobs.ended.connect(self._end)
 
     def reset(self) -> None:

@@ -6,8 +6,10 @@ import math
 from collections.abc import Sequence
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+from PyQt5.QtGui import QKeyEvent, QKeySequence
+from PyQt5.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
+from peakloom.gui.item_models.columns import Column, ColumnModel
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import Ladder, Marker, UsageError
 
@@ -35,6 +37,19 @@ class MarkerTable(QTableWidget):
             self.put_time(row, marker.rt_seconds)
         self.setCurrentCell(min(current, len(markers) - 1), TIME)
         self.blockSignals(False)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        """Copying takes the whole ladder, as a table that can be saved and given as one."""
+        clipboard = QApplication.clipboard()
+        if not (event and clipboard and event.matches(QKeySequence.StandardKey.Copy)):
+            super().keyPressEvent(event)
+            return
+        rows, model = range(self.rowCount()), ColumnModel()
+        columns = [
+            Column(name, [self._text(r, n) for r in rows]) for n, name in enumerate(HEADINGS)
+        ]
+        model.arrange(columns, (), -1, False)
+        clipboard.setText(model.pasted(rows))
 
     def put_time(self, row: int, seconds: float) -> None:
         item = QTableWidgetItem(_minutes(seconds))

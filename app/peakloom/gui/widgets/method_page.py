@@ -52,7 +52,11 @@ class MethodPage(QWidget):
         layout.addWidget(scroll, 1)
 
     def offer(self, plugins: Sequence[PluginInfo]) -> None:
-        """Call this once."""
+        for form in self.forms.values():
+            form.hide()
+            form.deleteLater()
+        self.forms = {}
+        self.choice.clear()
         for plugin in plugins:
             self.forms[plugin.name] = form = SettingsForm(plugin)
             self._column.addWidget(form)

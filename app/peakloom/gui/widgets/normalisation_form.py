@@ -19,6 +19,7 @@ METHODS = {
 }
 USUAL_CHAINS = ((), *((method,) for method in METHODS), ("internal-standard", "amount"))
 HIGHEST_BLANK_RATIO = 1e6
+HIGHEST_VALUE = 1e12
 
 
 class NormalisationForm(QWidget):
@@ -31,6 +32,11 @@ class NormalisationForm(QWidget):
         self.method, self.standard, self.control = Choice(), Choice(), Choice()
         self.blanks = QCheckBox("Subtract blanks")
         self.drift = QCheckBox("Correct drift by the QC samples")
+        self.value = QDoubleSpinBox()
+        self.value.setDecimals(3)
+        self.value.setRange(0, HIGHEST_VALUE)
+        self.value.setSpecialValueText("its median area")
+        self.value.setKeyboardTracking(False)
         self.blank_ratio = QDoubleSpinBox()
         self.blank_ratio.setRange(0, HIGHEST_BLANK_RATIO)
         self.blank_ratio.setSuffix(" times the blank")
@@ -38,12 +44,14 @@ class NormalisationForm(QWidget):
         for signal in (
             *(choice.activated for choice in (self.method, self.standard, self.control)),
             *(self.blanks.clicked, self.drift.clicked, self.blank_ratio.valueChanged),
+            self.value.valueChanged,
         ):
             signal.connect(lambda: self.edited.emit())
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow(plain_label("Normalise by"), self.method)
         form.addRow(plain_label("Internal standard"), self.standard)
+        form.addRow(plain_label("Scale it to"), self.value)
         form.addRow(self.blanks)
         form.addRow(self.drift)
         form.addRow(plain_label("Flag below"), self.blank_ratio)
@@ -55,6 +63,7 @@ class NormalisationForm(QWidget):
             correct_drift=self.drift.isChecked(),
             normalise=self.method.value,
             internal_standard=self.standard.value,
+            standard_value=self.value.value() or None,
             blank_ratio=self.blank_ratio.value(),
             control=self.control.value,
         )
@@ -77,4 +86,5 @@ class NormalisationForm(QWidget):
         self.drift.setChecked(settings.correct_drift)
         self.blockSignals(True)
         self.blank_ratio.setValue(settings.blank_ratio)
+        self.value.setValue(settings.standard_value or 0)
         self.blockSignals(False)

@@ -13,12 +13,13 @@ from matplotlib.backends.backend_qt import NavigationToolbar2QT
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PyQt5.QtCore import QEvent, QSize
-from PyQt5.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QAction, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from peakloom.gui.plots.axes import zoom
 from peakloom.gui.plots.layout import FixedMargins
 from peakloom.gui.plots.saving import FORMATS, recolour, save_figure
 from peakloom.gui.theme import current_theme
+from peakloom.gui.widgets.view_range import RangeQuestion
 
 ZOOM_FOR_A_NOTCH = 1.4
 ICON_SIZE = QSize(18, 18)
@@ -51,6 +52,10 @@ class PlotPanel(QWidget):
         self.toolbar = _Toolbar(self.canvas, self, coordinates=False)
         self.toolbar.setIconSize(ICON_SIZE)
         self.toolbar.zoom()
+        self.ranging = QAction("x…y", self)
+        self.ranging.setToolTip("Type the range to show")
+        self.ranging.triggered.connect(self._ask_for_range)
+        self.toolbar.insertAction(self.toolbar.actions()[TOOLS.index("Save")], self.ranging)
         self.controls = QHBoxLayout()
         top = QHBoxLayout()
         top.addLayout(self.controls, 1)
@@ -86,6 +91,13 @@ class PlotPanel(QWidget):
             for axes, (across, up) in zip(self.axes, views, strict=True):
                 axes.set(xlim=across, ylim=up)
         self.canvas.draw_idle()
+
+    def _ask_for_range(self) -> None:
+        dialog = RangeQuestion(self, self.axes)
+        dialog.accepted.connect(self.toolbar.push_current)
+        dialog.accepted.connect(self.canvas.draw_idle)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
     def _zoom_by_wheel(self, event: Event) -> None:
         if isinstance(event, MouseEvent) and event.inaxes and event.xdata is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.backend_bases import MouseEvent
-from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtWidgets import QDoubleSpinBox, QSpinBox
 
 from peakloom.gui.chromatogram_reading import RunMap
@@ -14,9 +14,11 @@ from peakloom.gui.plots.spectrum import plot_spectrum
 from peakloom.gui.widgets.clickable_panel import ClickablePanel
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE
+from peakloom.model import Run
 from peakloom.model.arrays import Floats
 
 HIGHEST_THRESHOLD = 1e12
+GLANCE_MILLISECONDS = 60  # moves of the mouse within this time are drawn once
 
 
 class ScanView(ClickablePanel):
@@ -29,6 +31,11 @@ class ScanView(ClickablePanel):
         self._map: RunMap | None = None
         self._places: Floats = np.empty(0)
         self._label = ""
+        self._glance: float | None = None
+        self._plotted = -1
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self._draw_glance)
         self.heading = paragraph()
         self.scan = QSpinBox()
         self.scan.setPrefix("Scan ")
@@ -72,7 +79,16 @@ class ScanView(ClickablePanel):
 
     def move_to(self, place: float) -> None:
         if self._map:
-            self.scan.setValue(int(np.abs(self._places - place).argmin()) + 1)
+            self.scan.setValue(self._scan_at(place) + 1)
+
+    def glance_at(self, place: float | None) -> None:
+        """Show the spectrum there without moving the cursor. None goes back to the cursor's."""
+        self._glance = place
+        if not self._timer.isActive():
+            self._timer.start(GLANCE_MILLISECONDS)
+
+    def _scan_at(self, place: float) -> int:
+        return int(np.abs(self._places - place).argmin())
 
     def _pick(self, event: MouseEvent) -> None:
         if event.inaxes is self.axes[1] and event.xdata is not None:
@@ -85,16 +101,29 @@ class ScanView(ClickablePanel):
     def _draw(self, *, keep_zoom: bool) -> None:
         if self._map is None:
             return
-        (spectrum, image), run, scan = self.axes, self._map.run, self.scan.value() - 1
+        image = self.axes[1]
         across, up = image.get_xlim(), image.get_ylim()
         with self.redrawing():
-            if (ions := run.scan(scan)) and ions.intensity.max() > 0:
-                plot_spectrum(spectrum, ions)
-                minutes, top = run.rt_seconds[scan] / SECONDS_IN_MINUTE, ions.intensity.max()
-                title = f"At {minutes:.3f} min, base peak {top:,.0f}"
-                spectrum.set_title(title, loc="left", fontsize=FONT_SIZE + 1)
-            else:
-                explain_absence(spectrum, "This scan has no ions.")
+            self._plot_scan(self._map.run, self.scan.value() - 1)
             plot_map(image, self._map, self._places, self._label, self.threshold.value())
         if keep_zoom:
             image.set(xlim=across, ylim=up)
+
+    def _draw_glance(self) -> None:
+        if self._map is None:
+            return
+        scan = self.scan.value() - 1 if self._glance is None else self._scan_at(self._glance)
+        if scan != self._plotted:
+            self.axes[0].clear()
+            self._plot_scan(self._map.run, scan)
+            self.canvas.draw_idle()  # type: ignore[no-untyped-call]
+
+    def _plot_scan(self, run: Run, scan: int) -> None:
+        spectrum, self._plotted = self.axes[0], scan
+        if (ions := run.scan(scan)) and ions.intensity.max() > 0:
+            plot_spectrum(spectrum, ions)
+            minutes, top = run.rt_seconds[scan] / SECONDS_IN_MINUTE, ions.intensity.max()
+            title = f"At {minutes:.3f} min, base peak {top:,.0f}"
+            spectrum.set_title(title, loc="left", fontsize=FONT_SIZE + 1)
+        else:
+            explain_absence(spectrum, "This scan has no ions.")

@@ -29,7 +29,7 @@ def anchor_of(table: FeatureTable, row: int) -> dict[str, Any]:
 
 def _marks_of(table: FeatureTable, row: int) -> dict[str, Any]:
     times, feature = table.cells.rt_seconds[row], table.features[row]
-    largest = np.argsort(-np.nan_to_num(table.cells.area[row]), kind="stable")
+    largest = np.lexsort((-np.nan_to_num(table.cells.area[row]), table.cells.peak[row] == NO_PEAK))
     cells = [n for n in largest.tolist() if np.isfinite(times[n])][:ANCHOR_CELLS]
     return {
         "number": feature.number,
@@ -61,9 +61,12 @@ def _fits(table: FeatureTable, anchor: Mapping[str, Any]) -> dict[int, float]:
     gaps = np.abs(table.cells.rt_seconds[:, columns] - [anchor["apexes"][name] for name in shared])
     gap = np.median(np.nan_to_num(gaps, nan=np.inf), axis=1)
     peaks = np.array([anchor.get("peaks", {}).get(name, NO_PEAK) for name in shared])
-    held = ((table.cells.peak[:, columns] == peaks) & (peaks != NO_PEAK)).mean(axis=1)
+    same = (table.cells.peak[:, columns] == peaks) & (peaks != NO_PEAK) & (gaps < SAME_APEX_SECONDS)
+    held = same.mean(axis=1)
+    # While its peaks are in some row, a row with none of them is only a neighbour.
+    possible = (gap < SAME_APEX_SECONDS) & ((held > 0) | ~held.any())
     ions, fits = dict(anchor["ions"]), {}
-    for row in np.flatnonzero(gap < SAME_APEX_SECONDS).tolist():
+    for row in np.flatnonzero(possible).tolist():
         feature = table.features[row]
         # Holding the very same peaks makes up for a consensus that new samples have shifted.
         cosine = _likeness(ions, feature.spectrum) + PEAK_WEIGHT * held[row]

@@ -122,3 +122,25 @@ def ion_ratio(old: float | None, new: float | None, *spectra: Spectrum | None) -
         f"An area on {source} cannot be converted to m/z {new:g}, since no spectrum has both. "
         "Choose a quantifier ion that they share."
     )
+
+
+def added_up(*parts: tuple[Spectrum | None, float | None, float]) -> Spectrum | None:
+    """The spectrum of a compound that came in parts, on the scale of the first.
+
+    Each part is a spectrum, the ion that it was measured on, and its area on that ion.
+    """
+    known = [
+        (spectrum, area / signal)
+        for spectrum, ion, area in parts
+        if spectrum and (signal := signal_at(spectrum, ion)) > 0 and area > 0
+    ]
+    if len(known) < len(parts):
+        return parts[0][0]
+    mz = np.concatenate([spectrum.mz for spectrum, _ in known])
+    intensity = np.concatenate([s.intensity * (weight / known[0][1]) for s, weight in known])
+    own, places = known[0][0], mz.copy()
+    for at in range(len(own), len(mz)):
+        if (ion := nearest_ion(own, mz[at])) is not None:
+            places[at] = own.mz[ion]
+    masses, position = np.unique(places, return_inverse=True)
+    return Spectrum(masses, np.bincount(position, intensity).astype(float))

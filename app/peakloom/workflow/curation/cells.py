@@ -11,7 +11,7 @@ import numpy as np
 
 from peakloom.model import Profile, State, UsageError
 from peakloom.store import Store
-from peakloom.workflow.curation.cell import ACCEPTED, Cell, ion_ratio, signal_at
+from peakloom.workflow.curation.cell import ACCEPTED, Cell, added_up, ion_ratio, signal_at
 from peakloom.workflow.curation.command import Command, samples_named
 from peakloom.workflow.curation.draft import Draft
 from peakloom.workflow.curation.raw_profile import raw_profile
@@ -46,7 +46,10 @@ class AddPeak(Command):
 
 @dataclass(frozen=True)
 class MergePeaks(AddPeak):
-    """The peak is another part of the one in the cell, and adds its share of the row's ion."""
+    """The peak is another part of the one in the cell.
+
+    It adds its share of the row's ion to the cell, and its ions to the row's spectrum.
+    """
 
     key = "merge-peaks"
 
@@ -57,9 +60,10 @@ class MergePeaks(AddPeak):
         if not (held := draft.cell(row, column)).filled:
             raise UsageError(f"Feature {self.feature} has no peak in {self.sample} to merge with.")
         spectrum = draft.peak(column, self.peak).spectrum
-        if spectrum and not signal_at(spectrum, draft.features[row].quant_mz):
-            return held.plus(new.scaled(0))
-        return held.plus(super()._combined(draft, row, column, new, ion))
+        lacks_ion = spectrum and not signal_at(spectrum, draft.features[row].quant_mz)
+        share = new.scaled(0) if lacks_ion else super()._combined(draft, row, column, new, ion)
+        draft.update(row, spectrum=added_up(draft.part(row), (spectrum, ion, new.area)))
+        return held.plus(share)
 
 
 @dataclass(frozen=True)

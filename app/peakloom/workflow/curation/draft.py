@@ -17,6 +17,7 @@ from peakloom.model import (
     Peak,
     Profiles,
     Result,
+    Spectrum,
     State,
     UsageError,
 )
@@ -81,6 +82,11 @@ class Draft:
     def filled(self, row: int) -> list[int]:
         """The columns in which a row has a value."""
         return list(np.flatnonzero(self.arrays["state"][row] >= State.DETECTED).tolist())
+
+    def part(self, row: int) -> tuple[Spectrum | None, float | None, float]:
+        """A row's spectrum, its ion and its area in all samples, for `added_up`."""
+        feature = self.features[row]
+        return feature.spectrum, feature.quant_mz, float(np.nansum(self.arrays["area"][row]))
 
     def cell(self, row: int, column: int) -> Cell:
         if cell := self._changed[row].get(column):

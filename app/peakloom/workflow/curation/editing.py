@@ -8,9 +8,11 @@ from pathlib import Path
 
 from peakloom.model import ProjectError
 from peakloom.store import Store
+from peakloom.workflow.curation.changes import flip
 from peakloom.workflow.curation.command import Command
 from peakloom.workflow.curation.draft import Draft
 from peakloom.workflow.curation.replay import recorded, replay
+from peakloom.workflow.internal_standard import make_current
 from peakloom.workflow.viewing import choose_result
 
 
@@ -19,38 +21,53 @@ def edit(project: Path, command: Command, result: int | None = None) -> None:
     with _changing(project) as store:
         number = choose_result(store, result)
         draft = Draft(store.results.load(number))
-        replay(draft, number, store.annotations.log())
+        replay(draft, number, store.edits.all())
         command = command.prepared(draft, store, number)
         entry = recorded(command, draft, number)
         command.apply(draft)
-        store.annotations.add_edit(entry)
+        store.edits.add(entry)
 
 
 def undo(project: Path) -> None:
     with _changing(project) as store:
-        store.annotations.keep_edits(max(len(store.annotations.edits()) - 1, 0))
+        _keep(store, max(_count_in_force(store) - 1, 0))
 
 
 def redo(project: Path) -> None:
     with _changing(project) as store:
-        store.annotations.keep_edits(len(store.annotations.edits()) + 1)
+        _keep(store, _count_in_force(store) + 1)
 
 
 def go_back_to(project: Path, count: int) -> None:
     """Undo or redo until the first `count` edits are in force."""
     with _changing(project) as store:
-        store.annotations.keep_edits(count)
+        _keep(store, count)
 
 
 def switch_result(project: Path, number: int) -> None:
-    """Make it the result that is shown and exported."""
     with _changing(project) as store:
-        store.results.make_current(choose_result(store, number))
+        make_current(store, choose_result(store, number))
+
+
+def opened_for_change(project: Path) -> Store:
+    """Unlike a run, a change never creates the project."""
+    if not project.exists():
+        raise ProjectError(f"{project}: there is no such project")
+    return Store(project, write=True)
 
 
 @contextmanager
 def _changing(project: Path) -> Iterator[Store]:
-    if not project.exists():
-        raise ProjectError(f"{project}: there is no such project")
-    with Store(project, write=True) as store, store.connection.writing():
+    with opened_for_change(project) as store, store.connection.writing():
         yield store
+
+
+def _count_in_force(store: Store) -> int:
+    return sum(not entry.undone for entry in store.edits.all())
+
+
+def _keep(store: Store, count: int) -> None:
+    log = store.edits.all()
+    to_undo = [entry for entry in reversed(log[count:]) if not entry.undone]
+    for entry in (*to_undo, *(entry for entry in log[:count] if entry.undone)):
+        flip(store, entry)

@@ -10,7 +10,7 @@ import numpy as np
 
 from peakloom.model import NO_PEAK, Confidence, Feature, FeatureTable, State, UsageError
 from peakloom.store import Store
-from peakloom.workflow.curation.cell import Cell, ion_ratio, nearest_ion, signal_at
+from peakloom.workflow.curation.cell import Cell, added_up, ion_ratio, nearest_ion, signal_at
 from peakloom.workflow.curation.command import Command, samples_named
 from peakloom.workflow.curation.draft import Draft
 from peakloom.workflow.curation.labels import NAMING_FIELDS
@@ -134,7 +134,10 @@ class SplitGroup(Command):
 
 @dataclass(frozen=True)
 class MergeGroups(Command):
-    """`other` joins `feature`. Of two peaks in one sample the larger stays, or their sum."""
+    """`other` joins `feature`. Of two peaks in one sample the larger stays, or their sum.
+
+    Adding up joins the spectra too, for a compound whose ions were split between the two.
+    """
 
     key = "merge"
     feature: int
@@ -155,17 +158,20 @@ class MergeGroups(Command):
         if row == source:
             raise UsageError("These are one feature already.")
         kept, gone = draft.features[row], draft.features[source]
-        factor = ion_ratio(gone.quant_mz, kept.quant_mz, gone.spectrum, kept.spectrum)
+        joined = added_up(draft.part(row), draft.part(source)) if self.add_up else kept.spectrum
+        factor = ion_ratio(gone.quant_mz, kept.quant_mz, gone.spectrum, joined)
+        lacks_ion = gone.spectrum and not signal_at(gone.spectrum, kept.quant_mz)
         for column in range(len(draft.samples)):
             mine, theirs = draft.cell(row, column), draft.cell(source, column).scaled(factor)
             if mine.state in PEAK_STATES and theirs.state in PEAK_STATES:
                 if self.add_up:
-                    draft.put(row, column, mine.plus(theirs))
+                    draft.put(row, column, mine.plus(theirs.scaled(0) if lacks_ion else theirs))
                 elif theirs.area > mine.area:
                     draft.put(row, column, theirs)
             elif EVIDENCE.index(theirs.state) > EVIDENCE.index(mine.state):
                 draft.put(row, column, theirs)
         draft.delete(source)
+        draft.update(row, spectrum=joined)
         draft.retime(row)
         if gone.confidence is Confidence.GIVEN and kept.confidence is not Confidence.GIVEN:
             draft.update(row, **{field: getattr(gone, field) for field in NAMING_FIELDS})

@@ -9,6 +9,7 @@ from peakloom.workflow.curation.cell import ACCEPTED
 from peakloom.workflow.curation.command import Command, samples_named
 from peakloom.workflow.curation.draft import Draft
 
+STANDARD = "standard"  # the measure of quality by which a person makes or unmakes one
 NAMING_FIELDS = ("name", "inchikey", "score", "confidence")
 
 
@@ -71,3 +72,19 @@ class Accept(Command):
         for column in list(map(draft.column, self.samples)):
             cell = draft.cell(row, column)
             draft.put(row, column, replace(cell, quality={**cell.quality, ACCEPTED: 1}))
+
+
+@dataclass(frozen=True)
+class MarkStandard(Command):
+    """Whether it is an endogenous standard, whichever samples have it."""
+
+    key = "standard"
+    feature: int
+    used: bool
+
+    def describe(self, draft: Draft) -> str:
+        return f"{'Use' if self.used else 'Do not use'} feature {self.feature} as a standard"
+
+    def apply(self, draft: Draft) -> None:
+        row = draft.row(self.feature)
+        draft.update(row, quality={**draft.features[row].quality, STANDARD: int(self.used)})

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from peakloom.model import Result, UsageError
-from peakloom.store.annotations import Edit
+from peakloom.store.edit_log import Edit
 from peakloom.workflow.curation import anchors, cells, groups, labels
 from peakloom.workflow.curation.command import Command
 from peakloom.workflow.curation.draft import Draft
@@ -15,7 +15,7 @@ from peakloom.workflow.curation.draft import Draft
 COMMANDS: dict[str, type[Command]] = {
     kind.key: kind
     for kind in (
-        *(labels.Rename, labels.Comment, labels.Accept),
+        *(labels.Rename, labels.Comment, labels.Accept, labels.MarkStandard),
         *(groups.DeleteGroup, groups.NewGroup, groups.SplitGroup, groups.MergeGroups),
         *(groups.ChangeIon, cells.AddPeak, cells.MergePeaks, cells.RemovePeak),
         *(cells.MarkAbsent, cells.Reintegrate),

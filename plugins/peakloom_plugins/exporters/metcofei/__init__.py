@@ -61,5 +61,5 @@ def _peaks_of(result: Result, sample: str | None, exporter: str) -> PeakList:
         sample = names[0]
     if sample not in names:
         cause = f"There is no sample {sample!r}" if sample else "There are several samples"
-        raise UsageError(f"{cause}. Choose one, as in --set {exporter}.sample={names[0]}")
+        raise UsageError(f"{cause}. Choose one, as in {exporter}.sample={names[0]}")
     return result.study.peak_lists[names.index(sample)]

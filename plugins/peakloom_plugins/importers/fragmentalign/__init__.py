@@ -15,7 +15,7 @@ from peakloom_plugins.importers.fragmentalign.peak_files import (
 )
 from peakloom_plugins.importers.fragmentalign.result_folder import TABLES, read_result, table_in
 
-UNUSED_ALIGNMENT = "The saved alignment. To use it, give the folder as --alignment."
+UNUSED_ALIGNMENT = "The saved alignment. To use it, give the folder as an alignment."
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class JobImporter(Importer[Settings]):
         folders = _folders(source, table)
         files = [_find(name, folders) for name in names]
         dropped = [
-            "The job's other paths and its run mode. Pass its config_para.csv with --settings."
+            "The job's other paths and its run mode. Give its config_para.csv as the settings."
         ]
         if left_out := [name for name in aligned if name not in names]:
             dropped.append(

@@ -2,12 +2,12 @@ import csv
 import shutil
 
 import pytest
-from simulated_runs import Elution, write_andi
 from support.simulated import compounds, simulated_run
 from support.text_files import read_file
 
 import peakloom
 from peakloom import Kind, UsageError
+from peakloom_example.runs import Elution, write_andi
 from peakloom_plugins.importers.metcofei.config import SETTING_OF_KEY
 from peakloom_plugins.processors.metcofei.settings import Settings
 

@@ -3,10 +3,10 @@ import functools
 
 import numpy as np
 import pytest
-from simulated_runs import Elution
 from support.simulated import compounds, cosine, simulated_run
 
 from peakloom import Context, InputError, Run
+from peakloom_example.runs import Elution
 from peakloom_plugins.processors.metcofei import MetcofeiProcessor
 from peakloom_plugins.processors.metcofei.settings import Settings
 

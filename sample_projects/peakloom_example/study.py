@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import argparse
 import csv
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from simulated_compounds import Compound, alkane, invent_compound, msp_record
-from simulated_runs import Elution, Instrument, simulate_scans, write_andi
+
+from peakloom_example.compounds import Compound, alkane, invent_compound, msp_record
+from peakloom_example.runs import Elution, Instrument, simulate_scans, write_andi
 
 GROUPS = ("control", "treated")
 ALKANE_CARBONS = range(9, 21)
@@ -146,21 +146,3 @@ def _write_truth(path: Path, samples: Sequence[SimulatedSample]) -> None:
 def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("out", type=Path, metavar="OUT", help="a folder without samples.csv")
-    parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    if (arguments.out / "samples.csv").exists():
-        parser.exit(1, f"{arguments.out} already holds a study; choose another folder.\n")
-    try:
-        samples = make_example(arguments.out, seed=arguments.seed)
-    except OSError as error:
-        parser.exit(1, f"Cannot write to {arguments.out}: {error.strerror}\n")
-    print(f"Wrote a simulated study of {len(samples)} runs to {arguments.out}")
-
-
-if __name__ == "__main__":
-    main()

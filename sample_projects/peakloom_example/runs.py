@@ -11,7 +11,8 @@ import netCDF4
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import log_ndtr
-from simulated_compounds import Compound
+
+from peakloom_example.compounds import Compound
 
 # Siloxanes from the column, which grow as the oven heats.
 BLEED_IONS = {73: 0.35, 96: 0.1, 133: 0.08, 191: 0.12, 207: 1.0, 208: 0.2, 209: 0.12, 281: 0.4}

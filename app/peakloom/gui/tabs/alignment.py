@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
 from PyQt5.QtWidgets import (
     QAction,
+    QCheckBox,
     QHBoxLayout,
     QMenuBar,
     QPushButton,
@@ -20,6 +22,7 @@ from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.curation.history import HistoryList, UndoMenu
 from peakloom.gui.curation.map_panel import MapPanel
 from peakloom.gui.curation.peak_map import read_map
+from peakloom.gui.curation.table_actions import TableActions
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.features import KEY, FeatureModel
 from peakloom.gui.places import is_read_only
@@ -27,16 +30,18 @@ from peakloom.gui.state import Selection
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
-from peakloom.gui.wording import counted
+from peakloom.gui.wording import counted, result_label
 from peakloom.workflow.curation.editing import switch_result
-from peakloom.workflow.viewing import ResultInfo
+from peakloom.workflow.standards import standard_rows
 
-METHOD_KINDS = ("processor", "aligner", "reviser", "quantifier")
+STANDARDS = (
+    "Endogenous standards are the features with a peak in every sample.\n"
+    "Press E to make or unmake one, then choose Whole Table > Align by the Standards."
+)
 
 
-class TableTab(EditingTab):
+class AlignmentTab(EditingTab):
     title = "Alignment"
-    position = 6
 
     @property
     def model(self) -> FeatureModel | None:
@@ -45,8 +50,10 @@ class TableTab(EditingTab):
     def build(self, actions: Mapping[str, QAction]) -> None:
         super().build(actions)
         self.undoing = UndoMenu(self, _bar_of(actions["open"]))
+        self.table_actions = TableActions(self, actions)
         self._numbers: list[int | None] = []
         self._new_row: int | None = None
+        self._only: np.ndarray | None = None  # which features are shown
         self.view = FeatureView()
         self.view.chosen.connect(self.state.selection.set)
         self.view.addActions(self.edits.menu.actions())
@@ -75,7 +82,13 @@ class TableTab(EditingTab):
         self.mode.addTab("Table")
         self.mode.addTab("Map")
         self.mode.currentChanged.connect(self._change_mode)
-        self.results = Choice(width=28)
+        self.standards = QCheckBox("Standards only")
+        self.standards.setToolTip(STANDARDS)
+        self.standards.toggled.connect(self._show_standards)
+        self.standards.toggled.connect(lambda: self.invalidate())
+        self.table_button = QPushButton("Whole Table")
+        self.table_button.setMenu(self.table_actions)
+        self.results = Choice(width=24)
         self.results.setToolTip("The result that is shown and exported")
         self.results.activated.connect(self._switch)
         self.history_button = QPushButton("History")
@@ -85,7 +98,8 @@ class TableTab(EditingTab):
         controls.addWidget(self.mode)
         controls.addWidget(self.view.filter, 1)
         undo, redo = button_for(self.undoing.undo, "Undo"), button_for(self.undoing.redo, "Redo")
-        for widget in (self.results, self.edit_button, undo, redo, self.history_button):
+        menus = self.edit_button, self.table_button
+        for widget in (self.standards, self.results, *menus, undo, redo, self.history_button):
             controls.addWidget(widget)
         return controls
 
@@ -99,8 +113,10 @@ class TableTab(EditingTab):
             self.map.reset()
         if document is None or document.result is None:
             return
+        self.table_button.setEnabled(not is_read_only(document.project.path))
+        self._show_standards()
         self.history.fill(document)
-        self.results.offer({info.number: _label_of(info) for info in document.results})
+        self.results.offer({info.number: result_label(info) for info in document.results})
         self.results.follow(document.number)
         table = document.result.table
         before, self._numbers = set(self._numbers), [f.number for f in table.features]
@@ -122,6 +138,12 @@ class TableTab(EditingTab):
         self.view.show_selection(self.state.selection.value)
         self._read_map()
 
+    def _show_standards(self) -> None:
+        document = self.state.document.value
+        result = document.result if document and self.standards.isChecked() else None
+        self._only = standard_rows(result) if result else None
+        self.view.show_only(self._only)
+
     def _change_mode(self, page: int) -> None:
         self._pages.setCurrentIndex(page)
         self.view.filter.setEnabled(self._pages.currentWidget() is self.view)
@@ -129,10 +151,10 @@ class TableTab(EditingTab):
 
     def _read_map(self) -> None:
         if self.map.isVisible() and (focus := Focus.of(self.state)):
-            columns, anchor = self.map.in_view(focus), self.anchored()
+            columns, anchor, only = self.map.in_view(focus), self.anchored(), self._only
             self._background.request(
                 self.map,
-                lambda: read_map(focus, columns),
+                lambda: read_map(focus, columns, only),
                 lambda peaks: self.map.draw(peaks, focus, anchor),
             )
 
@@ -163,8 +185,3 @@ def _bar_of(action: QAction) -> QMenuBar:
     bar = menu.parent() if menu else None
     assert isinstance(bar, QMenuBar)
     return bar
-
-
-def _label_of(info: ResultInfo) -> str:
-    methods = dict.fromkeys(step.plugin for step in info.steps if step.kind in METHOD_KINDS)
-    return f"Result {info.number}: {', '.join(methods)} ({info.created.astimezone():%d %b %H:%M})"

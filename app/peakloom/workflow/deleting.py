@@ -1,0 +1,24 @@
+"""Deleting old results, to make a project smaller."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from peakloom.model import UsageError
+from peakloom.store.deletion import delete
+from peakloom.workflow.curation.editing import opened_for_change
+from peakloom.workflow.viewing import choose_result
+
+
+def delete_results(project: str | PathLike[str], numbers: Iterable[int]) -> None:
+    """Delete these results for good, with the data that only they need. Edits are kept.
+
+    The current result cannot be deleted. All are deleted, or none.
+    """
+    with opened_for_change(Path(project)) as store:
+        chosen = {choose_result(store, number) for number in numbers}
+        if (current := store.results.current()) in chosen:
+            raise UsageError(f"Result {current} is the current one, so it cannot be deleted.")
+        delete(store, chosen)

@@ -1,0 +1,28 @@
+"""Writing the simulated example study."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from peakloom.model import PeakloomError
+
+RUNS, SHEET, LIBRARY = "runs", "samples.csv", "library.msp"
+
+
+def write_example(folder: Path) -> None:
+    """The sheet comes last, so a folder without one may hold half an example."""
+    from peakloom_example.study import make_example  # it loads scipy and netCDF4
+
+    try:
+        make_example(folder)
+    except (OSError, RuntimeError) as error:  # netCDF4 raises the second on a full disk
+        cause = getattr(error, "strerror", None) or error
+        raise PeakloomError(f"{folder}: cannot be written: {cause}") from error
+
+
+def check_unused(folder: Path) -> None:
+    """An unfinished example may be overwritten, but nothing else."""
+    ours = any((folder / RUNS).glob("simulated_*"))
+    for name in (SHEET,) if ours else (SHEET, LIBRARY, "truth.csv"):
+        if (folder / name).exists():
+            raise PeakloomError(f"{folder} already holds {name}. Choose another folder.")

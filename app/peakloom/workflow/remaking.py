@@ -1,0 +1,67 @@
+"""Edits that need the table made again. Undoing one brings the earlier table back.
+
+`options` are for `run`, on top of the methods and settings that made the current table.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from peakloom.model import UsageError
+from peakloom.workflow import standards
+from peakloom.workflow.assembly import assemble
+from peakloom.workflow.curation.changes import log_change, logged, state_of
+from peakloom.workflow.curation.command import samples_named
+from peakloom.workflow.curation.editing import opened_for_change
+from peakloom.workflow.planning import check_removal
+from peakloom.workflow.processing import Report, run
+from peakloom.workflow.recipes import recipe_of
+from peakloom.workflow.step_choices import StepChoices
+from peakloom.workflow.viewing import choose_result
+
+
+def import_alignment(project: Path, alignment: Path, **options: Any) -> Report:
+    """A project that does not exist yet is made from the peaks that the alignment brings."""
+    if not project.exists():
+        return run(project=project, alignment=alignment, **options)
+    with opened_for_change(project) as store:
+        scopes = {"result": None}
+        before = state_of(store, scopes)
+        chosen = recipe_of(project).options(imported=True)
+        report = run(project=project, alignment=alignment, **chosen | options)
+        if before["result"]:
+            log_change(store, f"Import the alignment {alignment.name}", scopes, before)
+    return report
+
+
+def remove_samples(project: Path, names: Sequence[str], **options: Any) -> Report:
+    with opened_for_change(project) as store:
+        removed, summary = store.inputs.removed(), f"Remove {samples_named(tuple(names))}"
+        check_removal(names, store.inputs.samples(), removed)
+        with logged(store, summary, removed=list(names), found_ladders=None, result=None):
+            store.inputs.put_removed({*removed, *names})
+        return run(project=project, **recipe_of(project).options() | options)
+
+
+def align_by_standards(project: Path, **options: Any) -> Report:
+    """From now on, the aligner gets times that the current table's standards have corrected."""
+    with opened_for_change(project) as store:
+        choices = StepChoices.of(store)
+        if choices.ri.align:
+            raise UsageError("The ladders correct the times now. Switch ri.align off first.")
+        record = standards.record_of(assemble(store, choose_result(store, None), choices))
+        if not record["count"]:
+            raise UsageError("No feature is a standard. Mark some that most samples have.")
+        summary = f"Align by {record['count']} endogenous standards"
+        with logged(store, summary, property=standards.PROPERTY, result=None):
+            store.annotations.put(standards.PROPERTY, record)
+        return run(project=project, **recipe_of(project).options() | options)
+
+
+def align_without_standards(project: Path, **options: Any) -> Report:
+    with opened_for_change(project) as store:
+        with logged(store, "Align without standards", property=standards.PROPERTY, result=None):
+            store.annotations.put(standards.PROPERTY, None)
+        return run(project=project, **recipe_of(project).options() | options)

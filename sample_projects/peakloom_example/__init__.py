@@ -1,0 +1,1 @@
+"""The generator of the simulated example study. `peakloom example FOLDER` runs it."""
