@@ -1,4 +1,4 @@
-"""Set Peakloom up, then process the simulated example or, with `test`, run every check.
+"""Set Peakloom up, then show the simulated example, run every check or build the bundle.
 
 This file keeps to syntax that any Python can read, so that an old one gets the message below.
 """

@@ -1,4 +1,4 @@
-"""The two things that start.py does: show the simulated example, and run the checks."""
+"""What start.py does: show the simulated example, run the checks, or build the bundle."""
 
 from __future__ import annotations
 
@@ -19,7 +19,13 @@ from start_system import (
 )
 
 ROOT = Path(__file__).resolve().parents[1]
-CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports", "pytest")
+CHECKS = (
+    "ruff check",
+    "ruff format --check",
+    "mypy",
+    "lint-imports",
+    "pytest -n 2 --dist loadfile",
+)
 QT_PROBE = "from PyQt5.QtWidgets import QApplication; QApplication([])"
 INTERRUPTED = 130
 
@@ -29,10 +35,13 @@ def main(arguments: Sequence[str]) -> int:
         prog="python packaging/start.py",
         description="Install Peakloom in .venv, process the simulated example and open the window.",
     )
-    parser.add_argument("command", nargs="?", choices=["test"], help="run every check instead")
+    instead = {"test": run_checks, "bundle": build_bundle}
+    parser.add_argument(
+        "command", nargs="?", choices=instead, help="run every check, or build the bundle, instead"
+    )
     command = parser.parse_args(arguments).command
     try:
-        return run_checks(Environment(ROOT)) if command else show_example(Environment(ROOT))
+        return instead.get(command, show_example)(Environment(ROOT))
     except SetupError as error:
         say(str(error))
         return 1
@@ -42,7 +51,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def show_example(environment: Environment) -> int:
-    environment.install(for_tests=False)
+    environment.install()
     example = environment.root / "sample_projects" / "example"
     project, results = example / "simulated.peakloom", example / "results"
     sheet = example / "samples.csv"
@@ -73,7 +82,7 @@ def show_example(environment: Environment) -> int:
 
 def run_checks(environment: Environment) -> int:
     """Every check runs even after one has failed, so that one pass shows all faults."""
-    environment.install(for_tests=True)
+    environment.install("test")
     provide_libraries(OFFSCREEN_LIBRARIES)
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     failed = []
@@ -83,3 +92,14 @@ def run_checks(environment: Environment) -> int:
             failed.append(check)
     say(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
     return 1 if failed else 0
+
+
+def build_bundle(environment: Environment) -> int:
+    environment.install("bundle")
+    provide_libraries(WINDOW_LIBRARIES)  # the bundle takes most of them along
+    options = "--noconfirm", "--clean", "--log-level", "WARN"
+    say("Building the bundle. This takes a few minutes.")
+    if environment.run("pyinstaller", *options, Path("packaging", "peakloom.spec")):
+        raise SetupError("The bundle could not be built; PyInstaller's message is above.")
+    print(f"The bundle is {environment.root / 'dist' / 'Peakloom'}")
+    return 0

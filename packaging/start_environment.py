@@ -37,7 +37,8 @@ class Environment:
                 f"Cannot run {name}: {error.strerror}. Delete {self.folder} and start again."
             ) from None
 
-    def install(self, *, for_tests: bool) -> None:
+    def install(self, extra: str = "") -> None:
+        """The extra `test` holds all the others."""
         # An environment breaks when it is moved or its Python is removed.
         moved = self._recall("location") not in (None, str(self.folder))
         broken = moved or not self.program("python").exists()
@@ -45,7 +46,7 @@ class Environment:
             self._create(afresh=broken)
         content = b"".join((self.root / name).read_bytes() for name in INSTALL_DEPENDS_ON)
         digest = hashlib.sha256(content).hexdigest()
-        target = ".[test]" if for_tests else "."
+        target = f".[{extra}]" if extra else "."
         if self._recall("installed") in (f"{digest} {target}", f"{digest} .[test]"):
             return
         say(f"Installing Peakloom and its libraries in {self.folder}. This takes a few minutes.")

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import harness
-from PyQt5.QtCore import QEventLoop, QSettings
+from PyQt5.QtCore import QEventLoop
 from PyQt5.QtWidgets import QApplication
 
 from peakloom.gui.state import Selection
@@ -68,7 +68,7 @@ if __name__ == "__main__":
             ]
             projects = [project_of(study / "runs", study / "out") for study in studies]
         application = QApplication([])
-        QSettings.setPath(QSettings.IniFormat, QSettings.UserScope, name)
+        os.environ["PEAKLOOM_HOME"] = name
         window = MainWindow()
         window.show()
         small, large = (measure(window, project) for project in projects)

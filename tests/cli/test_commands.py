@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 import pytest
@@ -102,3 +103,27 @@ def test_the_window_without_a_display_is_a_plain_message(cli, monkeypatch, words
     done = cli(*words)
     assert done.exit_code == 1
     assert "no display" in done.stderr
+
+
+def test_processing_imports_no_qt_in_any_process(run_command):
+    command = [run_command[0], "-X", "importtime", *run_command[1:]]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert imports.count("| peakloom\n") + imports.count("  peakloom\n") > 1
+    assert "PyQt5" not in imports and "matplotlib" not in imports
+
+
+def test_a_sample_is_removed_and_old_results_are_deleted(cli, run, study):
+    run()
+    assert "in 2 samples" in run("--remove", "s2").stderr
+    assert "in 2 samples" in cli("run", "--project", study.project).stderr
+    assert cli("run", "--project", study.project, "--remove", "nobody").exit_code == 2
+    for words in ([], [1, "--old"], [2], [7]):
+        assert cli("delete-results", study.project, *words).exit_code == 2
+    assert "Results deleted: 1." in cli("delete-results", study.project, "--old").stderr
+    assert [r["number"] for r in json.loads(cli("results", study.project, "--json").stdout)] == [2]
+
+
+def test_the_example_overwrites_nobodys_sheet(cli, tmp_path):
+    (tmp_path / "samples.csv").write_text("mine")
+    assert "already holds samples.csv" in cli("example", tmp_path).stderr
+    assert (tmp_path / "samples.csv").read_text() == "mine"

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
 from PyQt5.QtGui import QDragEnterEvent, QDropEvent
-from PyQt5.QtWidgets import QApplication
+from PyQt5.QtWidgets import QApplication, QFileDialog
 from support.toy_study import ToyStudy, install_toys
 
 from peakloom.gui.preferences import set_worker_count
@@ -13,6 +13,13 @@ from peakloom.gui.window import MainWindow
 @pytest.fixture(autouse=True)
 def one_worker(home):
     set_worker_count(1)
+
+
+@pytest.fixture(autouse=True)
+def no_unanswered_dialog(monkeypatch):
+    """It would wait for ever."""
+    for name in ("getOpenFileName", "getOpenFileNames", "getSaveFileName", "getExistingDirectory"):
+        monkeypatch.setattr(QFileDialog, name, lambda *_, **__: pytest.fail("a file is asked for"))
 
 
 @pytest.fixture

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 from PyQt5.QtCore import QPoint, Qt
-from PyQt5.QtWidgets import QApplication, QCheckBox
+from PyQt5.QtWidgets import QApplication, QCheckBox, QFileDialog
 
 from peakloom import State
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.review import ReviewTab
 from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.widgets.view_range import RangeQuestion
 
 
 class User:
@@ -260,3 +261,85 @@ def test_doubts_are_settled_from_the_keyboard(user, study, show):
     user.press(Qt.Key_X)
     assert tab.caption.text().startswith("Nothing is in doubt")
     assert np.nansum(user.table.cells.quality["accepted"]) == 2
+
+
+def whole_table(user, name):
+    user.tab.table_actions.named[name].trigger()
+    user.settle()
+    assert user.window.errors.isHidden(), user.window.errors.label.text()
+    return user.window.state.document.value
+
+
+def test_standards_are_shown_chosen_and_correct_the_times(user, study):
+    study.add_run("s2", [(20, 73, 900), (50, 91, 900), (90, 147, 900)])
+    study.add_run("s1", [(20, 73, 900), (50, 91, 900), (90, 147, 900), (106, 50, 900)])
+    study.add_run("s10", [(20, 73, 900), (50, 91, 900), (98, 147, 900), (114, 50, 900)])
+    study.run(replace=True)
+    user.window.reload_project()
+    user.settle()
+    assert len(user.numbers) == 6  # the last two compounds of s10 came too late for their rows
+    user.tab.standards.click()
+    assert user.tab.model.rowCount() == 2
+    user.tab.standards.click()
+    user.select(2)
+    user.press(Qt.Key_M)
+    user.answer()
+    user.select(1)
+    user.press(Qt.Key_E)
+    user.tab.standards.click()
+    assert user.tab.model.rowCount() == 2  # one more by the merge, and one less by the key
+
+    document = whole_table(user, "Align by the Standards")
+    assert document.result.table.cells.peak[-1].tolist() == [3, -1, 3]
+    assert lines(user.tab.history)[-1] == "Align by 2 endogenous standards"
+    assert whole_table(user, "Align Without Standards").number == document.number - 1
+
+
+@pytest.mark.parametrize("folder", [False, True])
+def test_an_alignment_is_imported_and_that_is_undone(user, study, monkeypatch, folder):
+    members = [[0, 0, -1], [-1, -1, 0]]
+    path = study.write("other.toy", "alignment", samples=["s1", "s2", "s10"], members=members)
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+    user.window.menu_actions["import_folder" if folder else "import_file"].trigger()
+    user.settle()
+    assert user.table.cells.peak.tolist() == members
+    user.press(Qt.Key_Z, Qt.ControlModifier)
+    assert user.table.cells.peak[0].tolist() == [0, 0, 0]
+
+
+def test_old_results_are_deleted_and_the_edits_stay(user, study):
+    user.select(0)
+    user.press(Qt.Key_Delete)
+    study.run(study.add_run("s0"))
+    user.window.reload_project()
+    user.settle()
+    whole_table(user, "Delete Old Results")
+    dialog = user.tab.table_actions.dialog
+    dialog.table.view.selectAll()
+    dialog.accept()
+    user.settle()
+    assert [info.number for info in user.window.state.document.value.results] == [2]
+    assert [feature.quant_mz for feature in user.table.features] == [91, 147]
+
+
+def test_the_maps_range_is_typed_and_one_sample_goes_back_to_its_largest_peak(user):
+    panel = user.tab.map
+    user.tab.mode.setCurrentIndex(1)
+    user.select(0, "s1")
+    panel.plot.ranging.trigger()
+    dialog = panel.plot.findChild(RangeQuestion)
+    for field, text in zip(dialog.fields[0], ("0.25", "1.75"), strict=True):
+        field.setText(text)
+    dialog.accept()
+    assert panel.plot.axes[0].get_xlim() == (0.25, 1.75)
+
+    def colours():
+        return panel.plot.axes[0].collections[0].get_facecolors()[:3, 3]
+
+    panel.strength.setValue(1)
+    for key in (Qt.Key_Down, Qt.Key_Down):  # the selected feature, then the selected peak
+        user.qtbot.keyClick(panel.base, key)
+    assert colours() == pytest.approx([1, 0.4, 1], abs=0.01)
+    user.qtbot.keyClick(panel.base, Qt.Key_Down)
+    assert colours() == pytest.approx([0.5, 0.2, 1], abs=0.01)

@@ -1,10 +1,8 @@
 import numpy as np
 import pytest
-from peakloom.gui.item_models.samples import SampleModel
 from PyQt5.QtCore import Qt
 
 import peakloom as pl
-from peakloom.gui.document import Document
 from peakloom.gui.item_models.features import FeatureModel
 from peakloom.gui.palette import styles_of
 from peakloom.gui.widgets.row_view import RowView
@@ -33,14 +31,10 @@ def column_of(model, heading, role=Qt.DisplayRole):
     return [model.index(row, headings.index(heading)).data(role) for row in range(5)]
 
 
-def test_the_models_keep_qts_contract(model, study, qtmodeltester):
+def test_the_model_keeps_qts_contract(model, qtmodeltester):
     qtmodeltester.check(model)
     model.sort(2, Qt.DescendingOrder)
-    study.run()
-    document = Document.open(study.project)
-    document.project.close()
-    qtmodeltester.check(samples := SampleModel(document))
-    assert samples.index(2, 0).data() == "s10"
+    qtmodeltester.check(model)
 
 
 def test_states_differ_without_their_colours(model):

@@ -73,7 +73,7 @@ def test_typing_is_saved_goes_on_meanwhile_and_can_be_undone(tab, window, qtbot,
     qtbot.keyClick(tab.view, Qt.Key_Z, Qt.ControlModifier)
     assert stored("group") == ["red", None, None]
     assert window.state.document.value.result.table.features[0].name == "an edit of the table"
-    tab.redo_button.click()
+    qtbot.keyClick(tab.view, Qt.Key_Y, Qt.ControlModifier)
     assert stored("group") == ["red", "white", None]
 
 
@@ -144,3 +144,27 @@ def test_added_files_get_the_projects_own_methods(tab, study, window, settle, dr
     drop(study.add_run("u"))
     assert tab.view.sheet.shown() == ["s1", "s2", "s10", "t", "u"]
     assert window.state.document.value.result.steps == steps
+
+
+def test_a_removed_sample_stays_out_until_that_is_undone(tab, window, study, stored, qtbot):
+    select(tab, (1, 0))
+    tab.remove_button.click()
+    assert stored("name") == ["s1", "s10"]
+    assert window.state.document.value.result.table.samples == ("s1", "s10")
+    with qtbot.waitActive(window):
+        window.activateWindow()
+    qtbot.keyClick(tab.view, Qt.Key_Z, Qt.ControlModifier)
+    assert stored("name") == ["s1", "s2", "s10"]
+    assert window.state.document.value.result.table.samples == ("s1", "s2", "s10")
+
+
+def test_a_changed_file_replaces_its_sample_once_that_is_confirmed(
+    tab, window, study, settle, drop
+):
+    drop(study.add_run("s1", [(20, 73, 7000)]))
+    assert "s1" in window.errors.label.text() and "--" not in window.errors.label.text()
+    assert len(window.state.document.value.results) == 1
+    window.errors.remedy_button.click()
+    settle()
+    peaks = window.state.document.value.result.study.peak_lists[0]
+    assert [peak.area for peak in peaks] == [7000] and window.errors.isHidden()

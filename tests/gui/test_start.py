@@ -1,15 +1,15 @@
 import subprocess
 import sys
 import threading
+from functools import partial
 
 import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog
 from support.toy_plugins import ToyProcessor
 
-from peakloom.gui import example
 from peakloom.gui.export_dialog import ExportDialog
-from peakloom.gui.preferences import own_folder, set_worker_count
+from peakloom.gui.preferences import set_worker_count
 from peakloom.gui.tabs.start import StartTab
 from peakloom.gui.window import MainWindow
 from peakloom.workflow import list_plugins
@@ -163,16 +163,11 @@ def test_a_later_window_lists_recent_projects(opened, study, qtbot):
     assert later.state.document.value.project.path == study.project
 
 
-def test_the_example_is_made_and_opened(window, settle, tmp_path, monkeypatch):
-    small = tmp_path / "small.py"
-    small.write_text(
-        f"import pathlib, sys; sys.path.append({str(example.GENERATOR.parent)!r})\n"
-        "from peakloom_example.study import make_example\n"
-        "make_example(pathlib.Path(sys.argv[1]), replicates=1, compounds=6)"
-    )
-    monkeypatch.setattr(example, "GENERATOR", small)
+def test_the_example_is_made_and_opened(window, settle, home, monkeypatch):
+    small = partial(make_example, replicates=1, compounds=6)
+    monkeypatch.setattr("peakloom_example.study.make_example", small)
     window.tabs[StartTab].example_button.click()
     settle()
     document = window.state.document.value
-    assert document.project.path == own_folder() / "example" / "simulated.peakloom"
+    assert document.project.path == home / "example" / "simulated.peakloom"
     assert any(feature.name and feature.ri for feature in document.result.table.features)

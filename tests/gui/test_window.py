@@ -12,10 +12,10 @@ from support.toy_plugins import ToyAligner
 
 import peakloom as pl
 from peakloom.gui import application, open_window
-from peakloom.gui.tabs import TABS
 from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.chromatograms import ChromatogramsTab
 from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.window import TABS
 
 
 def test_without_a_project_every_tab_says_what_to_do(window, show):

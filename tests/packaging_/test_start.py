@@ -139,8 +139,16 @@ def test_all_checks_run_and_one_failure_fails_the_whole(machine):
     machine.failing = "mypy"
     assert machine.start("test") == (
         1,
-        "ruff check\nruff format --check\nmypy\nlint-imports\npytest",
+        "ruff check\nruff format --check\nmypy\nlint-imports\npytest -n 2 --dist loadfile",
     )
+
+
+def test_the_bundle_is_built_with_the_windows_libraries_at_hand(machine):
+    machine.missing, machine.is_root = {"libxcb-icccm.so.4"}, True
+    status, ran = machine.start("bundle")
+    assert status == 0 and ran.index(".[bundle]") < ran.index("icccm") < ran.index("pyinstaller")
+    machine.failing = "pyinstaller"
+    assert machine.start("bundle")[0] == 1
 
 
 def test_an_old_python_gets_a_plain_message(monkeypatch):

@@ -22,7 +22,7 @@ from peakloom.workflow.curation.groups import (
     NewGroup,
     SplitGroup,
 )
-from peakloom.workflow.curation.labels import Accept, Comment, Rename
+from peakloom.workflow.curation.labels import Accept, Comment, MarkStandard, Rename
 from peakloom.workflow.curation.replay import COMMANDS
 from peakloom.workflow.viewing import result_with_history
 
@@ -194,6 +194,19 @@ def test_another_ion_rescales_by_the_spectrum(tmp_path):
     assert areas == [(73, pytest.approx(1000)), (147, pytest.approx(500))]
 
 
+def test_merged_peaks_bring_their_spectra_together(tmp_path):
+    path, peaks = tmp_path / "study.peakloom", tmp_path / "one.msp"
+    record = "Name: a\nRT: {}\nArea: 1500\nNum Peaks: 2\n73 1000; {} 500;\n\n"
+    peaks.write_text(record.format(2.5, 147) + record.format(3.5, 91))
+    pl.run(peaks, project=path)
+    edit(path, MergeGroups(1, 2, True))
+    with pl.Project(path) as project:
+        (feature,) = project.result().table.features
+    spectrum = feature.spectrum
+    assert spectrum.mz.tolist() == [73, 91, 147]
+    assert spectrum.intensity / spectrum.intensity[0] == pytest.approx([1, 0.25, 0.25])
+
+
 def test_a_new_edit_ends_what_could_be_redone(toy):
     edit(toy.project, DeleteGroup(1))
     undo(toy.project)
@@ -225,6 +238,7 @@ def random_command(chance, rows):
             *(NewGroup(sample, peak), SplitGroup(feature, (sample,)), ChangeIon(feature, 73)),
             *(MergeGroups(feature, other, chance.random() < 0.5), RemovePeak(feature, sample)),
             *(AddPeak(feature, sample, peak), MergePeaks(feature, sample, peak)),
+            MarkStandard(feature, chance.random() < 0.5),
             *(MarkAbsent(feature, sample), Reintegrate(feature, {sample: bounds})),
         ]
     )

@@ -9,6 +9,11 @@ from pathlib import Path
 from peakloom.model import PeakloomError
 
 DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+REMEDY = (
+    "Install your system's OpenGL and X11 libraries (on Debian and Ubuntu, libgl1)."
+    if getattr(sys, "frozen", False)
+    else "In Peakloom's source, `python packaging/start.py` installs them, or prints how to."
+)
 
 
 def open_window(project: Path | None, screenshots: Path | None = None) -> None:
@@ -21,7 +26,6 @@ def open_window(project: Path | None, screenshots: Path | None = None) -> None:
         from peakloom.gui.application import run_application
     except ImportError as error:
         raise PeakloomError(
-            f"The window needs Qt and its system libraries, which did not load ({error}). "
-            "`python packaging/start.py` installs them, or prints how to."
+            f"The window needs Qt and its system libraries, which did not load ({error}). {REMEDY}"
         ) from error
     run_application(project, screenshots)

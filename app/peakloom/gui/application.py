@@ -8,8 +8,10 @@ import sys
 from pathlib import Path
 
 from PyQt5.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+from PyQt5.QtGui import QIcon
 from PyQt5.QtWidgets import QApplication
 
+from peakloom.gui import REMEDY
 from peakloom.gui.screenshots import save_screenshots
 from peakloom.gui.window import TITLE, MainWindow
 
@@ -46,6 +48,7 @@ def _start_qt() -> QApplication:
     application = QApplication([TITLE])
     qInstallMessageHandler(None)
     application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(Path(__file__).with_name("icon.svg"))))
     if application.platformName() == "offscreen":
         font = application.font()
         font.setPointSize(DESKTOP_FONT_POINTS)
@@ -58,7 +61,7 @@ def _report_start_failure(kind: QtMsgType, _: QMessageLogContext, message: str |
     if kind == QtMsgType.QtFatalMsg:
         print(
             "Error: The window could not start: the display cannot be reached, or Qt's system "
-            "libraries are missing. `python packaging/start.py` installs them, or prints how to.",
+            f"libraries are missing. {REMEDY}",
             file=sys.stderr,
             flush=True,
         )

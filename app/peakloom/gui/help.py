@@ -32,7 +32,10 @@ def shortcuts(actions: list[QAction]) -> str:
 
 
 def about() -> str:
-    return f"Peakloom {version('peakloom')}\nFrom a folder of GC-MS runs to a compound table."
+    return (
+        f"Peakloom {version('peakloom')}\nFrom a folder of GC-MS runs to a compound table.\n\n"
+        "The window uses PyQt5, which is under the GNU General Public License, version 3."
+    )
 
 
 def show_page(parent: QWidget, title: str, text: str) -> None:

@@ -27,6 +27,7 @@ from peakloom.store.tables import TABLES
 APPLICATION_ID = int.from_bytes(b"PkLm")
 BUSY_SECONDS = 30
 BUSY = "another program is writing to the project. Try again when it has finished"
+FULL_DISK = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 SIGNS_OF_DAMAGE = ("malformed", "no such", "not a database", "decode", "unsupported file format")
 
 
@@ -45,7 +46,7 @@ def explained(path: Path) -> Iterator[None]:
         raise ProjectError(f"{path}: {_cause_of(str(error))}") from error
     except OSError as error:
         cause = error.strerror or str(error)
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        full = error.errno in FULL_DISK
         raise ProjectError(f"{path}: {_full_disk(cause) if full else cause}") from error
 
 

@@ -68,7 +68,7 @@ def _index(seconds: float) -> float:
 
 
 def _bell(times: Floats, apex: float) -> Floats:
-    return np.exp(-0.5 * ((times - apex) / SIGMA_SECONDS) ** 2)
+    return np.asarray(np.exp(-0.5 * ((times - apex) / SIGMA_SECONDS) ** 2))
 
 
 def _peak(apex: float, spectrum: Spectrum, rng: np.random.Generator) -> Peak:

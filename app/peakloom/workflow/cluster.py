@@ -39,7 +39,8 @@ class ClusterWorkers(Workers):
             from distributed import Client
         except ImportError:
             raise PeakloomError(
-                '--scheduler needs Dask. In Peakloom\'s folder, run: pip install ".[cluster]"'
+                "--scheduler needs Dask, which the bundle lacks. In Peakloom's source, run: "
+                'pip install ".[cluster]"'
             ) from None
         try:
             self._client: Any = Client(  # type: ignore[no-untyped-call]

@@ -11,6 +11,7 @@ from typing import Any
 from peakloom.hookspecs import Exporter
 from peakloom.model import PeakloomError, Result
 from peakloom.store import Store
+from peakloom.store.file import FULL_DISK
 from peakloom.workflow.assembly import assemble
 from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.internal_standard import choices_for
@@ -73,15 +74,23 @@ def write_export(
         with tempfile.TemporaryDirectory(dir=beside, prefix=".peakloom-") as folder:
             draft = Path(folder) / target.name
             with exporter.blamed():
-                exporter.plugin.write(result, draft, exporter.settings, context)
+                try:
+                    exporter.plugin.write(result, draft, exporter.settings, context)
+                except OSError as error:
+                    if error.errno in FULL_DISK:  # which is not the exporter's fault
+                        raise _unwritable(out, error) from error
+                    raise
             if not draft.exists():
                 raise PeakloomError(f"{out}: {exporter} wrote nothing.")
             if draft.is_dir() or target == project.resolve():
                 check_folder_target(out, project)
             _move_into_place(draft, target)
     except OSError as error:
-        place = error.filename2 or out
-        raise PeakloomError(f"{place}: cannot be written: {error.strerror or error}") from error
+        raise _unwritable(error.filename2 or out, error) from error
+
+
+def _unwritable(place: Path, error: OSError) -> PeakloomError:
+    return PeakloomError(f"{place}: cannot be written: {error.strerror or error}")
 
 
 def _move_into_place(draft: Path, target: Path) -> None:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.backend_bases import LocationEvent, MouseEvent
 
 from peakloom.gui.tabs.chromatograms import ChromatogramsTab
 
@@ -56,3 +57,14 @@ def test_a_click_shows_the_spectrum_there_beside_the_map(opened, show, user):
     assert minutes == pytest.approx(50 / 60, abs=0.005)
     user.click_point(image, (20 / 60, 80))
     assert spectrum.texts[0].get_text() == "73"
+
+
+def test_pointing_shows_the_spectrum_under_the_cursor_until_it_leaves(opened, show, user):
+    tab = show(ChromatogramsTab)
+    canvas, spectrum = tab.panel.canvas, tab.scans.axes[0]
+    user.click_point(tab.panel.axes[0], (20 / 60, 500))
+    pixels = tab.panel.axes[0].transData.transform((50 / 60, 500))
+    canvas.callbacks.process("motion_notify_event", MouseEvent("", canvas, *pixels))
+    user.qtbot.waitUntil(lambda: spectrum.texts[0].get_text() == "91")
+    canvas.callbacks.process("figure_leave_event", LocationEvent("", canvas, 0, 0))
+    user.qtbot.waitUntil(lambda: spectrum.texts[0].get_text() == "73")

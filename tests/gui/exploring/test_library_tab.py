@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from peakloom import InputError, LibraryEntry, Spectrum
+from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.library import LibraryTab
+from peakloom.gui.widgets.search_form import MoreSettings
 from peakloom.workflow.libraries import open_library
 from peakloom.workflow.library_writing import add_entry, write_library
 from peakloom.workflow.remembering import remembered_choices
@@ -43,6 +45,42 @@ def test_features_make_a_library_that_names_the_project(
     features = window.state.document.value.result.table.features
     assert [(f.number, f.name) for f in features if f.name] == [(added.number, added.name)]
     assert remembered_choices(project).search.min_score == 0.9
+
+
+def test_names_are_cleared_and_all_annotated_again(project, example, window, show, user, answer):
+    def names():
+        user.settle()
+        return [feature.name for feature in window.state.document.value.result.table.features]
+
+    first, actions = names(), show(AlignmentTab).table_actions.named
+    actions["Clear the Library's Names"].trigger()
+    assert any(first) and not any(names())
+    window.tabs[AlignmentTab].undoing.undo.trigger()
+    assert names() == first
+    window.tabs[AlignmentTab].undoing.redo.trigger()
+    assert not any(names())
+    answer(example / "library.msp")
+    actions["Annotate All"].trigger()
+    assert names() == first
+    answer(example / "it is not asked for again")
+    actions["Annotate All"].trigger()
+    assert names() == first and window.errors.isHidden()
+
+
+def test_matching_parameters_are_checked_and_used(project, window, show, user):
+    tab = show(LibraryTab)
+    user.choose(tab.form.score, "Score: fragmentalign")
+    user.click(tab.form.more_button)
+    dialog = tab.findChild(MoreSettings)
+    dialog.form.fields["weights"].setText("1, 1")
+    dialog.accept()
+    assert "three numbers" in dialog.remark.text() and dialog.isVisible()
+    dialog.form.fields["weights"].setText("1, 1, 0")
+    dialog.form.fields["min_ions"].setText("500")
+    dialog.accept()
+    user.click(tab.search_button)
+    assert remembered_choices(project).search.weights == (1, 1, 0)
+    assert not any(feature.name for feature in window.state.document.value.result.table.features)
 
 
 def test_adding_keeps_the_files_bytes_or_refuses(example, tmp_path):

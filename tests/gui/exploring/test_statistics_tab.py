@@ -3,6 +3,7 @@ from matplotlib.backend_bases import MouseEvent
 
 from peakloom import Project
 from peakloom.gui.tabs.statistics import StatisticsTab
+from peakloom.workflow.remembering import use_as_standard
 
 
 def statistics_of(path):
@@ -65,3 +66,13 @@ def test_the_wheel_zooms_about_a_point(project, show):
     canvas.callbacks.process("scroll_event", MouseEvent("", canvas, *pixels, step=2))
     assert np.ptp(scores.get_ylim()) < 0.6 * height
     np.testing.assert_allclose(scores.transData.transform(point), pixels, atol=2)
+
+
+def test_the_internal_standard_is_scaled_to_a_typed_value(project, show, user):
+    use_as_standard(project, 1)
+    tab = show(StatisticsTab)
+    tab.window().reload_project()
+    user.settle()
+    tab.form.value.setValue(100)
+    user.settle()
+    np.testing.assert_allclose(statistics_of(project).area[0, 1:], 100)

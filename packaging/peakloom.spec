@@ -1,0 +1,66 @@
+# PyInstaller runs this file. `python packaging/start.py bundle` is the command to use.
+import shutil
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_submodules
+
+sys.path.insert(0, SPECPATH)
+import bundle_contents as contents
+from bundle_licences import write_notices
+
+VERSION = version("peakloom")
+work = Path(workpath)
+icon = contents.draw_icon(work)
+
+# A third party's plugin may import any of these.
+for_plugins = [
+    *(name for name in sys.stdlib_module_names if not name.startswith("_")),
+    *(f"xml.{part}" for part in ("dom.minidom", "etree.ElementTree", "sax")),
+    *collect_submodules("scipy", lambda name: name.count(".") <= 1 and "test" not in name),
+]
+analysis = Analysis(
+    [str(Path(SPECPATH, "bundle_main.py"))],
+    pathex=list(map(str, contents.SOURCES)),
+    hiddenimports=[*contents.own_modules(), *sorted(for_plugins)],
+    excludes=contents.LEFT_OUT_MODULES,
+    datas=contents.own_data(),
+    module_collection_mode=dict.fromkeys(contents.kernel_modules(), "py"),
+    runtime_hooks=[str(contents.write_kernel_stamp(work))],
+    hooksconfig={"matplotlib": {"backends": ["QtAgg", "Agg", "pdf", "svg"]}},
+)
+files = contents.trimmed([*analysis.binaries, *analysis.datas])
+modules = PYZ(analysis.pure)
+
+
+def program(name, console):
+    options = {"icon": str(icon)} if sys.platform != "linux" else {}
+    if sys.platform == "win32":
+        options["version"] = windows_version()
+    return EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, **options)
+
+
+def windows_version():
+    from PyInstaller.utils.win32 import versioninfo as info
+
+    numbers = (*(int(part) for part in VERSION.split(".") if part.isdecimal()), 0, 0, 0)[:4]
+    facts = {"ProductName": "Peakloom", "FileDescription": "Peakloom", "ProductVersion": VERSION}
+    table = info.StringTable("040904B0", [info.StringStruct(*fact) for fact in facts.items()])
+    fixed = info.FixedFileInfo(filevers=numbers, prodvers=numbers)
+    return info.VSVersionInfo(ffi=fixed, kids=[info.StringFileInfo([table])])
+
+
+programs = [program("peakloom", console=True)]
+if sys.platform != "linux":  # there, one program serves both ends
+    programs.append(program("peakloom-window", console=False))
+collected = COLLECT(*programs, files, name="Peakloom")
+
+bundle = Path(DISTPATH, "Peakloom")
+contents.strip_symbols(bundle)
+shutil.copyfile(icon, bundle / icon.name)
+write_notices([source for _, source, _ in (*files, *analysis.pure) if source], bundle / "licences")
+if sys.platform == "darwin":
+    notices = Tree(str(bundle / "licences"), prefix="licences")
+    facts = {"CFBundleExecutable": "peakloom-window", "NSHighResolutionCapable": True}
+    BUNDLE(collected, notices, name="Peakloom.app", icon=str(icon), version=VERSION, info_plist=facts)

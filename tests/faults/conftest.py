@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support.toy_study import ToyStudy, install_toys
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    install_toys(monkeypatch)
+    return ToyStudy(tmp_path)
+
+
+@pytest.fixture
+def start(study):
+    """The command line with the toy plugins, as a process of its own."""
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    started = []
+
+    def start(*words, **options):
+        command = [sys.executable, "-B", "-m", "support.toy_main", *map(str, words)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        started.append(subprocess.Popen(command, env=environment, **pipes, **options))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()

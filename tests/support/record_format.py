@@ -1,0 +1,41 @@
+"""Record a small project of today's format, which every later version must open whole.
+
+Run `python -m support.record_format FOLDER` once for each new format. A project remembers where
+its files were, so choose a new FOLDER whose path says nothing.
+"""
+
+import gzip
+import json
+import sys
+from functools import partial
+from pathlib import Path
+
+import peakloom as pl
+from peakloom.store.migrations import current_format
+from peakloom.workflow.curation.editing import edit, undo
+from peakloom.workflow.curation.labels import Comment
+from peakloom_example import study
+from support import edit_script
+from support.snapshot import recorded_views
+
+RECORDS = Path(__file__).parents[1] / "compatibility"
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    project = folder / f"format{current_format()}.peakloom"
+    study.Instrument = partial(study.Instrument, scan_seconds=0.5, threshold=300, bleed=200)
+    study.make_example(folder, replicates=1, compounds=9)
+    (listed := folder / "listed.csv").write_text("rt_seconds,area\n200,5000\n300,7000\n")
+    pl.run(folder / "runs" / "simulated_blank.cdf", project=project)
+    edit_script.process(folder, project)
+    for step in edit_script.steps(folder, project, edit_script.table_edits(project)):
+        step()
+    pl.delete_results(project, [1])
+    edit_script.remake(project)
+    pl.run(listed, project=project, settings={"statistics.normalise": "total"})
+    edit(project, Comment(1, "undone"))
+    undo(project)
+    with (RECORDS / project.name).open("xb") as fixture:  # never over an earlier one
+        fixture.write(project.read_bytes())
+    views = json.dumps(recorded_views(project)).encode()
+    (RECORDS / f"{project.stem}.json.gz").write_bytes(gzip.compress(views, mtime=0))
