@@ -29,7 +29,7 @@ LEFT_OUT_MODULES = [
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "scipy.datasets", "scipy.odr"),
     *("scipy.io._fast_matrix_market._fmm_core", "msilib", "winsound"),
 ]
-# Qt's translations, its plugins for other devices and for OpenGL, sample data, and fonts for formulas.
+# Qt's translations and its plugins for other devices; sample data, and fonts for formulas.
 LEFT_OUT_FILES = re.compile(
     r"Qt5/translations/|mpl-data/(sample_data/|fonts/(afm/|ttf/(STIX|DejaVuSerif)))"
     r"|Qt5/plugins/(generic|egldeviceintegrations|xcbglintegrations|wayland-[\w-]+)/"
@@ -95,7 +95,7 @@ def strip_symbols(bundle: Path) -> None:
         return
     for path in [path for path in bundle.rglob("*.so*") if not path.is_symlink()]:
         draft = path.with_name(f"{path.name}.stripped")
-        steps = ["strip", "--strip-unneeded", "-o", draft, path], ["ldd", draft]
+        steps = ["strip", "--strip-unneeded", "-o", str(draft), str(path)], ["ldd", str(draft)]
         if all(subprocess.run(step, capture_output=True).returncode == 0 for step in steps):
             draft.replace(path)
         draft.unlink(missing_ok=True)

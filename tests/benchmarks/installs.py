@@ -1,6 +1,6 @@
 """Install in three ways, each in a new environment outside the checkout, and run the main job.
 
-It installs the last commit, and needs a package index. With the lower bounds, it also runs the tests.
+It installs the last commit, and needs a package index. The lower bounds also get the tests.
 """
 
 import argparse

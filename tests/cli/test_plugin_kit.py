@@ -102,7 +102,8 @@ def test_no_code_is_loaded_from_a_projects_folder(tmp_path, script):
     (sent / "stray-1.dist-info" / "METADATA").write_text("Name: stray\nVersion: 1\n")
     (sent / "stray-1.dist-info" / "entry_points.txt").write_text("[peakloom]\nstray = stray\n")
     (sent / "plugins").mkdir()
-    for name in ("stray", "plugins/stray", "multiprocessing", "numpy", "typer"):
+    # With `python -m`, Python itself looks in the current folder before any code of ours runs.
+    for name in ("stray", "plugins/stray", "typer", *("multiprocessing", "numpy") * script):
         (sent / f"{name}.py").write_text(f"open({str(tmp_path / 'ran')!r}, 'w')")
     make_example(sent, replicates=1, compounds=4)
     program = [shutil.which("peakloom", path=Path(sys.executable).parent)]

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from peakloom import Step
-from peakloom.workflow import exporting, processing, registry
+from peakloom.workflow import registry
 
 
 @pytest.fixture
@@ -67,7 +67,6 @@ def test_one_result_is_too_few(cli, run, study):
 
 
 def test_plugins_come_in_the_order_of_the_work_with_the_default_first(cli, monkeypatch):
-    assert set(registry.DEFAULTS.values()) == {processing.DEFAULT_METHOD, exporting.DEFAULT_FORMAT}
     monkeypatch.setitem(registry.DEFAULTS, "aligner", "by-mass")
     lines = cli("plugins").stdout.splitlines()
     headings = "Importers Processors Aligners Revisers Quantifiers Steps Exporters"

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from PyQt5.QtCore import QPoint, Qt
@@ -177,7 +179,7 @@ def test_a_merge_shows_its_conflicts_and_peaks_merge(user, study):
 def test_results_are_switched_even_where_nothing_can_be_edited(user, study, monkeypatch, read_only):
     study.add_run("s0")
     study.run()
-    monkeypatch.setattr("os.access", lambda *_: not read_only)
+    monkeypatch.setattr("os.access", lambda _, mode: not (read_only and mode == os.W_OK))
     user.window.reload_project()
     user.settle()
     assert len(user.table.samples) == 4

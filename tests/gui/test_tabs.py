@@ -76,12 +76,12 @@ def test_the_base_peak_can_replace_the_total(study, window, show, settle):
 
 
 def test_the_tabs_share_one_selection(opened, show, qtbot):
-    click(qtbot, show(ChromatogramsTab).samples, 2, 0)
+    click(qtbot, show(ChromatogramsTab).samples.view, 2, 0)
     table = show(AlignmentTab)
     assert table.model.sample_at(table.view.currentIndex().column()) == "s10"
     click(qtbot, table.view, 1, table.model.column_of("s1"))
     chromatograms = show(ChromatogramsTab)
-    assert chromatograms.samples.currentIndex().data() == "s1"
+    assert chromatograms.samples.view.currentIndex().data() == "s1"
     assert chromatograms.panel.axes[0].texts[0].get_text() == " Feature 2"
 
 

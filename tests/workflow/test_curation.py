@@ -244,12 +244,13 @@ def random_command(chance, rows):
     )
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_edits_are_undone_and_redone_state_by_state(rich, seed):
     chance, states, used = random.Random(seed), [state_of(rich.project)], set()
     while used != COMMANDS.keys():
         rows = states[-1]
-        command = random_command(chance, rows) if len(rows) > 2 else None
+        choices = [random_command(chance, rows) for _ in range(4)] if len(rows) > 2 else [None]
+        command = next((c for c in choices if c and c.key not in used), choices[0])
         try:
             edit(rich.project, command or NewGroup("s1", chance.randrange(5)))
         except pl.UsageError:

@@ -9,7 +9,7 @@ from support.listed_study import COMPOUNDS
 
 import peakloom as pl
 from peakloom.workflow import ladder_editing, libraries, remaking, remembering, sample_edits
-from peakloom.workflow.curation.editing import edit, go_back_to, switch_result, undo
+from peakloom.workflow.curation.editing import edit, go_back_to, switch_result
 from peakloom.workflow.curation.groups import DeleteGroup
 from peakloom.workflow.curation.labels import Comment
 from peakloom.workflow.steps import SearchSettings
@@ -52,22 +52,26 @@ def random_changes(listed, chance):
 def test_changes_of_every_kind_are_undone_and_redone_state_by_state(listed, seed):
     areas = np.random.default_rng(seed).uniform(1e4, 1e5, (len(COMPOUNDS), 5))
     listed.run(listed.usual_peaks("abcde", areas), libraries=listed.library())
-    chance, states = random.Random(seed), [state_of(listed.project)[0]]
+    chance, states = random.Random(seed), {0: state_of(listed.project)[0]}
     kinds = list(random_changes(listed, chance)) * 2
     chance.shuffle(kinds)
     for kind in kinds:
         random_changes(listed, chance)[kind]()
         state, count = state_of(listed.project)
-        if count < len(states):  # it changed nothing, so it was not logged
-            assert state == states[-1], kind
-        else:
-            states.append(state)
+        assert states.setdefault(count, state) == state, f"{kind} changed something unlogged"
     assert len(states) > 12
-    for state in reversed(states[:-1]):
-        undo(listed.project)
-        assert state_of(listed.project)[0] == state
-    go_back_to(listed.project, len(states) - 1)
-    assert state_of(listed.project)[0] == states[-1]
+    for count in (*reversed(states), *states):
+        go_back_to(listed.project, count)
+        assert state_of(listed.project) == (states[count], count)
+
+
+def test_cleared_names_stay_away_until_a_library_is_given(listed):
+    listed.run(listed.usual_peaks(), libraries=listed.library())
+    listed.run(listed.usual_peaks("d", name="d.csv"))
+    libraries.clear_hits(listed.project)
+    assert not any(f.name for f in listed.run(listed.usual_peaks("e", name="e.csv")).table.features)
+    assert all(f.name for f in listed.run(libraries=listed.library()).table.features)
+    assert all(f.name for f in listed.run(listed.usual_peaks("f", name="f.csv")).table.features)
 
 
 def test_the_internal_standard_stays_one_compound_in_every_result(listed):
@@ -86,7 +90,8 @@ def test_the_internal_standard_stays_one_compound_in_every_result(listed):
 def test_ignored_masses_and_a_mass_range_change_the_scores(listed):
     spoiled = [replace(c, ions={**c.ions, 900: 5.0}) for c in COMPOUNDS]
     listed.run(listed.usual_peaks(compounds=spoiled))
-    options = {"libraries": listed.library()}
+    wide = replace(COMPOUNDS[0], name="Heavy", ions={40: 1.0, 950: 1.0})
+    options = {"libraries": listed.library([*COMPOUNDS, wide])}
 
     def named(**settings):
         settings = {f"search.{name}": value for name, value in settings.items()}

@@ -43,11 +43,18 @@ def explained(path: Path) -> Iterator[None]:
     except (Damaged, UnicodeDecodeError) as error:
         raise ProjectError(f"{path}: the project is damaged ({error})") from error
     except (peewee.DatabaseError, sqlite3.Error) as error:
-        raise ProjectError(f"{path}: {_cause_of(str(error))}") from error
+        raise ProjectError(f"{path}: {_cause_of(_first_message(error))}") from error
     except OSError as error:
         cause = error.strerror or str(error)
         full = error.errno in FULL_DISK
         raise ProjectError(f"{path}: {_full_disk(cause) if full else cause}") from error
+
+
+def _first_message(error: BaseException) -> str:
+    """After a failed write SQLite rolls back by itself, and then peewee's rollback fails too."""
+    while "cannot rollback" in str(error) and error.__context__:
+        error = error.__context__
+    return str(error)
 
 
 def _full_disk(cause: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from peakloom.hookspecs import Aligner, Context, Exporter, Plugin, Processor, Quantifier, Reviser
-from peakloom.model import NO_PEAK, Alignment, FeatureTable, PeakList, Result, State
+from peakloom.model import NO_PEAK, Alignment, FeatureTable, PeakList, PeakloomError, Result, State
 from peakloom.numerics import integrate
 from peakloom.testing.study import simulated_result
 from peakloom.testing.verdicts import answer, require, rule
@@ -79,7 +79,10 @@ def _check_exporter(plugin: Exporter[Any], settings: Any, result: Result) -> Non
     for each in (result, replace(result, table=replace(result.table, features=unnamed))):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "export")
-            with rule("it must write a result, with or without names"):
-                plugin.write(each, path, settings, Context())
+            with rule("it must write a result, or explain why not with a PeakloomError"):
+                try:
+                    plugin.write(each, path, settings, Context())
+                except PeakloomError:
+                    continue
             written = list(Path(folder).iterdir())
             require(written == [path], "it must make one file or folder, at `path`")

@@ -18,7 +18,7 @@ from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.planning import listed
 from peakloom.workflow.reading import KIND_NAMES, Reader, notes_of
 from peakloom.workflow.registry import Registry
-from peakloom.workflow.searching import LibraryFile, covered_masses, search
+from peakloom.workflow.searching import CLEARED, LibraryFile, covered_masses, search
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.steps import SEARCHING, SearchSettings
 from peakloom.workflow.viewing import choose_result
@@ -79,7 +79,7 @@ def search_project(
         context = StageContext("Searching", monitor, workers, project)
         found = search(store, number, assemble(store, number, choices), files, settings, context)
         summary = f"Annotate all from {listed([path.name for path in libraries])}"
-        with logged(store, summary, hits=number, settings=SEARCHING.name):
+        with logged(store, summary, hits=number, settings=SEARCHING.name, property=CLEARED):
             if found:
                 found.keep(store, number)
             replace(choices, search=settings).remember(store)
@@ -89,9 +89,10 @@ def clear_hits(project: Path) -> None:
     """The names that a person gave stay."""
     with opened_for_change(project) as store:
         number = choose_result(store, None)
-        with logged(store, "Clear the library's names", hits=number):
+        with logged(store, "Clear the library's names", hits=number, property=CLEARED):
             store.annotations.put_hits(number, {})
             store.annotations.put(search_record(number), None)
+            store.annotations.put(CLEARED, True)
 
 
 def _reader() -> Reader:

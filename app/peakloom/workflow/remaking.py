@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from peakloom.model import UsageError
+from peakloom.store import Store
 from peakloom.workflow import standards
 from peakloom.workflow.assembly import assemble
 from peakloom.workflow.curation.changes import log_change, logged, state_of
@@ -30,7 +31,7 @@ def import_alignment(project: Path, alignment: Path, **options: Any) -> Report:
         scopes = {"result": None}
         before = state_of(store, scopes)
         chosen = recipe_of(project).options(imported=True)
-        report = run(project=project, alignment=alignment, **chosen | options)
+        report = _run_again(store, chosen | options | {"alignment": alignment})
         if before["result"]:
             log_change(store, f"Import the alignment {alignment.name}", scopes, before)
     return report
@@ -42,7 +43,7 @@ def remove_samples(project: Path, names: Sequence[str], **options: Any) -> Repor
         check_removal(names, store.inputs.samples(), removed)
         with logged(store, summary, removed=list(names), found_ladders=None, result=None):
             store.inputs.put_removed({*removed, *names})
-        return run(project=project, **recipe_of(project).options() | options)
+        return _run_again(store, recipe_of(project).options() | options)
 
 
 def align_by_standards(project: Path, **options: Any) -> Report:
@@ -57,11 +58,20 @@ def align_by_standards(project: Path, **options: Any) -> Report:
         summary = f"Align by {record['count']} endogenous standards"
         with logged(store, summary, property=standards.PROPERTY, result=None):
             store.annotations.put(standards.PROPERTY, record)
-        return run(project=project, **recipe_of(project).options() | options)
+        return _run_again(store, recipe_of(project).options() | options)
 
 
 def align_without_standards(project: Path, **options: Any) -> Report:
     with opened_for_change(project) as store:
         with logged(store, "Align without standards", property=standards.PROPERTY, result=None):
             store.annotations.put(standards.PROPERTY, None)
-        return run(project=project, **recipe_of(project).options() | options)
+        return _run_again(store, recipe_of(project).options() | options)
+
+
+def _run_again(store: Store, options: dict[str, Any]) -> Report:
+    """A run may come back to an earlier result and name it anew, which must be undoable too."""
+    names = {number: state_of(store, {"hits": number}) for number in store.results.numbers()}
+    report = run(project=store.connection.path, **options)
+    if (number := report.result) in names:
+        log_change(store, f"Annotate result {number} again", {"hits": number}, names[number])
+    return report

@@ -32,6 +32,7 @@ SELECTED_SHARE = 0.3  # a run that records fewer of the masses in its range did 
 MOST_SELECTED = 60
 ON_MASS = 0.25  # readings farther from a whole number are no evidence that it was recorded
 RUNS_LOOKED_AT = 3
+CLEARED = "names_cleared"  # the property that keeps earlier hits from bringing the names back
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Found:
         with store.connection.writing():
             store.annotations.put_hits(number, self.hits)
             store.annotations.put(search_record(number), self.record)
+            store.annotations.put(CLEARED, None)
 
 
 def search(
@@ -76,7 +78,7 @@ def search(
     key = key_of(SEARCHING.version, vars(settings), queries)
     if (key, sources) == (record.get("key"), record.get("sources")):
         return None
-    kept = [] if files else _kept_entries(store)
+    kept = [] if files or store.annotations.get(CLEARED) else _kept_entries(store)
     if not (files or kept):
         return None
     from peakloom.workflow.matching import NamedLibrary, match_features  # it loads numba and scipy

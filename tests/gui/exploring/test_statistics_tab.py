@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 from matplotlib.backend_bases import MouseEvent
 
@@ -49,7 +51,7 @@ def test_settings_are_remembered_unless_they_fail(project, window, show, user):
 def test_a_read_only_project_shows_what_it_cannot_remember(
     project, window, show, user, monkeypatch
 ):
-    monkeypatch.setattr("os.access", lambda *_: False)
+    monkeypatch.setattr("os.access", lambda _, mode: mode != os.W_OK)
     tab = show(StatisticsTab)
     user.click(tab.form.blanks)
     assert tab.summary.text().startswith("Subtracted")
