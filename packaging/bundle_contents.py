@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import hashlib
+import importlib.util
 import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 from collections.abc import Iterable
 from importlib.metadata import distribution
 from pathlib import Path
@@ -27,7 +29,7 @@ LEFT_OUT_MODULES = [
     *("PIL._avif", "PIL._webp", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk"),
     *("zstandard._cffi", "zstandard.backend_cffi", "curses", "_curses", "nis", "pydantic.v1"),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "scipy.datasets", "scipy.odr"),
-    *("scipy.io._fast_matrix_market._fmm_core", "msilib", "winsound"),
+    *("scipy.io._fast_matrix_market._fmm_core",),
 ]
 # Qt's translations and its plugins for other devices; sample data, and fonts for formulas.
 LEFT_OUT_FILES = re.compile(
@@ -43,10 +45,24 @@ LEFT_OUT_FILES = re.compile(
 def own_modules() -> dict[str, Path]:
     """The host finds plugins by entry point, which PyInstaller cannot follow."""
     return {
-        ".".join(path.relative_to(folder).with_suffix("").parts).removesuffix(".__init__"): path
+        _module_name(path, folder): path
         for folder in SOURCES
         for path in sorted(folder.glob("peakloom*/**/*.py"))
     }
+
+
+def standard_library() -> set[str]:
+    folder = Path(sysconfig.get_path("stdlib"))
+    names = {n for n in sys.stdlib_module_names if n[0] != "_" and importlib.util.find_spec(n)}
+    names -= set(LEFT_OUT_MODULES)
+    inner = {
+        _module_name(path, folder) for name in names for path in folder.glob(f"{name}/**/*.py")
+    }
+    return names | {name for name in inner if not re.search(r"\.(tests?|__main__)\b", name)}
+
+
+def _module_name(path: Path, root: Path) -> str:
+    return ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
 
 
 def kernel_modules() -> dict[str, Path]:

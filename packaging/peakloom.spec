@@ -16,8 +16,8 @@ icon = contents.draw_icon(work)
 
 # A third party's plugin may import any of these.
 for_plugins = [
-    *(name for name in sys.stdlib_module_names if not name.startswith("_")),
-    *(f"xml.{part}" for part in ("dom.minidom", "etree.ElementTree", "sax")),
+    *contents.standard_library(),
+    "matplotlib.pyplot",
     *collect_submodules("scipy", lambda name: name.count(".") <= 1 and "test" not in name),
 ]
 analysis = Analysis(
@@ -59,6 +59,7 @@ collected = COLLECT(*programs, files, name="Peakloom")
 bundle = Path(DISTPATH, "Peakloom")
 contents.strip_symbols(bundle)
 shutil.copyfile(icon, bundle / icon.name)
+shutil.copytree(contents.ROOT / "docs", bundle / "docs")
 write_notices([source for _, source, _ in (*files, *analysis.pure) if source], bundle / "licences")
 if sys.platform == "darwin":
     notices = Tree(str(bundle / "licences"), prefix="licences")

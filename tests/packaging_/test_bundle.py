@@ -86,7 +86,7 @@ def test_it_has_every_plugin_and_draws_every_tab(bundle):
     ] == ours
     for format in ("xlsx", "html"):
         bundle(f"export study.peakloom --format {format} --out table.{format}")
-    assert "<svg" in (bundle.work / "table.html").read_text("utf-8")
+    assert "data:image/" in (bundle.work / "table.html").read_text("utf-8")
     bundle("gui study.peakloom --screenshots tabs")
     assert len(list((bundle.work / "tabs").glob("*.png"))) == 10
 

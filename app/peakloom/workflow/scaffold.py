@@ -25,14 +25,14 @@ def write_package(folder: Path, kind: str) -> None:
         raise UsageError(
             f"There is no kind of plugin called {kind!r}. The kinds: {', '.join(KINDS)}."
         )
-    words = re.split("[-_]", name)
-    module = "_".join(["peakloom", *words, kind])
+    words = [*re.split("[-_]", name.removesuffix(kind).rstrip("-_") or name), kind]
+    module = "_".join(["peakloom", *words])
     fields = {
         "name": name,
         "kind": kind,
         "module": module,
         "package": module.replace("_", "-"),
-        "Class": "".join(word.capitalize() for word in (*words, kind)),
+        "Class": "".join(word.capitalize() for word in words),
         "peakloom_version": version(OWN_DISTRIBUTION),
     }
     sources = {
