@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PyQt5.QtCore import QMimeData
-from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt5.QtCore import QMimeData, QSize
+from PyQt5.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QScreen
 from PyQt5.QtWidgets import (
     QAction,
     QFileDialog,
@@ -48,7 +48,8 @@ from peakloom.workflow import PluginInfo, list_plugins
 from peakloom.workflow.remaking import import_alignment
 
 TITLE = "Peakloom"
-FIRST_SIZE = 1340, 700  # fits a 1366x768 screen with its title bar and task bar
+FIRST_SIZE = QSize(1340, 700)  # fits a 1366x768 screen with its title bar and task bar
+FRAME = QSize(10, 40)
 TABS: tuple[type[Tab], ...] = (
     *(StartTab, SamplesTab, ProcessTab, ChromatogramsTab, PeaksTab),
     *(RetentionTab, AlignmentTab, ReviewTab, LibraryTab, StatisticsTab),
@@ -82,7 +83,7 @@ class MainWindow(QMainWindow):
         self._lay_out()
         self.setWindowTitle(TITLE)
         self.setAcceptDrops(True)
-        self.resize(*FIRST_SIZE)
+        self.resize(_first_size(self.screen()))
 
     def _lay_out(self) -> None:
         self._pages.setDocumentMode(True)
@@ -251,6 +252,13 @@ class MainWindow(QMainWindow):
         self.close_project()
         self.background.stop()
         super().closeEvent(event)
+
+
+def _first_size(screen: QScreen | None) -> QSize:
+    """Scaling can leave less room than the pixels suggest. An offscreen window has any room."""
+    if screen is None or QGuiApplication.platformName() == "offscreen":
+        return FIRST_SIZE
+    return FIRST_SIZE.boundedTo(screen.availableSize() - FRAME)
 
 
 def _dropped_paths(data: QMimeData | None) -> list[Path]:
