@@ -1,7 +1,6 @@
 """The default method's CPU time from files to table, against reading alone and against a peer."""
 
 import argparse
-import os
 import sys
 import tempfile
 from pathlib import Path
@@ -18,12 +17,7 @@ for path in sys.argv[1:]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--peer",
-        metavar="PYTHON",
-        default=os.environ.get("PEAKLOOM_PEER_PYTHON"),
-        help="a Python that has PyMassSpec 2.7 and netCDF4",
-    )
+    harness.add_peer_option(parser, "PyMassSpec 2.7 and netCDF4")
     options = parser.parse_args()
     harness.require_shared()
     with tempfile.TemporaryDirectory() as name:

@@ -36,6 +36,11 @@ def require_shared():
         sys.exit(0)
 
 
+def add_peer_option(parser, packages):
+    default, text = os.environ.get("PEAKLOOM_PEER_PYTHON"), f"a Python that has {packages}"
+    parser.add_argument("--peer", metavar="PYTHON", default=default, help=text)
+
+
 def watch_memory(pid, totals, finished):
     while not finished.wait(0.1):
         with suppress(psutil.Error):

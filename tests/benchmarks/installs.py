@@ -5,6 +5,7 @@ It installs the last commit, and needs a package index. The lower bounds also ge
 
 import argparse
 import configparser
+import os
 import subprocess
 import sys
 import tempfile
@@ -53,6 +54,8 @@ if __name__ == "__main__":
     parser.add_argument("--keep", type=Path, help="work in this new folder, and keep it")
     with tempfile.TemporaryDirectory() as name:
         work = parser.parse_args().keep or Path(name)
+        os.environ["PEAKLOOM_HOME"] = str(work / "home")
+        os.environ["PEAKLOOM_SHARED"] = str(harness.SHARED)
         call("git", "clone", "--quiet", harness.ROOT, clone := work / "clone", cwd=name)
         call(sys.executable, "-m", "build", "--outdir", work / "dist", cwd=clone)
         (wheel,) = (work / "dist").glob("*.whl")  # `build` makes it from the sdist

@@ -1,7 +1,6 @@
 """Searching 500 spectra against 300,000, compared with matchms and with scoring every entry."""
 
 import argparse
-import os
 import pickle
 import subprocess
 import tempfile
@@ -66,12 +65,7 @@ def measure(score, queries, entries):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--entries", type=int, default=300_000)
-    parser.add_argument(
-        "--peer",
-        metavar="PYTHON",
-        default=os.environ.get("PEAKLOOM_PEER_PYTHON"),
-        help="a Python that has matchms",
-    )
+    harness.add_peer_option(parser, "matchms")
     options = parser.parse_args()
     harness.require_shared()
     rng = np.random.default_rng(0)

@@ -1,7 +1,6 @@
 """Reading MSP: how time and memory grow up to 300,000 spectra, and the speed against matchms."""
 
 import argparse
-import os
 import sys
 import tempfile
 from itertools import cycle, islice
@@ -38,12 +37,7 @@ def cost_of(python, script, library, size):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--peer",
-        metavar="PYTHON",
-        default=os.environ.get("PEAKLOOM_PEER_PYTHON"),
-        help="a Python that has matchms",
-    )
+    harness.add_peer_option(parser, "matchms")
     options = parser.parse_args()
     harness.require_shared()
     with tempfile.TemporaryDirectory() as name:

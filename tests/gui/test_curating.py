@@ -11,6 +11,7 @@ from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.review import ReviewTab
 from peakloom.gui.tabs.start import StartTab
 from peakloom.gui.widgets.view_range import RangeQuestion
+from peakloom.workflow.curation.groups import MergeGroups
 
 
 class User:
@@ -345,3 +346,27 @@ def test_the_maps_range_is_typed_and_one_sample_goes_back_to_its_largest_peak(us
     assert colours() == pytest.approx([1, 0.4, 1], abs=0.01)
     user.qtbot.keyClick(panel.base, Qt.Key_Down)
     assert colours() == pytest.approx([0.5, 0.2, 1], abs=0.01)
+
+
+def test_a_letter_in_an_open_menu_or_list_is_no_edit(user, qtbot):
+    user.select(0, "s2")
+    user.press(Qt.Key_A)
+    menu = user.window.menu_actions["reload"].parent()
+    menu.popup(QPoint())
+    with qtbot.waitSignal(user.window.menu_actions["reload"].triggered):
+        qtbot.keyClick(menu, Qt.Key_R)
+    user.settle()
+    user.tab.results.showPopup()
+    qtbot.keyClick(user.tab.results.view(), Qt.Key_R)
+    user.tab.results.hidePopup()
+    user.settle()
+    assert lines(user.tab.history)[1:] == ["Accept feature 1 in s2"]
+
+
+def test_an_edit_clears_the_last_ones_error(user):
+    user.select(0)
+    user.tab.edits.submit(MergeGroups(1, 2))
+    user.settle()
+    assert "no spectrum has both" in user.window.errors.label.text()
+    user.press(Qt.Key_A)
+    assert user.window.errors.isHidden()

@@ -11,7 +11,7 @@ import peakloom as pl
 from peakloom.workflow import ladder_editing, libraries, remaking, remembering, sample_edits
 from peakloom.workflow.curation.editing import edit, go_back_to, switch_result
 from peakloom.workflow.curation.groups import DeleteGroup
-from peakloom.workflow.curation.labels import Comment
+from peakloom.workflow.curation.labels import Comment, MarkStandard
 from peakloom.workflow.steps import SearchSettings
 from peakloom.workflow.viewing import result_with_history
 
@@ -118,3 +118,13 @@ def test_a_deleted_result_gives_its_space_back_and_the_rest_stays(study):
     pl.export(study.project, out=study.out)
     assert study.table() == table and len(table["rt_seconds"]) < 3
     assert study.run().result == last + 1  # a number is never used twice
+
+
+def test_a_standard_that_was_unmade_is_not_exported(listed):
+    listed.run(listed.usual_peaks())
+    counts = []
+    for used in (True, False):
+        edit(listed.project, MarkStandard(2, used))
+        pl.export(listed.project, out=listed.folder / "is.txt", format="fragmentalign-standards")
+        counts.append(len((listed.folder / "is.txt").read_text("utf-8").splitlines()) - 1)
+    assert counts == [len(COMPOUNDS), len(COMPOUNDS) - 1]

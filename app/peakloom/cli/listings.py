@@ -8,7 +8,8 @@ from dataclasses import asdict
 from peakloom.model import Calibration, SettingInfo
 from peakloom.model.settings import plain_value
 from peakloom.workflow import PluginInfo
-from peakloom.workflow.registry import is_default, switch_key
+from peakloom.workflow.plugin_list import is_default
+from peakloom.workflow.registry import switch_key
 
 
 def summary_lines(summary: Mapping[str, object]) -> Iterator[str]:

@@ -11,7 +11,7 @@ from typing import Any
 from peakloom.model import UsageError
 from peakloom.workflow import ComparedRow, Comparison, PluginInfo, Project
 from peakloom.workflow.comparison import AREAS_DIFFER
-from peakloom.workflow.registry import changed_settings
+from peakloom.workflow.plugin_list import changed_settings
 
 Record = dict[str, Any]
 

@@ -19,6 +19,7 @@ class Background(QObject):
     """Only the latest request of each owner is answered, so a view never shows stale data."""
 
     failed = pyqtSignal(BaseException)
+    write_asked = pyqtSignal()
     busy_changed = pyqtSignal(bool)
     _finished = pyqtSignal(object, object)
 
@@ -42,6 +43,7 @@ class Background(QObject):
 
     def write(self, work: Callable[[], T], show: Callable[[T], object]) -> None:
         """As `request`, but writes run in the order given, and none is ever dropped."""
+        self.write_asked.emit()
         self._await(object(), self._writer.submit(work), show)
 
     def _await(self, owner: Hashable, future: Future[T], show: Callable[[T], object]) -> None:

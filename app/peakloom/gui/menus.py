@@ -5,11 +5,12 @@ from __future__ import annotations
 from PyQt5.QtWidgets import QAction, QMenu, QMenuBar
 
 from peakloom.gui.actions import ACTIONS, Action, Commands
+from peakloom.gui.widgets.menu import Menu
 
 
 def build_menus(bar: QMenuBar, commands: Commands) -> dict[str, QAction]:
     """Fill the bar. Returns each action by its name."""
-    menus = {title: QMenu(title, bar) for title in dict.fromkeys(a.menu for a in ACTIONS)}
+    menus = {title: Menu(title, bar) for title in dict.fromkeys(a.menu for a in ACTIONS)}
     for menu in menus.values():
         bar.addMenu(menu)
     return {action.name: _add(menus[action.menu], action, commands) for action in ACTIONS}

@@ -68,7 +68,7 @@ class MainWindow(QMainWindow):
         self.errors = ErrorBar()
         self.background.failed.connect(self.errors.show_error)
         self.job_bar = JobBar(self.background.jobs)
-        self.background.jobs.started.connect(self.errors.hide)
+        self.background.write_asked.connect(self.errors.hide)
         self.background.jobs.processed.connect(self._show_processed)
         bar = QMenuBar()
         self.setMenuBar(bar)

@@ -7,8 +7,9 @@ from peakloom.workflow.exporting import export
 from peakloom.workflow.inspection import Inspection, inspect
 from peakloom.workflow.ladders import find_ladder
 from peakloom.workflow.monitor import Monitor
+from peakloom.workflow.plugin_list import list_plugins
 from peakloom.workflow.processing import Report, run
-from peakloom.workflow.registry import PluginInfo, list_plugins
+from peakloom.workflow.registry import PluginInfo
 from peakloom.workflow.viewing import Project
 
 __all__ = [

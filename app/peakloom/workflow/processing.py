@@ -10,25 +10,25 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from peakloom.hookspecs import Aligner, Exporter, Importer, Processor, Quantifier, Reviser
+from peakloom.hookspecs import Exporter, Importer
 from peakloom.model import InputError, Kind, PeakloomError, SampleType, Step, UsageError
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder
 from peakloom.store.lock import writer_lock
 from peakloom.workflow.annotating import annotate
 from peakloom.workflow.assembly import assemble, calibrations_of
+from peakloom.workflow.choosing import choose_methods, choose_source, load_settings
 from peakloom.workflow.cluster import ClusterWorkers
 from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.exporting import DEFAULT_FORMAT, check_folder_target, write_export
 from peakloom.workflow.indexing import Indexer, assign
 from peakloom.workflow.ladders import read_ladder, update_ladders
-from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakFinding, PeakSource
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.preparation import Preparation
 from peakloom.workflow.reading import Reader, notes_of
-from peakloom.workflow.registry import DEFAULTS, Registry
+from peakloom.workflow.registry import Registry
 from peakloom.workflow.searching import LibraryFile
 from peakloom.workflow.standards import stored_knots
 from peakloom.workflow.step_choices import StepChoices
@@ -90,20 +90,12 @@ def run(
     registry = Registry.installed()
     for failure in registry.failures:
         monitor.warn(failure)
-    given = _load_settings(registry, settings_file, settings or {}, monitor)
+    given = load_settings(registry, settings_file, settings or {}, monitor)
     reader = Reader(registry, given)
     if alignment and aligner:
         raise UsageError("An imported alignment takes the place of an aligner: give only one.")
-    source = PeakSource(
-        given.bind(registry.get(Processor, processor or DEFAULTS["processor"])),
-        processor is not None,
-    )
-    revises = reviser not in (None, "none")
-    methods = Methods(
-        given.bind(registry.get(Aligner, aligner or DEFAULTS["aligner"])),
-        given.bind(registry.get(Reviser, str(reviser))) if revises else None,
-        given.bind(registry.get(Quantifier, quantifier or DEFAULTS["quantifier"])),
-    )
+    source = choose_source(registry, given, processor)
+    methods = choose_methods(registry, given, aligner, reviser, quantifier)
     exporter = given.bind(registry.get(Exporter, DEFAULT_FORMAT)) if out else None
     if out:
         check_folder_target(Path(out), Path(project))
@@ -190,21 +182,6 @@ def _files_named_by(path: Path, reader: Reader, monitor: Monitor) -> Sequence[Pa
     for note in notes_of(path, reading):
         monitor.warn(note)
     return reading.files
-
-
-def _load_settings(
-    registry: Registry, file: AnyPath | None, values: Mapping[str, object], monitor: Monitor
-) -> Settings:
-    given = Settings(registry, [values])
-    if file is None:
-        return given
-    reading = Reader(registry, given).read(Path(file), Kind.SETTINGS)
-    for note in notes_of(Path(file), reading):
-        monitor.warn(note)
-    try:
-        return Settings(registry, [reading.settings or {}, values])
-    except UsageError as error:
-        raise UsageError(f"{file}: {error}") from None
 
 
 def _process(

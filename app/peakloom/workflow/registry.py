@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import entry_points
@@ -12,13 +12,12 @@ from typing import Any, TypeVar
 import pluggy
 
 from peakloom import hookspecs
-from peakloom.hookspecs import Exporter, Plugin
-from peakloom.model import SettingInfo, Step, UsageError
-from peakloom.model.settings import describe_settings, plain_value
+from peakloom.hookspecs import Plugin
+from peakloom.model import SettingInfo, UsageError
+from peakloom.model.settings import describe_settings
 from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION, check_declaration, unmet_requirement
 from peakloom.workflow.plugin_folder import Provider, open_plugin_folder
 from peakloom.workflow.plugin_switches import disabled_plugins
-from peakloom.workflow.steps import STEPS
 from peakloom.workflow.wheels import unpacked_folder
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
@@ -182,43 +181,3 @@ def origins() -> set[str]:
 def switch_key(info: PluginInfo) -> str:
     """How the list of disabled plugins names it."""
     return f"{info.kind}.{info.name}" if info.kind else info.origin
-
-
-def list_plugins() -> list[PluginInfo]:
-    """Every plugin with its settings, also those that failed or are disabled, and our own steps.
-
-    The kinds come in the order in which they work, each with its default first.
-    """
-    steps = [
-        PluginInfo(
-            kind=step.kind,
-            name=step.name,
-            origin=OWN_DISTRIBUTION,
-            version=step.version,
-            summary=step.summary,
-            settings=describe_settings(step.settings),
-        )
-        for step in STEPS
-    ]
-    infos = [*Registry.installed().infos, *steps]
-    kinds = [*(kind for kind in KINDS if kind != Exporter.kind), STEPS[0].kind, Exporter.kind, None]
-    return sorted(infos, key=lambda info: (kinds.index(info.kind), not is_default(info)))
-
-
-def is_default(info: PluginInfo) -> bool:
-    return info.usable and DEFAULTS.get(str(info.kind)) == info.name
-
-
-def changed_settings(step: Step, plugins: Sequence[PluginInfo]) -> dict[str, object]:
-    """Those that differ from today's defaults: all of them, if the plugin is not installed."""
-    defaults = {
-        setting.name: plain_value(setting.default)
-        for info in plugins
-        if (info.kind, info.name) == (step.kind, step.plugin)
-        for setting in info.settings
-    }
-    return {
-        name: value
-        for name, value in step.settings.items()
-        if (name, value) not in defaults.items()
-    }

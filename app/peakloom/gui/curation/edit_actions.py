@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from PyQt5.QtCore import QObject, Qt, pyqtSignal
-from PyQt5.QtWidgets import QAction, QCheckBox, QMenu
+from PyQt5.QtWidgets import QAction, QApplication, QCheckBox, QMenu
 
 from peakloom.gui.background import Background
 from peakloom.gui.curation import candidates
@@ -86,7 +86,9 @@ class EditActions(QObject):
 
     def _add(self, text: str, keys: str, act: Test, test: Test = bool) -> None:
         def trigger() -> None:
-            if focus := Focus.of(self._tab.state):
+            # Qt also sends us the letters that are typed into an open drop-down list.
+            in_list = not isinstance(QApplication.activePopupWidget(), QMenu | None)
+            if (focus := Focus.of(self._tab.state)) and not in_list:
                 act(focus)
 
         action = QAction(text, self._tab)

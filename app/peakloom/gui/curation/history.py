@@ -5,12 +5,13 @@ from __future__ import annotations
 from datetime import datetime
 
 from PyQt5.QtGui import QColor, QKeySequence
-from PyQt5.QtWidgets import QAction, QListWidget, QListWidgetItem, QMenu, QMenuBar
+from PyQt5.QtWidgets import QAction, QListWidget, QListWidgetItem, QMenuBar
 
 from peakloom.gui.document import Document
 from peakloom.gui.palette import GREY
 from peakloom.gui.places import is_read_only
 from peakloom.gui.tabs.base import Tab
+from peakloom.gui.widgets.menu import Menu
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.workflow.curation.editing import go_back_to, redo, undo
 from peakloom.workflow.curation.replay import Entry
@@ -18,7 +19,7 @@ from peakloom.workflow.curation.replay import Entry
 LONGEST_MENU_TEXT = 60
 
 
-class UndoMenu(QMenu):
+class UndoMenu(Menu):
     """The Edit menu. Its actions work whichever tab is in view."""
 
     def __init__(self, tab: Tab, bar: QMenuBar) -> None:

@@ -14,7 +14,7 @@ from peakloom.gui.wording import shortened
 from peakloom.model import LibraryEntry, Spectrum
 from peakloom.workflow.curation.likeness import correlations
 
-REACH = 150  # per cent: room for each spectrum's name beyond the labels of its ions
+REACH = 175  # per cent: room for each spectrum's name beyond the labels of its ions
 
 
 def plot_likeness(axes: Axes, upper: tuple[str, Spectrum], lower: tuple[str, Spectrum]) -> None:

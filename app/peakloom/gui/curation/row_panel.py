@@ -19,8 +19,10 @@ from peakloom.gui.traces import RowTraces, overlaid, read_row
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.switch import check_box_for
 from peakloom.gui.widgets.text import plain_label, single_line
-from peakloom.gui.wording import feature_title, share_shown
+from peakloom.gui.wording import SECONDS_IN_MINUTE, feature_title, share_shown
 from peakloom.model import Spectrum
+
+LEGEND_SHARE = 0.3  # of the width is kept free of the bounds
 
 Labelled = tuple[str, Spectrum]
 
@@ -117,10 +119,14 @@ class RowPanel(PlotPanel):
                     )
                 else:
                     explain_absence(axes, absence)
-            if row.raw and row.profiles:
-                profiles.set_xlim(raw.get_xlim())
             if row.raw or row.profiles:
-                add_legend(profiles if row.profiles else raw, row.raw or row.profiles)
+                add_legend(keyed := profiles if row.profiles else raw, row.raw or row.profiles)
+                left, right = (raw if row.raw else profiles).get_xlim()
+                if keyed.get_legend():
+                    end = focus.bounds()[1] / SECONDS_IN_MINUTE
+                    right = max(right, left + (end - left) / (1 - LEGEND_SHARE))
+                for axes in (raw, profiles):
+                    axes.set_xlim(left, right)
             self.handles.draw([axes for axes in (raw, profiles) if axes.lines], focus.bounds())
 
     def _move_bound(self, side: int, seconds: float) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtWidgets import QAction, QMenu
+from PyQt5.QtWidgets import QAction
 
 from peakloom.gui.curation.dialogs import ListQuestion
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.search_actions import annotate_all
 from peakloom.gui.tabs.base import Tab
+from peakloom.gui.widgets.menu import Menu
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.gui.wording import counted, result_label
 from peakloom.model import UsageError
@@ -24,7 +25,7 @@ DELETING = (
 )
 
 
-class TableActions(QMenu):
+class TableActions(Menu):
     def __init__(self, tab: Tab, actions: Mapping[str, QAction]) -> None:
         super().__init__(tab)
         self._tab = tab

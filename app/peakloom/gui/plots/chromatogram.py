@@ -12,7 +12,7 @@ from peakloom.gui.chromatogram_reading import MAP_COLUMNS, RunMap, Scale
 from peakloom.gui.palette import COLOURS, DASHES
 from peakloom.gui.plots.axes import decorate, fit_height
 from peakloom.gui.plots.overlay import draw_trace, show_legend
-from peakloom.gui.plots.points import decorate_plainly
+from peakloom.gui.plots.points import decorate_plainly, ink
 from peakloom.gui.traces import Trace
 from peakloom.model.arrays import Floats
 
@@ -46,7 +46,7 @@ def mark_cursor(axes: Axes, place: float) -> None:
     for earlier in [drawn for drawn in axes.collections if drawn.get_gid() == "cursor"]:
         earlier.remove()
     spanning = axes.get_xaxis_transform()
-    axes.vlines(place, 0, 1, COLOURS[3], linewidth=1, transform=spanning, gid="cursor")
+    axes.vlines(place, 0, 1, ink(), "dotted", linewidth=1, transform=spanning, gid="cursor")
     axes.figure.canvas.draw_idle()
 
 

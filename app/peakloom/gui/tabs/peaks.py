@@ -197,9 +197,10 @@ def _peak_columns(result: Result, sample: SamplePeaks) -> list[Column]:
     ladder = assign(result.calibrations, result.study.samples)[table.samples.index(sample.name)]
     indices = retention_index(ladder, peaks.rt_seconds) if ladder else peaks.values("ri")
     pairs = list(zip(features, peaks, strict=True))
+    whole = any(peak.spectrum for peak in peaks) and not any(peak.quant_mz for peak in peaks)
     return [
         Column("Time (min)", peaks.rt_seconds / SECONDS_IN_MINUTE, ".3f"),
-        Column("Area", peaks.values("area"), ",.0f"),
+        Column("Area, all ions" if whole else "Area", peaks.values("area"), ",.0f"),
         Column("Name", [(f and f.name) or peak.name for f, peak in pairs]),
         Column("Feature", [f and f.number for f in features], "d"),
         Column("Index", indices, ".1f"),

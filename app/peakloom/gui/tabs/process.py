@@ -11,10 +11,8 @@ from PyQt5.QtWidgets import (
     QCheckBox,
     QFileDialog,
     QHBoxLayout,
-    QListWidget,
     QPushButton,
     QSpinBox,
-    QStackedWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -25,8 +23,8 @@ from peakloom.gui.preferences import set_worker_count, worker_count
 from peakloom.gui.state import NewStudy
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.file_list import FileList
-from peakloom.gui.widgets.method_page import MethodPage
 from peakloom.gui.widgets.preview_panel import PreviewPanel
+from peakloom.gui.widgets.stage_pages import StagePages
 from peakloom.gui.widgets.text import paragraph, plain_label
 from peakloom.gui.wording import counted
 from peakloom.model import SampleType, UsageError
@@ -35,18 +33,6 @@ from peakloom.workflow.preview import Preview, preview
 from peakloom.workflow.recipes import METHOD_KINDS, PluginValues, Recipe
 from peakloom.workflow.workers import available_cores
 
-# By the kind of plugin, or by the name of the host's step.
-STAGES = {
-    "importer": "Reading files",
-    "processor": "Finding peaks",
-    "aligner": "Aligning",
-    "reviser": "Revising",
-    "quantifier": "Measuring",
-    "ri": "Retention indices",
-    "search": "Names",
-    "statistics": "Statistics",
-}
-STAGE_WIDTH = 170
 SETTINGS_FILES = "Settings (*.toml *.csv);;All files (*)"
 
 
@@ -68,25 +54,14 @@ class ProcessTab(Tab):
         self.caption = paragraph()
         self.leave_button = QPushButton("Discard")
         self.leave_button.clicked.connect(lambda: self.state.new_study.set(None))
-        self.stages, self._stack = QListWidget(), QStackedWidget()
-        self.stages.setFixedWidth(STAGE_WIDTH)
-        self.stages.setSpacing(3)
-        self.stages.addItems(STAGES.values())
-        self.stages.currentRowChanged.connect(self._stack.setCurrentIndex)
-        self.pages: dict[str, MethodPage] = {}
-        for stage in STAGES:
-            kind = stage if stage in ("importer", *METHOD_KINDS) else "step"
-            self.pages[stage] = MethodPage(kind, optional=kind == "reviser")
-            self._stack.addWidget(self.pages[stage])
-        self.stages.setCurrentRow(list(STAGES).index("processor"))
+        self.choices = StagePages()
+        self.pages = self.choices.pages
         self._add_extras()
-        top, middle = QHBoxLayout(), QHBoxLayout()
+        top = QHBoxLayout()
         top.addWidget(self.caption, 1)
         top.addWidget(self.leave_button)
-        middle.addWidget(self.stages)
-        middle.addWidget(self._stack, 1)
         self.body.addLayout(top)
-        self.body.addLayout(middle, 1)
+        self.body.addWidget(self.choices, 1)
         self.body.addWidget(self._commands())
         self.state.new_study.watch(self.invalidate)
         self.state.plugin_changes.watch(self._start_afresh)
@@ -161,7 +136,7 @@ class ProcessTab(Tab):
     def _show(self, facts: _Facts, document: Document | None, new: NewStudy | None) -> None:
         before, self._facts = self._facts, facts
         if before is None:
-            self._offer(facts.plugins)
+            self.choices.offer(facts.plugins)
         # What the user has typed outlasts an edit in another tab, and a run that failed.
         if before is None or before.project != facts.project or new is not self._subject[1]:
             self._take_up(facts.recipe, new)
@@ -182,34 +157,16 @@ class ProcessTab(Tab):
         self.leave_button.setVisible(new is not None)
         self._content.setEnabled(True)
 
-    def _offer(self, plugins: list[PluginInfo]) -> None:
-        usable = [p for p in plugins if p.usable and (p.settings or p.kind != "importer")]
-        for stage, page in self.pages.items():
-            page.offer([p for p in usable if p.kind == page.kind and stage in (p.kind, p.name)])
-
     def _take_up(self, recipe: Recipe, new: NewStudy | None) -> None:
         self._show_choices(recipe)
-        self._remembered = self._settings("step")
+        self._remembered = self.choices.settings("step")
         self.keep_lists.setVisible(recipe.keeps_lists is not None)
         self.libraries.show_paths((new and new.libraries) or recipe.libraries)
         self.ladder.show_paths([new.ladder] if new and new.ladder else [])
 
     def _show_choices(self, recipe: Recipe) -> None:
         self.keep_lists.setChecked(recipe.keeps_lists is not False)
-        for page in self.pages.values():
-            page.show_values(recipe.values)
-            page.choose(recipe.methods.get(page.kind))
-
-    def _settings(self, *kinds: str) -> dict[str, object]:
-        """Of these kinds, or of all. A wrong value brings its page to the front."""
-        settings: dict[str, object] = {}
-        for row, page in enumerate(self.pages.values()):
-            try:
-                settings |= page.values() if page.kind in kinds or not kinds else {}
-            except UsageError:
-                self.stages.setCurrentRow(row)
-                raise
-        return settings
+        self.choices.show_recipe(recipe)
 
     def _checked(self, act: Callable[[Path], None]) -> None:
         assert self._facts is not None  # the controls are disabled until then
@@ -224,7 +181,7 @@ class ProcessTab(Tab):
         # The project renumbers an internal standard that it remembers, so that is not repeated.
         options["settings"] = {
             name: value
-            for name, value in self._settings().items()
+            for name, value in self.choices.settings().items()
             if (name, value) not in self._remembered.items()
         }
         options |= {
@@ -237,16 +194,9 @@ class ProcessTab(Tab):
         self.jobs.process(project, **options)
 
     def _preview(self, project: Path) -> None:
-        page, name, run = (
-            self.pages["processor"],
-            self.preview.choice.currentText(),
-            self.preview.chosen,
-        )
-        method, settings, jobs = (
-            page.chosen,
-            self._settings("importer", "processor"),
-            worker_count(),
-        )
+        page, name = self.pages["processor"], self.preview.choice.currentText()
+        run, method, jobs = self.preview.chosen, page.chosen, worker_count()
+        settings = self.choices.settings("importer", "processor")
 
         def work(monitor: Monitor) -> Preview:
             return preview(
@@ -270,22 +220,10 @@ class ProcessTab(Tab):
                 monitor.warn(note)
             return values
 
-        self.jobs.start("Loading settings", work, self._apply)
-
-    def _apply(self, values: PluginValues) -> str:
-        """A file that sets up one method of a stage also chooses it."""
-        applied = []
-        for page in self.pages.values():
-            names = [name for name in page.forms if (page.kind, name) in values]
-            for name in names:
-                page.forms[name].show_values(values[page.kind, name])
-                applied.append(f"{page.kind} {name}")
-            if len(names) == 1:
-                page.choose(names[0])
-        return f"Loaded the settings of: {', '.join(applied) or 'nothing in this tab'}."
+        self.jobs.start("Loading settings", work, self.choices.apply)
 
     def _save_settings(self, project: Path) -> None:
-        settings, suggested = self._settings(), str(project.with_suffix(".toml"))
+        settings, suggested = self.choices.settings(), str(project.with_suffix(".toml"))
         name, _ = QFileDialog.getSaveFileName(self, "Save Settings", suggested, "TOML (*.toml)")
         if name:
             self.jobs.start(

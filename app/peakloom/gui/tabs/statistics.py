@@ -164,8 +164,10 @@ class StatisticsTab(Tab):
                 if volcano in points:
                     ring(volcano, points[volcano][row], "")  # the plot beside it has the name
                 if sample and sample in table.samples:
-                    ring(values, points[values][table.samples.index(sample)], "")
-                    values.set_xlabel(f"Ringed: {shortened(sample)}", parse_math=False)
+                    named = scores in points and components and sample in components.samples
+                    ring(
+                        values, points[values][table.samples.index(sample)], "" if named else sample
+                    )
         if shown == self._drawn:
             for axes, (across, up) in views.items():
                 axes.set(xlim=across, ylim=up)
@@ -209,6 +211,8 @@ def _summary_of(analysis: Analysis) -> str:
     groups = [("the QC samples", found.qc_cv), *found.cv.items()]
     medians = [f"{np.nanmedian(cv):.0%} in {name}" for name, cv in groups if (cv >= 0).any()]
     listing = ", ".join(medians[:MOST_GROUPS_SUMMED_UP])
+    if (more := len(medians) - MOST_GROUPS_SUMMED_UP) > 0:
+        listing += f", and {more} more"
     return " ".join(found.steps or ["Raw areas."]) + (f" Median CV: {listing}." if medians else "")
 
 

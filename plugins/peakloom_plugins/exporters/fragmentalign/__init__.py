@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import numpy as np
+
 from peakloom import NO_PEAK, Context, Exporter, NoSettings, PeakloomError, Result
 from peakloom_plugins.exporters.fragmentalign.folder import Rows, write_folder, write_peak_files
 from peakloom_plugins.exporters.sheets import write_sheet
@@ -32,7 +34,9 @@ class StandardsExporter(Exporter[NoSettings]):
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         members = result.alignment.members
-        members = members[(members != NO_PEAK).all(axis=1)]
+        table = result.table
+        unmade = table.cells.peak[[f.quality.get("standard") == 0 for f in table.features]]
+        members = members[(members != NO_PEAK).all(axis=1) & ~np.isin(members[:, 0], unmade[:, 0])]
         if not len(members):
             raise PeakloomError("No row has a peak in every sample, so there are no standards.")
         labels = [

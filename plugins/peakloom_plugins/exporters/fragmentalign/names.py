@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from peakloom import Step
+from peakloom_plugins.exporters.file_names import legal_stem
 
 SETTINGS = "0_setting.txt"
 PEAK_IDS = "1_peakId.txt"
@@ -20,8 +21,6 @@ LABELS = ("RT", "RI", "Comment")  # the columns before the samples' in tables 1 
 SAMPLE_KEY = "sample"  # starts the lines of our 0_setting.txt that name each file's sample
 
 PREFIX = "FA_"
-MAX_STEM_BYTES = 200  # file systems allow 255 for the whole name
-_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 _POSTFIX = re.compile(r"\(\d+-[\d.]+(?:E-?\d+)?\)$")
 
 
@@ -34,8 +33,7 @@ def file_names(samples: Sequence[str], steps: Sequence[Step] = ()) -> list[str]:
             postfix = f"({step.settings['smoothing_points']}-{ratio})"
     names: dict[str, str] = {}
     for sample in samples:
-        stem = _UNSAFE.sub("_", sample.removeprefix(PREFIX))
-        stem = stem.encode(errors="replace")[:MAX_STEM_BYTES].decode(errors="ignore")
+        stem = legal_stem(sample.removeprefix(PREFIX))
         while (name := f"{PREFIX}{stem}{postfix}.txt").casefold() in names:
             stem += "_"
         names[name.casefold()] = name

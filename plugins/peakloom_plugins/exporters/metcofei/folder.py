@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 
 from peakloom import NO_PEAK, Context, Peak, PeakList, Result
 from peakloom_plugins.exporters.csv_cells import number_cell, sample_cell, text_cell
+from peakloom_plugins.exporters.file_names import legal_stem
 from peakloom_plugins.exporters.metcofei.ion_rows import (
     ION_COLUMNS,
     IonRow,
@@ -25,8 +25,6 @@ GROUP_COLUMNS = ("Group_ID", "Group_RT", "Group_Area")
 MATCH_COLUMNS = ("Name", "Match_Score")
 ALIGNED_COLUMNS = ("Align_ID", "Sample", "Group_ID", "RT_Original", "RT_Corrected", "Group_Area")
 ENDINGS = (names.ION_PEAKS, names.GROUPED, names.IDENTIFIED, names.IDEN)
-MAX_STEM_BYTES = 200  # file systems allow 255 for the whole name
-_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 
 
 def write_folder(result: Result, path: Path, context: Context) -> None:
@@ -43,8 +41,7 @@ def _stems(samples: Sequence[str], context: Context) -> Iterator[str]:
     """Legal on any system, and such that no sample's file overwrites another's."""
     taken = {(names.ALIGNED_STEM + names.IDENTIFIED).casefold()}
     for sample in samples:
-        safe = _UNSAFE.sub("_", sample).encode(errors="replace")
-        stem = safe[:MAX_STEM_BYTES].decode(errors="ignore")
+        stem = legal_stem(sample)
         while taken & (files := {(stem + ending).casefold() for ending in ENDINGS}):
             stem += "_"
         taken |= files
