@@ -1,6 +1,8 @@
 """A limit on the size of files stands in for a full disk: a write past it fails likewise."""
 
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from functools import partial
 
@@ -10,10 +12,12 @@ from support.snapshot import snapshot
 resource = pytest.importorskip("resource")
 
 
+def limited_to(size):
+    return partial(resource.setrlimit, resource.RLIMIT_FSIZE, (size, size))
+
+
 def fails_plainly(start, limit, *words):
-    process = start(
-        *words, preexec_fn=partial(resource.setrlimit, resource.RLIMIT_FSIZE, (limit,) * 2)
-    )
+    process = start(*words, preexec_fn=limited_to(limit))
     said = process.communicate()[1]
     assert process.returncode == 1 and "Traceback" not in said
     return said.splitlines()[-1]
@@ -53,3 +57,14 @@ def test_an_export_that_does_not_fit_leaves_the_earlier_one(study, start):
     message = fails_plainly(start, 10, "export", study.project, "--out", study.out)
     assert message == f"Error: {study.out}: cannot be written: File too large"
     assert study.table() == before and len(list(study.out.iterdir())) == 1
+
+
+@pytest.mark.parametrize("format", ["results", "xlsx", "html"])
+def test_our_own_exporters_fail_with_one_message(listed, format):
+    listed.run(listed.usual_peaks())
+    out = listed.folder / "export"
+    command = [sys.executable, "-B", "-m", "peakloom", "export", listed.project, "--out", out]
+    options = {"stderr": subprocess.PIPE, "text": True, "preexec_fn": limited_to(500)}
+    said = subprocess.run([*command, "--format", format], **options).stderr
+    assert said.endswith(f"Error: {out}: cannot be written: File too large\n")
+    assert "Traceback" not in said and not out.exists()
