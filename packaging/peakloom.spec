@@ -62,6 +62,6 @@ shutil.copyfile(icon, bundle / icon.name)
 shutil.copytree(contents.ROOT / "docs", bundle / "docs")
 write_notices([source for _, source, _ in (*files, *analysis.pure) if source], bundle / "licences")
 if sys.platform == "darwin":
-    notices = Tree(str(bundle / "licences"), prefix="licences")
+    texts = [Tree(str(bundle / name), prefix=name) for name in ("licences", "docs")]
     facts = {"CFBundleExecutable": "peakloom-window", "NSHighResolutionCapable": True}
-    BUNDLE(collected, notices, name="Peakloom.app", icon=str(icon), version=VERSION, info_plist=facts)
+    BUNDLE(collected, *texts, name="Peakloom.app", icon=str(icon), version=VERSION, info_plist=facts)

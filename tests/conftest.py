@@ -5,6 +5,8 @@ import pytest
 from hypothesis import settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# Some tests list the plugins while they are collected, and must not find the user's.
+os.environ["PEAKLOOM_HOME"] = str(Path(__file__).with_name("no such folder"))
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")

@@ -29,7 +29,7 @@ def exported(folder):
 
 
 def test_the_table_matches_the_truth(example):
-    with (example / "truth.csv").open(encoding="utf-8") as file:
+    with (example / "answers" / "truth.csv").open(encoding="utf-8") as file:
         truth = list(csv.DictReader(file))
     with peakloom.Project(example / "first.peakloom") as project:
         table = project.result().table

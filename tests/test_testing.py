@@ -19,7 +19,13 @@ OURS = [p for p in Registry.installed().all(Plugin) if not isinstance(p, pl.Impo
 
 @pytest.mark.parametrize("plugin", OURS, ids=lambda plugin: f"{plugin.kind}.{plugin.name}")
 def test_our_methods_and_exporters_keep_the_contract(plugin):
-    check_plugin(plugin)
+    if plugin.name == "fragmentalign-standards":  # which the empty sample leaves none of
+        with pytest.raises(AssertionError, match="there are no standards"):
+            check_plugin(plugin)
+    elif plugin.name in ("iden", "metcofei-spectrum"):
+        check_plugin(plugin, settings=plugin.settings(sample="sample_1"))
+    else:
+        check_plugin(plugin)
 
 
 def test_our_importers_keep_it_on_the_examples_files(tmp_path):
@@ -112,3 +118,9 @@ def test_a_broken_rule_is_named(plugin, rule, tmp_path):
     files = [ToyStudy(tmp_path).runs / "s1.toy"] if isinstance(plugin, pl.Importer) else []
     with pytest.raises(AssertionError, match=rule):
         check_plugin(plugin, *files)
+
+
+def test_attributes_that_never_change_are_no_state():
+    plugin = toys.CompleteRows()
+    plugin.mode, plugin.options = "mode", {"name": plugin.name}
+    assert check_plugin(plugin) == []

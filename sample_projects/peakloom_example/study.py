@@ -47,7 +47,7 @@ class SimulatedSample:
 def make_example(
     out: Path, *, seed: int = 1, replicates: int = 4, compounds: int = 44
 ) -> list[SimulatedSample]:
-    """Write runs/, library.msp, truth.csv and, last of all, samples.csv. Returns the truth."""
+    """Write runs/, library.msp, answers/truth.csv and, last, samples.csv. Returns the truth."""
     rng = np.random.default_rng(seed)
     mixture = _invent_mixture(rng, compounds)
     alkanes = [_typical_elution(alkane(n), 100.0 * n, 4e5, 0.2) for n in ALKANE_CARBONS]
@@ -69,7 +69,8 @@ def make_example(
     known = [e for number, e in enumerate(mixture, start=1) if number % UNKNOWN_EVERY] + alkanes
     library = "".join(msp_record(elution.compound) for elution in known)
     (out / "library.msp").write_text(library, encoding="utf-8")
-    _write_truth(out / "truth.csv", samples)
+    (out / "answers").mkdir(exist_ok=True)  # apart, or it would pass for a peak list of the study
+    _write_truth(out / "answers" / "truth.csv", samples)
     _write_csv(
         out / "samples.csv",
         ["sample", "group", "type", "order"],

@@ -12,11 +12,25 @@ from peakloom.workflow.registry import Registry
 
 DEFAULT = "auto"
 QPMASS = "--aligner", "qpmass", "--quantifier", "qpmass"
+FRAGMENTALIGN = "--processor", "fragmentalign", "--aligner", "fragmentalign"
 ON_THE_SIMULATED_STUDY = {
     "auto": (),
     "metcofei processor": ("--processor", "metcofei"),
     "metcofei processor and aligner": ("--processor", "metcofei", "--aligner", "metcofei"),
     "metcofei alone": ("--processor", "metcofei", "--aligner", "metcofei", "--quantifier", "none"),
+    "fragmentalign aligner": FRAGMENTALIGN[2:],
+    "fragmentalign aligner, one pass": (
+        *FRAGMENTALIGN[2:],
+        "--set",
+        "fragmentalign.use_standards=false",
+    ),
+    "fragmentalign processor": FRAGMENTALIGN[:2],
+    "fragmentalign processor and aligner": FRAGMENTALIGN,
+    "fragmentalign, adjusted": (
+        *FRAGMENTALIGN,
+        *("--set", "fragmentalign.smoothing_points=5"),
+        *("--set", "fragmentalign.intensity_cutoff=0.001"),
+    ),
     "qpmass": QPMASS,
     "qpmass without backfill": (*QPMASS, "--set", "qpmass.backfill=false"),
 }

@@ -34,7 +34,7 @@ def test_the_study_is_readable_and_called_simulated(example):
 
 def test_the_truth_describes_the_runs(example):
     out, samples = example
-    with (out / "truth.csv").open(encoding="utf-8") as file:
+    with (out / "answers" / "truth.csv").open(encoding="utf-8") as file:
         truth = [row for row in csv.DictReader(file) if row["sample"] == samples[-1].name]
     run = read(AndiImporter(), out / "runs" / f"{samples[-1].name}.cdf").run
     assert len(truth) == 12

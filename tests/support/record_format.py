@@ -12,13 +12,15 @@ from pathlib import Path
 
 import peakloom as pl
 from peakloom.store.migrations import current_format
-from peakloom.workflow.curation.editing import edit, undo
+from peakloom.workflow import remaking
+from peakloom.workflow.curation.editing import edit, switch_result, undo
 from peakloom.workflow.curation.labels import Comment
 from peakloom_example import study
 from support import edit_script
 from support.snapshot import recorded_views
 
 RECORDS = Path(__file__).parents[1] / "compatibility"
+MATRIX = "listed:rt_seconds,listed:area,more:rt_seconds,more:area\n200,5,201,6\n"
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
@@ -32,7 +34,10 @@ if __name__ == "__main__":
         step()
     pl.delete_results(project, [1])
     edit_script.remake(project)
-    pl.run(listed, project=project, settings={"statistics.normalise": "total"})
+    last = pl.run(listed, project=project, settings={"statistics.normalise": "total"}).result
+    (matrix := folder / "matrix.csv").write_text(MATRIX)
+    remaking.import_alignment(project, matrix, replace=True)
+    switch_result(project, last)
     edit(project, Comment(1, "undone"))
     undo(project)
     with (RECORDS / project.name).open("xb") as fixture:  # never over an earlier one

@@ -91,7 +91,7 @@ def test_groups_are_compared_on_log_areas_with_the_control(listed):
     ("settings", "cause"),
     [
         ({"normalise": "amount"}, "lacks a value for s0, s1"),
-        ({"normalise": "internal-standard"}, "Name the internal standard"),
+        ({"normalise": "internal-standard"}, "No internal standard is chosen"),
         ({"normalise": "internal-standard", "internal_standard": "x"}, "no feature's name"),
         ({"correct_drift": True}, "samples of type qc"),
         ({"subtract_blanks": True}, "type blank"),

@@ -6,6 +6,7 @@ import pytest
 
 import peakloom as pl
 from peakloom.workflow.plugin_switches import switch_plugin
+from peakloom.workflow.scaffold import write_package
 
 SOURCE = """
 import peakloom
@@ -121,3 +122,18 @@ def test_a_disabled_file_is_not_imported_and_a_disabled_plugin_is_not_used(folde
     switch_plugin("aligner.spectral", on=False)
     with pytest.raises(pl.UsageError, match="The aligner spectral is disabled"):
         study.run(aligner="spectral")
+
+
+def test_a_wheel_for_several_systems_is_loaded(folder):
+    wheel(folder, tag="py2.py3-none-win32.any")
+    assert outsiders()[0].usable
+
+
+def test_a_source_folder_that_was_installed_from_is_loaded_once(folder, monkeypatch):
+    monkeypatch.setattr("peakloom.workflow.registry.entry_points", metadata.entry_points)
+    write_package(folder / "lab", "exporter")
+    (left := folder / "lab" / "peakloom_lab_exporter.egg-info").mkdir()
+    (left / "PKG-INFO").write_text("Name: peakloom-lab-exporter\nVersion: 0.1.0\n")
+    (left / "entry_points.txt").write_text("[peakloom]\nlab = peakloom_lab_exporter\n")
+    for _ in range(2):
+        assert [info.usable for info in outsiders()] == [True]

@@ -1,3 +1,5 @@
+import ctypes
+from dataclasses import dataclass
 from importlib.metadata import EntryPoint
 from types import SimpleNamespace
 
@@ -7,6 +9,11 @@ from support.toy_study import install_toys
 
 import peakloom as pl
 from peakloom.workflow.registry import KINDS, Registry
+
+
+@dataclass(frozen=True)
+class Mistyped:
+    size: "pl.nothing" = 1
 
 
 def hooks(**functions):
@@ -36,6 +43,9 @@ def test_all_six_kinds_are_listed_with_their_settings(study):
         (hooks(register_aligners=lambda: [toy_plugins.ToyAligner]), "not an instance"),
         (processor(api_version=99), "written for plugin API 99"),
         (processor(name="auto"), "already has that name"),
+        (processor(version=2), "`version` is not text"),
+        (processor(handle=ctypes.pointer(ctypes.c_int())), "cannot be sent to a worker"),
+        (processor(settings=Mistyped), "AttributeError"),
         (processor(name=""), "does not set `name`"),
         (processor(settings=dict), "not a dataclass"),
         (processor(helper=lambda: 0), "cannot be sent to a worker"),

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from peakloom.gui.palette import GroupStyle, styles_of
-from peakloom.model import Result, Sample, Warp
+from peakloom.model import Result, Sample, SampleType, Warp
 from peakloom.workflow import Project
 from peakloom.workflow.curation.replay import Entry
 from peakloom.workflow.discovery import natural_order
@@ -68,6 +68,16 @@ class Document:
             removed=frozenset(removed),
             libraries=libraries,
         )
+
+    def out_of_date(self) -> list[str]:
+        """Samples that the table lacks, and ladders and removed samples that it has."""
+        tabulated = set(self.result.table.samples if self.result else ())
+        return [
+            sample.name
+            for sample in self.samples
+            if (sample.name in tabulated)
+            == (sample.type is SampleType.LADDER or sample.name in self.removed)
+        ]
 
     def strongest_feature(self) -> int | None:
         if self.result is None or not self.result.table.features:

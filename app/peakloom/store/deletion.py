@@ -10,20 +10,22 @@ from peakloom.store import Store, tables
 from peakloom.store.annotations import search_record
 
 
-def delete(store: Store, numbers: Collection[int]) -> None:
-    """A person's edits stay, since they follow into later results."""
+def delete(store: Store, numbers: Collection[int], spared: Collection[str]) -> None:
+    """Edits stay, since they follow into later results. So do the `spared` removed samples."""
     with store.connection.writing() as database:
         columns = [column for number in numbers for column in store.results.columns(number)]
         for number in numbers:
             tables.Result.delete().where(tables.Result.id == number).execute(database)
             store.annotations.put(search_record(number), None)
-        _delete_removed_samples(store, database)
+        _delete_removed_samples(store, database, spared)
         _delete_unused(database, {column.peaks for column in columns})
 
 
-def _delete_removed_samples(store: Store, database: SqliteDatabase) -> None:
+def _delete_removed_samples(
+    store: Store, database: SqliteDatabase, spared: Collection[str]
+) -> None:
     sample, link = tables.Sample, tables.ResultSample
-    for name in store.inputs.removed():
+    for name in store.inputs.removed().difference(spared):
         unused = sample.select(sample.id).where(
             sample.name == name, sample.id.not_in(link.select(link.sample))
         )

@@ -44,6 +44,10 @@ class EditLog:
             tables.Edit.delete().where(tables.Edit.undone).execute(database)
             tables.Edit.insert(row).execute(database)
 
+    def drop(self, edit: Edit) -> None:
+        with self._connection.writing() as database:
+            tables.Edit.delete().where(tables.Edit.id == edit.id).execute(database)
+
     def state(self, edit: Edit) -> dict[str, Any] | None:
         """What undoing or redoing it puts back. A command that is replayed has none."""
         query = tables.Edit.select(tables.Edit.data).where(tables.Edit.id == edit.id)

@@ -11,6 +11,7 @@ import os
 import shutil
 import sqlite3
 import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -77,7 +78,7 @@ def prepare_to_write(path: Path) -> None:
     """Refuse a wrong or read-only place before anything is put there."""
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not os.access(path.parent, os.W_OK):
+        if not _takes_files(path.parent):
             raise ProjectError(f"{path}: its folder is read-only. Choose another")
         return
     _check_header(path)
@@ -165,7 +166,19 @@ def _foreign(path: Path) -> ProjectError:
 
 def is_writable(path: Path) -> bool:
     """SQLite keeps its journal beside the file, so the folder counts too."""
-    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
+    return os.access(path, os.W_OK) and _takes_files(path.resolve().parent)
+
+
+def _takes_files(folder: Path) -> bool:
+    if os.name != "nt":
+        return os.access(folder, os.W_OK)
+    probe = folder / f".peakloom-{uuid.uuid4().hex}"  # there, `access` calls any folder writable
+    try:
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _open(path: Path, cleanup: ExitStack) -> SqliteDatabase:

@@ -121,6 +121,18 @@ class Results:
                 tables.Feature.insert(result=number, **row).execute(database)
         return number
 
+    def renew(self, number: int) -> int:
+        """A copy under the next number, which takes over the key."""
+        stored, result = self.load(number), tables.Result
+        with self._connection.writing() as database:
+            query = result.select(result.key, result.alignment).where(result.id == number)
+            ((key, alignment),) = query.tuples().execute(database)
+            result.update(key=f"{key}-{number}").where(result.id == number).execute(database)
+            columns = self.columns(number)
+            return self.put(
+                key, columns=columns, alignment=alignment, table=stored.table, steps=stored.steps
+            )
+
     def count_features(self, number: int) -> int:
         query = tables.Feature.select().where(tables.Feature.result == number)
         with self._connection.reading() as database:

@@ -34,11 +34,10 @@ def check_plugin(
             require(bool(info.help), f"the setting {info.name} needs `peakloom.setting(help=...)`")
             info.parse(info.default)
         require(plugin.settings.__dataclass_params__.frozen, "its settings must be frozen")
-        require(isinstance(plugin.version, str), "its version must be text")
         settings = plugin.settings() if settings is None else settings
         # As in a worker, which gets a copy of both.
+        plugin, settings = pickle.loads(pickle.dumps((plugin, settings)))
         before = pickle.dumps(plugin)
-        plugin, settings = pickle.loads(before), pickle.loads(pickle.dumps(settings))
     readings = []
     if isinstance(plugin, Importer):
         readings = check_importer(plugin, [Path(file) for file in files], settings)

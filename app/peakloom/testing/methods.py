@@ -79,10 +79,14 @@ def _check_exporter(plugin: Exporter[Any], settings: Any, result: Result) -> Non
     for each in (result, replace(result, table=replace(result.table, features=unnamed))):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "export")
-            with rule("it must write a result, or explain why not with a PeakloomError"):
+            with rule(
+                "it must write a result, and may refuse one without names with a PeakloomError"
+            ):
                 try:
                     plugin.write(each, path, settings, Context())
                 except PeakloomError:
+                    if each is result:
+                        raise
                     continue
             written = list(Path(folder).iterdir())
             require(written == [path], "it must make one file or folder, at `path`")

@@ -10,6 +10,7 @@ from peakloom.model import (
     NO_PEAK,
     Alignment,
     Cells,
+    Confidence,
     Feature,
     FeatureTable,
     Peak,
@@ -107,6 +108,7 @@ def _table(study: Study, members: Integers, spectra: list[Spectrum]) -> FeatureT
         Feature(
             number=number,
             name=f"Simulated compound {number}",
+            confidence=Confidence.HIGH,
             rt_seconds=float(apex),
             ri=_index(float(apex)),
             spectrum=spectrum,

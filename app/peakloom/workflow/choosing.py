@@ -8,6 +8,7 @@ from pathlib import Path
 
 from peakloom.hookspecs import Aligner, Processor, Quantifier, Reviser
 from peakloom.model import Kind, UsageError
+from peakloom.store import Store
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakSource
@@ -52,3 +53,21 @@ def choose_methods(
         given.bind(registry.get(Reviser, str(reviser))) if revises else None,
         given.bind(registry.get(Quantifier, quantifier or DEFAULTS["quantifier"])),
     )
+
+
+def warn_of_defaults(store: Store, chosen: Mapping[str, object], monitor: Monitor) -> None:
+    """A run takes the default for each kind that is not `chosen`, whatever was used before."""
+    for info in (info for info in store.results.all() if info.current):
+        used = {step.kind: step.plugin for step in info.steps if step.kind in chosen}
+        left = [
+            f"the {kind} {name}"
+            for kind, name in used.items()
+            if not chosen[kind] and name != DEFAULTS.get(kind)
+        ]
+        if Aligner.kind not in used and not chosen[Aligner.kind]:
+            left.append("an imported alignment")
+        if left:
+            monitor.warn(
+                f"Result {info.number} was made with {' and '.join(left)}, and stays in the "
+                "project. This run was not told to use that again, so it takes the default."
+            )

@@ -30,9 +30,12 @@ def check_declaration(kind: str, plugin: object) -> None:
     for attribute in ("name", "kinds") if isinstance(plugin, Importer) else ("name",):
         if not getattr(plugin, attribute, None):
             raise TypeError(f"it does not set `{attribute}`")
+    for attribute in ("name", "version", "summary"):
+        if not isinstance(getattr(plugin, attribute), str):
+            raise TypeError(f"its `{attribute}` is not text")
     try:
         pickle.dumps(plugin)
-    except (pickle.PicklingError, AttributeError, TypeError) as error:
+    except Exception as error:
         raise TypeError(f"it cannot be sent to a worker process ({error})") from None
 
 

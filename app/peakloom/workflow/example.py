@@ -23,6 +23,6 @@ def write_example(folder: Path) -> None:
 def check_unused(folder: Path) -> None:
     """An unfinished example may be overwritten, but nothing else."""
     ours = any((folder / RUNS).glob("simulated_*"))
-    for name in (SHEET,) if ours else (SHEET, LIBRARY, "truth.csv"):
+    for name in (SHEET,) if ours else (SHEET, LIBRARY, "answers"):
         if (folder / name).exists():
             raise PeakloomError(f"{folder} already holds {name}. Choose another folder.")

@@ -10,6 +10,9 @@ from peakloom.workflow.curation.anchors import anchor_of, find_row
 from peakloom.workflow.methods import Settings
 from peakloom.workflow.step_choices import StepChoices
 
+# Its result and number there, while the current result lacks the compound.
+LAST_SEEN = "internal_standard_last_seen"
+
 
 def renumbered(store: Store, standard: str | None, source: int | None, target: int) -> str | None:
     """What result `target` calls it; None if that lacks the compound. A name stays as it is."""
@@ -26,9 +29,7 @@ def renumbered(store: Store, standard: str | None, source: int | None, target: i
 def choices_for(store: Store, number: int, given: Settings | None = None) -> StepChoices:
     """The remembered settings as they hold for any result. Only the statistics take `given`."""
     choices = StepChoices.of(store)
-    standard = renumbered(
-        store, choices.statistics.internal_standard, store.results.current(), number
-    )
+    standard = renumbered(store, *_last_seen(store), number)
     choices = replace(choices, statistics=replace(choices.statistics, internal_standard=standard))
     return choices.with_statistics(given) if given else choices
 
@@ -37,5 +38,15 @@ def make_current(store: Store, number: int) -> None:
     """Make it the result that is shown and exported."""
     with store.connection.writing():
         if store.results.current() not in (None, number):
-            choices_for(store, number).remember(store)
+            last_seen, choices = _last_seen(store), choices_for(store, number)
+            is_lost = last_seen[0] and not choices.statistics.internal_standard
+            store.annotations.put(LAST_SEEN, last_seen if is_lost else None)
+            choices.remember(store)
         store.results.make_current(number)
+
+
+def _last_seen(store: Store) -> tuple[str | None, int | None]:
+    if standard := StepChoices.of(store).statistics.internal_standard:
+        return standard, store.results.current()
+    standard, result = store.annotations.get(LAST_SEEN) or (None, None)
+    return standard, result

@@ -40,7 +40,8 @@ class Normalisation:
         wanted = (settings.internal_standard or "").strip().casefold()
         if not wanted:
             raise PeakloomError(
-                "Name the internal standard in the setting statistics.internal_standard."
+                "No internal standard is chosen, or this result lacks it. Name one in the setting "
+                "statistics.internal_standard."
             )
         features = self._table.features
         rows = [

@@ -17,7 +17,12 @@ from peakloom.store.annotations import StoredLadder
 from peakloom.store.lock import writer_lock
 from peakloom.workflow.annotating import annotate
 from peakloom.workflow.assembly import assemble, calibrations_of
-from peakloom.workflow.choosing import choose_methods, choose_source, load_settings
+from peakloom.workflow.choosing import (
+    choose_methods,
+    choose_source,
+    load_settings,
+    warn_of_defaults,
+)
 from peakloom.workflow.cluster import ClusterWorkers
 from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.exporting import DEFAULT_FORMAT, check_folder_target, write_export
@@ -28,6 +33,7 @@ from peakloom.workflow.peak_finding import PeakFinding, PeakSource
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.preparation import Preparation
 from peakloom.workflow.reading import Reader, notes_of
+from peakloom.workflow.recipes import METHOD_KINDS
 from peakloom.workflow.registry import Registry
 from peakloom.workflow.searching import LibraryFile
 from peakloom.workflow.standards import stored_knots
@@ -140,6 +146,8 @@ def run(
             Store(Path(project), write=True) as store,
         ):
             store.inputs.put_removed(preparation.removed & store.inputs.samples().keys())
+            chosen = processor, aligner or alignment, reviser, quantifier
+            warn_of_defaults(store, dict(zip(METHOD_KINDS, chosen, strict=True)), monitor)
             report = _process(store, planned, source, methods, ladders, choices, monitor, workers)
             choices = StepChoices.of(store, given)
             context = StageContext("Searching", monitor, workers, Path(project))

@@ -75,6 +75,9 @@ class Reader:
             if len(candidates := suited or by_name) == 1:
                 claims = {candidates[0]: _likely_kind(candidates[0], wanted)}
         if not claims:
+            failures += ["name a folder of runs as an input of its own"] * (
+                path.is_dir() and wanted is Kind.PEAKS
+            )
             raise InputError(path, "; ".join(["it is in no format that Peakloom reads", *failures]))
         best = max(
             claims, key=lambda p: (claims[p] is wanted, p.priority, source.suffix in p.extensions)

@@ -54,7 +54,10 @@ class Recipe:
 
 
 def recipe_of(project: Path) -> Recipe:
-    """That of the current result. A project that does not exist yet has an empty one."""
+    """That of the current result. A project that does not exist yet has an empty one.
+
+    It has no values for a plugin that is lacking, which matters only if that has to run again.
+    """
     if not project.exists():
         return Recipe()
     with Store(project) as store:
@@ -67,9 +70,14 @@ def recipe_of(project: Path) -> Recipe:
             if column.signal and (imported := samples[column.sample.name].imported_peaks)
         ]
         libraries = libraries_of(store)
+    installed = {(p.kind, p.name) for p in (*Registry.installed().all(Plugin), *STEPS)}
     return Recipe(
         methods={step.kind: step.plugin for step in steps if step.kind in METHOD_KINDS},
-        values={(step.kind, step.plugin): step.settings for step in steps},
+        values={
+            (step.kind, step.plugin): step.settings
+            for step in steps
+            if (step.kind, step.plugin) in installed
+        },
         libraries=libraries,
         keeps_lists=any(kept) if kept else None,
     )

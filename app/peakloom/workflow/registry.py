@@ -16,6 +16,7 @@ from peakloom.hookspecs import Plugin
 from peakloom.model import SettingInfo, UsageError
 from peakloom.model.settings import describe_settings
 from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION, check_declaration, unmet_requirement
+from peakloom.workflow.home import plugin_folder
 from peakloom.workflow.plugin_folder import Provider, open_plugin_folder
 from peakloom.workflow.plugin_switches import disabled_plugins
 from peakloom.workflow.wheels import unpacked_folder
@@ -112,8 +113,9 @@ class Registry:
             settings = describe_settings(plugin.settings)
             if (kind, name) in self._plugins:
                 raise TypeError(f"another {kind} already has that name")
-        except (TypeError, NameError) as error:
-            return PluginInfo(kind=kind, name=name, origin=origin, error=str(error))
+        except Exception as error:
+            cause = str(error) if isinstance(error, TypeError) else _cause(error)
+            return PluginInfo(kind=kind, name=name, origin=origin, error=cause)
         described = {"version": plugin.version, "summary": plugin.summary, "settings": settings}
         info = PluginInfo(kind=kind, name=name, origin=origin, **described)
         if switch_key(info) in self._disabled:
@@ -149,8 +151,9 @@ def _installed_packages() -> Iterator[Provider]:
     providers: dict[str, Provider] = {}
     for entry in entry_points(group=hookspecs.ENTRY_POINT_GROUP):
         package = entry.dist
-        if package and Path(str(package.locate_file(""))).is_relative_to(unpacked_folder()):
-            continue  # a wheel of the plugin folder, which an earlier look put on the path
+        root = Path(str(package.locate_file("")) if package else "")
+        if any(map(root.is_relative_to, (plugin_folder(), unpacked_folder()))):
+            continue  # an earlier look into the plugin folder has put it on the path
         origin = package.name if package else "unknown"
         if origin not in providers:
             version, requires = (package.version, package.requires) if package else (None, None)

@@ -5,17 +5,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from peakloom.model import UsageError
+from peakloom.model import Cancelled, PeakloomError, UsageError
 from peakloom.store import Store
 from peakloom.workflow import standards
 from peakloom.workflow.assembly import assemble
 from peakloom.workflow.curation.changes import log_change, logged, state_of
 from peakloom.workflow.curation.command import samples_named
-from peakloom.workflow.curation.editing import opened_for_change
+from peakloom.workflow.curation.editing import count_in_force, go_back_to, opened_for_change
 from peakloom.workflow.planning import check_removal
 from peakloom.workflow.processing import Report, run
 from peakloom.workflow.recipes import recipe_of
@@ -28,17 +29,21 @@ def import_alignment(project: Path, alignment: Path, **options: Any) -> Report:
     if not project.exists():
         return run(project=project, alignment=alignment, **options)
     with opened_for_change(project) as store:
-        scopes = {"result": None}
+        samples, removed = store.inputs.samples(), store.inputs.removed()
+        scopes: dict[str, Any] = {"result": None, "imported_peaks": list(samples)}
         before = state_of(store, scopes)
-        chosen = recipe_of(project).options(imported=True)
-        report = _run_again(store, chosen | options | {"alignment": alignment})
-        if before["result"]:
-            log_change(store, f"Import the alignment {alignment.name}", scopes, before)
-    return report
+        try:
+            chosen = recipe_of(project).options(imported=True)
+            return _run_again(store, chosen | options | {"alignment": alignment})
+        finally:  # also if it failed after it had stored something
+            present = store.inputs.samples().keys() - store.inputs.removed()
+            scopes["removed"] = before["removed"] = sorted(present - (samples.keys() - removed))
+            if before["result"]:
+                log_change(store, f"Import the alignment {alignment.name}", scopes, before)
 
 
 def remove_samples(project: Path, names: Sequence[str], **options: Any) -> Report:
-    with opened_for_change(project) as store:
+    with _taken_back_on_failure(project) as store:
         removed, summary = store.inputs.removed(), f"Remove {samples_named(tuple(names))}"
         check_removal(names, store.inputs.samples(), removed)
         with logged(store, summary, removed=list(names), found_ladders=None, result=None):
@@ -48,11 +53,11 @@ def remove_samples(project: Path, names: Sequence[str], **options: Any) -> Repor
 
 def align_by_standards(project: Path, **options: Any) -> Report:
     """From now on, the aligner gets times that the current table's standards have corrected."""
-    with opened_for_change(project) as store:
+    with _taken_back_on_failure(project) as store:
         choices = StepChoices.of(store)
         if choices.ri.align:
             raise UsageError("The ladders correct the times now. Switch ri.align off first.")
-        record = standards.record_of(assemble(store, choose_result(store, None), choices))
+        record = standards.record_of(store, assemble(store, choose_result(store, None), choices))
         if not record["count"]:
             raise UsageError("No feature is a standard. Mark some that most samples have.")
         summary = f"Align by {record['count']} endogenous standards"
@@ -62,10 +67,23 @@ def align_by_standards(project: Path, **options: Any) -> Report:
 
 
 def align_without_standards(project: Path, **options: Any) -> Report:
-    with opened_for_change(project) as store:
+    with _taken_back_on_failure(project) as store:
         with logged(store, "Align without standards", property=standards.PROPERTY, result=None):
             store.annotations.put(standards.PROPERTY, None)
         return _run_again(store, recipe_of(project).options() | options)
+
+
+@contextmanager
+def _taken_back_on_failure(project: Path) -> Iterator[Store]:
+    """Unless the table was made. After a cancel the edit stays, and processing again resumes."""
+    with opened_for_change(project) as store:
+        count, shown = count_in_force(store), store.results.current()
+        try:
+            yield store
+        except PeakloomError as error:
+            if not isinstance(error, Cancelled) and store.results.current() == shown:
+                go_back_to(project, count)
+            raise
 
 
 def _run_again(store: Store, options: dict[str, Any]) -> Report:

@@ -29,7 +29,7 @@ def standard_rows(result: Result) -> NDArray[np.bool_]:
     return np.array(said, bool)
 
 
-def record_of(result: Result) -> dict[str, object]:
+def record_of(store: Store, result: Result) -> dict[str, object]:
     """What the project keeps: times, which stay true if the peaks are found again."""
     table, rows = result.table, np.flatnonzero(standard_rows(result))
     targets = np.array([table.features[row].rt_seconds for row in rows]).round(DECIMALS)
@@ -38,17 +38,23 @@ def record_of(result: Result) -> dict[str, object]:
         own = table.cells.rt_seconds[rows, column].round(DECIMALS)
         found = (table.cells.peak[rows, column] != NO_PEAK) & np.isfinite(own)
         knots[name] = _rising(own[found].tolist(), targets[found].tolist())
-    return {"count": len(rows), "knots": knots}
+    return {"count": len(rows), "knots": knots, "sources": _sources(store)}
 
 
 def stored_knots(store: Store, names: Sequence[str]) -> tuple[list[Knots], Step | None]:
-    """A sample that came after the standards were chosen has none."""
+    """A sample that came, or was replaced, after the standards were chosen has none."""
     if not (record := store.annotations.get(PROPERTY)):
         return [], None
     step = Step(
         kind=HostStep.kind, plugin=PROPERTY, version="1", settings={"count": record["count"]}
     )
-    return [record["knots"].get(name, [[], []]) for name in names], step
+    same = dict(_sources(store).items() & record["sources"].items())
+    knots = {name: pairs for name, pairs in record["knots"].items() if name in same}
+    return [knots.get(name, [[], []]) for name in names], step
+
+
+def _sources(store: Store) -> dict[str, str | None]:
+    return {name: s.signal or s.imported_peaks for name, s in store.inputs.samples().items()}
 
 
 def _rising(own: list[float], targets: list[float]) -> Knots:

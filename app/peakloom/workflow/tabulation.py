@@ -16,6 +16,7 @@ from peakloom.store.inputs import Origin
 from peakloom.store.results import Column
 from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.contract import checked_alignment, checked_table
+from peakloom.workflow.curation.replay import left_behind
 from peakloom.workflow.indexing import Indexer
 from peakloom.workflow.internal_standard import make_current
 from peakloom.workflow.keys import key_of
@@ -101,6 +102,8 @@ class Tabulation:
                 key, columns=self._columns, alignment=revised, table=table, steps=steps
             )
             self.computed = True
+        elif left_behind(self._store.edits.all(), results.current() or number, number):
+            number = results.renew(number)  # edits follow into later results only
         make_current(self._store, number)
         return number
 

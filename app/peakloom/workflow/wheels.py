@@ -48,11 +48,11 @@ def _extract(wheel: Path, root: Path) -> None:
 
 
 def _check_tags(description: str) -> None:
-    from packaging.tags import sys_tags
+    from packaging.tags import parse_tag, sys_tags
 
     lines = (line.partition(":") for line in description.splitlines())
     tags = {value.strip() for field, _, value in lines if field == "Tag"}
-    if tags and not any(str(tag) in tags for tag in sys_tags()):
+    if tags and all(parse_tag(tag).isdisjoint(sys_tags()) for tag in tags):
         raise ValueError(
             f"it was built for {', '.join(sorted(tags))}, and this Peakloom needs "
             f"{next(iter(sys_tags()))} or py3-none-any"

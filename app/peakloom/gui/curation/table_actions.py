@@ -20,8 +20,8 @@ from peakloom.workflow import Monitor, Report, delete_results, remaking
 from peakloom.workflow.libraries import clear_hits
 
 DELETING = (
-    "Select the results to delete. This cannot be undone. The current result, the samples and "
-    "your edits stay."
+    "Select the results to delete. This cannot be undone. Your edits stay, but one that led away "
+    "from these results becomes final: a sample that you removed goes with them."
 )
 
 

@@ -32,6 +32,7 @@ from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import counted, result_label
 from peakloom.workflow.curation.editing import switch_result
+from peakloom.workflow.planning import listed
 from peakloom.workflow.standards import standard_rows
 
 STANDARDS = (
@@ -124,6 +125,8 @@ class AlignmentTab(EditingTab):
             self._new_row = next((n for n, x in enumerate(self._numbers) if x not in before), None)
         size = counted(len(table.features), "feature"), counted(len(table.samples), "sample")
         lost, note = sum(bool(entry.problem) for entry in document.history), KEY
+        if behind := document.out_of_date():
+            note = f"It is out of date for {listed(behind)}: see the Samples tab."
         if lost:
             note = f"{counted(lost, 'edit')} could not follow into this result: see the history."
             self.history_button.setChecked(self.history_button.isChecked() or not same)

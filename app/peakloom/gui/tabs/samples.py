@@ -25,7 +25,7 @@ from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.sheet_view import SheetView
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
-from peakloom.model import PeakloomError, SampleType
+from peakloom.model import PeakloomError
 from peakloom.workflow import Monitor, remaking, sample_edits
 from peakloom.workflow.planning import listed
 from peakloom.workflow.sample_edits import Origin, Typed
@@ -85,7 +85,7 @@ class SamplesTab(Tab):
             return
         self.view.sheet.editable = not is_read_only(document.project.path)
         self._commands.setEnabled(self.view.sheet.editable)
-        behind = _not_in_step(document)
+        behind = document.out_of_date()
         self.update_button.setVisible(bool(behind))
         remark = f"The table is out of date for {listed(behind)}." if behind else HINT
         count = counted(len(document.samples), "sample")
@@ -168,17 +168,6 @@ class SamplesTab(Tab):
     def add(self, inputs: Sequence[str | Path]) -> None:
         if document := self.state.document.value:
             self.jobs.extend(document.project.path, inputs=inputs)
-
-
-def _not_in_step(document: Document) -> list[str]:
-    """Samples that the table lacks, and ladders and removed samples that it has."""
-    tabulated = set(document.result.table.samples if document.result else ())
-    return [
-        sample.name
-        for sample in document.samples
-        if (sample.name in tabulated)
-        == (sample.type is SampleType.LADDER or sample.name in document.removed)
-    ]
 
 
 def _details(document: Document, name: str, origins: Sequence[Origin]) -> str:

@@ -6,21 +6,19 @@ redoing it swaps that state with the project's. So whatever a run wrote there me
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
 
-from peakloom.model import Sample
+from peakloom.model import Sample, UsageError
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder, search_record
 from peakloom.store.edit_log import Edit
-from peakloom.workflow.curation.replay import SUMMARY
+from peakloom.workflow.curation.replay import CHANGE, FROM_LATER_VERSION, SUMMARY
 from peakloom.workflow.internal_standard import make_current, renumbered
 from peakloom.workflow.ladders import FOUND_KEY, in_rank, scope_of
 from peakloom.workflow.step_choices import StepChoices
-
-COMMAND = "change"
 
 Scopes = Mapping[str, Any]  # which parts, and which piece of each
 
@@ -54,6 +52,18 @@ class _Removal(Part):
     def write(self, store: Store, scope: list[str], state: Any) -> None:
         removed = store.inputs.removed().difference(scope).union(state)
         store.inputs.put_removed(removed & store.inputs.samples().keys())
+
+
+class _ImportedPeaks(Part):
+    def read(self, store: Store, scope: list[str]) -> Any:
+        stored = store.inputs.samples()
+        return {name: stored[name].imported_peaks for name in scope if name in stored}
+
+    def write(self, store: Store, scope: list[str], state: Any) -> None:
+        kept = store.inputs.origins()
+        for name, key in state.items():
+            if (stored := store.inputs.sample(name)) and (key is None or key in kept):
+                store.inputs.put_sample(replace(stored, imported_peaks=key))
 
 
 class _GivenLadder(Part):
@@ -125,6 +135,7 @@ class _CurrentResult(Part):
 PARTS: dict[str, Part] = {
     "samples": _SheetRows(),
     "removed": _Removal(),
+    "imported_peaks": _ImportedPeaks(),
     "ladder": _GivenLadder(),
     "found_ladders": _FoundLadders(),
     "hits": _Hits(),
@@ -142,7 +153,7 @@ def log_change(store: Store, summary: str, scopes: Scopes, before: Mapping[str, 
     """Nothing is logged if nothing has changed."""
     if state_of(store, scopes) != before:
         arguments = {SUMMARY: summary, "scopes": dict(scopes)}
-        store.edits.add(Edit(command=COMMAND, arguments=arguments), before)
+        store.edits.add(Edit(command=CHANGE, arguments=arguments), before)
 
 
 @contextmanager
@@ -159,7 +170,26 @@ def flip(store: Store, edit: Edit) -> None:
     state, present = store.edits.state(edit), None
     if state is not None:
         scopes = edit.arguments["scopes"]
+        if scopes.keys() - PARTS.keys():
+            raise UsageError(f"{edit.arguments[SUMMARY]}: {FROM_LATER_VERSION}")
         present = state_of(store, scopes)
         for name, scope in scopes.items():
             PARTS[name].write(store, scope, state[name])
     store.edits.flip(edit, present)
+
+
+def settle(store: Store, deleted: Collection[int]) -> set[str]:
+    """Changes that lead back to these results become final, and leave the history.
+
+    Returns the samples that the remaining ones could bring back.
+    """
+    needed = set()
+    for edit in store.edits.all():
+        if edit.command == CHANGE:
+            scopes, state = edit.arguments["scopes"], store.edits.state(edit) or {}
+            only_names = scopes.keys() == {"hits"} and scopes["hits"] in deleted
+            if only_names or state.get("result") in deleted:
+                store.edits.drop(edit)
+            else:
+                needed.update(scopes.get("removed", ()))
+    return needed

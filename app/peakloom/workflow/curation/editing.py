@@ -30,12 +30,12 @@ def edit(project: Path, command: Command, result: int | None = None) -> None:
 
 def undo(project: Path) -> None:
     with _changing(project) as store:
-        _keep(store, max(_count_in_force(store) - 1, 0))
+        _keep(store, max(count_in_force(store) - 1, 0))
 
 
 def redo(project: Path) -> None:
     with _changing(project) as store:
-        _keep(store, _count_in_force(store) + 1)
+        _keep(store, count_in_force(store) + 1)
 
 
 def go_back_to(project: Path, count: int) -> None:
@@ -62,7 +62,7 @@ def _changing(project: Path) -> Iterator[Store]:
         yield store
 
 
-def _count_in_force(store: Store) -> int:
+def count_in_force(store: Store) -> int:
     return sum(not entry.undone for entry in store.edits.all())
 
 

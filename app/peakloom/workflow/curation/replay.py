@@ -23,6 +23,8 @@ COMMANDS: dict[str, type[Command]] = {
 }
 FEATURE_FIELDS = ("feature", "other")
 SUMMARY = "summary"
+CHANGE = "change"  # the command of an edit that is not replayed
+FROM_LATER_VERSION = "A newer Peakloom made it, and this one does not know such edits."
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def replay(draft: Draft, result: int, log: Sequence[Edit]) -> tuple[Entry, ...]:
     """Apply every edit that is in force and concerns this result. Returns the whole history."""
     history = []
     for edit in log:
-        problem = None
+        problem = FROM_LATER_VERSION if _is_unknown(edit) else None
         if _concerns(edit, result):
             try:
                 _command_of(edit, draft, edit.result == result).apply(draft)
@@ -74,11 +76,20 @@ def replay(draft: Draft, result: int, log: Sequence[Edit]) -> tuple[Entry, ...]:
 
 
 def curated(stored: Result, result: int, log: Sequence[Edit]) -> tuple[Result, tuple[Entry, ...]]:
-    if not any(_concerns(edit, result) for edit in log):
+    if not any(_concerns(edit, result) or _is_unknown(edit) for edit in log):
         return stored, tuple(map(Entry, log))
     draft = Draft(stored)
     history = replay(draft, result, log)
     return draft.finish(), history
+
+
+def left_behind(log: Sequence[Edit], source: int, target: int) -> bool:
+    """Whether some edit shows in the one result, and would not in the other."""
+    return any(_concerns(edit, source) and not _concerns(edit, target) for edit in log)
+
+
+def _is_unknown(edit: Edit) -> bool:
+    return not (edit.undone or edit.command == CHANGE or edit.command in COMMANDS)
 
 
 def _concerns(edit: Edit, result: int) -> bool:

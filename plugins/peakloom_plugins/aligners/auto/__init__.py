@@ -13,7 +13,8 @@ class Settings:
         None,
         unit="s",
         minimum=0,
-        help="Greatest retention shift between samples. By default, a tenth of the run.",
+        help="Greatest retention shift between samples. By default, a tenth of the run "
+        "and at least 60 s.",
     )
 
 
