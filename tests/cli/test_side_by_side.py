@@ -5,6 +5,7 @@ import pytest
 
 from peakloom import Step
 from peakloom.workflow import registry
+from peakloom.workflow.plugin_list import changed_settings
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def test_results_lists_the_methods_and_the_changed_settings(cli, project):
 
 def test_every_setting_of_an_uninstalled_plugin_is_shown():
     step = Step(kind="aligner", plugin="gone", version="1", settings={"window": 5})
-    assert registry.changed_settings(step, []) == {"window": 5}
+    assert changed_settings(step, []) == {"window": 5}
 
 
 def test_compare_summarises_and_writes_every_row(cli, project, tmp_path):

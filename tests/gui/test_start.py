@@ -44,7 +44,7 @@ def test_a_dropped_folder_gives_the_command_lines_table(
     drop(folder)
     assert findings.inputs.text().startswith("4 runs in study")
     assert ticks(findings) == {"Sample sheet: samples.csv": True, "Library: library.msp": True}
-    assert findings.remarks.text() == "Not used: truth.csv"
+    assert findings.remarks.text() == "Not used: answers"
     findings.process_button.click()
     settle()
     assert window.windowTitle() == "study.peakloom - Peakloom"
