@@ -32,13 +32,15 @@ analysis = Analysis(
 )
 files = contents.trimmed([*analysis.binaries, *analysis.datas])
 modules = PYZ(analysis.pure)
+# That hook loads Qt into every process, and fails in a folder whose name is not Latin-1.
+scripts = [script for script in analysis.scripts if script[0] != "pyi_rth_pyqt5"]
 
 
 def program(name, console):
     options = {"icon": str(icon)} if sys.platform != "linux" else {}
     if sys.platform == "win32":
         options["version"] = windows_version()
-    return EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, **options)
+    return EXE(modules, scripts, exclude_binaries=True, name=name, console=console, **options)
 
 
 def windows_version():

@@ -44,7 +44,7 @@ def bundle(tmp_path_factory):
     places = "--distpath", work / "dist", "--workpath", work / "build", "--log-level", "WARN"
     build = [sys.executable, "-m", "PyInstaller", *places, ROOT / "packaging" / "peakloom.spec"]
     subprocess.run(build, check=True)
-    folder = (work / "dist" / "Peakloom").rename(work / "moved, with ü")
+    folder = (work / "dist" / "Peakloom").rename(work / "moved, with ü and 峰")
     paths = [path for path in (folder, *folder.rglob("*")) if not path.is_symlink()]
     for path in paths:
         path.chmod(path.stat().st_mode & ~WRITE)
