@@ -32,7 +32,7 @@ analysis = Analysis(
 )
 files = contents.trimmed([*analysis.binaries, *analysis.datas])
 modules = PYZ(analysis.pure)
-# That hook loads Qt into every process, and fails in a folder whose name is not Latin-1.
+# That hook loads Qt into every process, before bundle_main.py can give it a locale.
 scripts = [script for script in analysis.scripts if script[0] != "pyi_rth_pyqt5"]
 
 

@@ -15,7 +15,7 @@ from peakloom.gui.wording import SECONDS_IN_MINUTE
 
 REACH_PIXELS = 7
 LEAST_DRAG_PIXELS = 3  # a click that slips is no edit
-HEIGHT = 0.5  # of the plot, so that the legend does not cover a handle
+HEIGHT = 0.5  # of the plot
 ROOM = 0.15  # of the peak's width, kept in view outside each bound
 
 
