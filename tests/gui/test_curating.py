@@ -370,3 +370,11 @@ def test_an_edit_clears_the_last_ones_error(user):
     assert "no spectrum has both" in user.window.errors.label.text()
     user.press(Qt.Key_A)
     assert user.window.errors.isHidden()
+
+
+def test_the_selection_stays_on_its_compound_in_a_result_with_other_numbers(user, study):
+    user.select(1)
+    user.window.background.jobs.extend(study.project, inputs=[study.add_run("s0", [(8, 50, 900)])])
+    user.settle()
+    feature = user.table.features[user.window.state.selection.value.feature]
+    assert (feature.number, feature.quant_mz) == (3, 91)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from peakloom.gui.document import Document
+from peakloom.workflow.curation.anchors import anchor_of, find_row
 from peakloom.workflow.libraries import OpenLibrary
 
 T = TypeVar("T")
@@ -89,10 +90,11 @@ class ViewState:
         previous, selection = self.document.value, self.selection.value
         row = None
         if previous and previous.result and document.result and selection.feature is not None:
-            number = previous.result.table.features[selection.feature].number
-            numbers = [feature.number for feature in document.result.table.features]
-            nearest = min(selection.feature, len(numbers) - 1) if numbers else None
-            row = numbers.index(number) if number in numbers else nearest
+            table, same = document.result.table, previous.number == document.number
+            anchor = anchor_of(previous.result.table, selection.feature)
+            row = find_row(table, anchor, same_result=same)
+            if row is None and table.features:
+                row = min(selection.feature, len(table.features) - 1)
         known = selection.sample in document.styles
         self.selection.set(Selection())
         self.document.set(document)
