@@ -41,3 +41,11 @@ def listed(tmp_path):
     from support.listed_study import ListedStudy
 
     return ListedStudy(tmp_path)
+
+
+@pytest.fixture
+def study(tmp_path, monkeypatch):
+    from support.toy_study import ToyStudy, install_toys
+
+    install_toys(monkeypatch)
+    return ToyStudy(tmp_path)

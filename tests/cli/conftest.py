@@ -3,16 +3,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.toy_study import ToyStudy, install_toys
 from typer.testing import CliRunner
 
 from peakloom.cli.commands import app
-
-
-@pytest.fixture
-def study(tmp_path, monkeypatch):
-    install_toys(monkeypatch)
-    return ToyStudy(tmp_path)
 
 
 @pytest.fixture

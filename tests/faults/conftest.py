@@ -4,13 +4,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.toy_study import ToyStudy, install_toys
-
-
-@pytest.fixture
-def study(tmp_path, monkeypatch):
-    install_toys(monkeypatch)
-    return ToyStudy(tmp_path)
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import pytest
 from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
 from PyQt5.QtGui import QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QApplication, QFileDialog
-from support.toy_study import ToyStudy, install_toys
 
 from peakloom.gui.preferences import set_worker_count
 from peakloom.gui.window import MainWindow
@@ -20,12 +19,6 @@ def no_unanswered_dialog(monkeypatch):
     """It would wait for ever."""
     for name in ("getOpenFileName", "getOpenFileNames", "getSaveFileName", "getExistingDirectory"):
         monkeypatch.setattr(QFileDialog, name, lambda *_, **__: pytest.fail("a file is asked for"))
-
-
-@pytest.fixture
-def study(tmp_path, monkeypatch):
-    install_toys(monkeypatch)
-    return ToyStudy(tmp_path)
 
 
 @pytest.fixture

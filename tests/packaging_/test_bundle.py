@@ -1,6 +1,7 @@
 """The bundle, built afresh and used outside the checkout, with an empty environment."""
 
 import json
+import os
 import re
 import shutil
 import stat
@@ -66,6 +67,23 @@ def test_it_makes_the_same_table_as_the_source(bundle, tmp_path):
     table = (bundle.work / "out" / "features.csv").read_text("utf-8")
     assert table == (tmp_path / "out" / "features.csv").read_text("utf-8")
     assert "Simulated compound 01" in table
+
+
+def test_the_main_job_needs_no_variable_at_all(bundle):
+    """It then compiles into the real user's cache, from which that is removed again."""
+    import pwd
+
+    compiled = Path(pwd.getpwuid(os.getuid()).pw_dir, ".cache", "Peakloom", "compiled", "peakloom")
+    before, words = set(compiled.glob("*")), f"{MAIN_JOB} --project bare.peakloom --out bare"
+    try:
+        subprocess.run(
+            [bundle.folder / "peakloom", *words.split()], env={}, cwd=bundle.work, check=True
+        )
+    finally:
+        for folder in set(compiled.glob("*")) - before:
+            shutil.rmtree(folder)
+    bare, usual = (bundle.work / name / "features.csv" for name in ("bare", "out"))
+    assert bare.read_bytes() == usual.read_bytes()
 
 
 def test_compiled_code_is_kept_for_a_start_from_another_folder(bundle):

@@ -1,11 +1,5 @@
 import pytest
-from support.toy_study import Recorder, ToyStudy, install_toys
-
-
-@pytest.fixture
-def study(tmp_path, monkeypatch):
-    install_toys(monkeypatch)
-    return ToyStudy(tmp_path)
+from support.toy_study import Recorder
 
 
 @pytest.fixture

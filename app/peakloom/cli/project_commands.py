@@ -12,7 +12,8 @@ from peakloom.cli import side_by_side
 from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.options import Assignments, Debug, Json, ProjectFile, parse_assignments
 from peakloom.cli.status import reported
-from peakloom.model import PeakloomError, UsageError
+from peakloom.model import UsageError
+from peakloom.model.errors import unwritable
 from peakloom.workflow.exporting import DEFAULT_FORMAT
 
 
@@ -85,7 +86,7 @@ def _write(path: Path, text: str) -> None:
             path.parent.mkdir(parents=True)
         path.write_text(text, encoding="utf-8")
     except OSError as error:
-        raise PeakloomError(f"{path}: cannot be written: {error.strerror or error}") from error
+        raise unwritable(path, error) from error
 
 
 def name(

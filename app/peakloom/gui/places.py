@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 
 from peakloom.workflow.home import own_folder
-from peakloom.workflow.viewing import is_writable
+from peakloom.workflow.viewing import is_writable, takes_files
 
 
 def writable_folder(wanted: Path) -> Path:
     """Raw data often lie on a share that can only be read, and the example is out of sight."""
-    suits = os.access(wanted, os.W_OK) and not wanted.is_relative_to(own_folder())
+    suits = takes_files(wanted) and not wanted.is_relative_to(own_folder())
     return wanted if suits else Path.home()
 
 

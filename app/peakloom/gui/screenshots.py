@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QApplication
 from peakloom.gui.document import Document
 from peakloom.gui.window import MainWindow
 from peakloom.model import PeakloomError
+from peakloom.model.errors import unwritable
 
 
 def save_screenshots(window: MainWindow, project: Path | None, folder: Path) -> None:
@@ -29,7 +30,7 @@ def save_screenshots(window: MainWindow, project: Path | None, folder: Path) -> 
             if not window.grab().save(str(path)):
                 raise PeakloomError(f"{path}: cannot be written")
     except OSError as error:
-        raise PeakloomError(f"{folder}: cannot be written: {error.strerror or error}") from error
+        raise unwritable(folder, error) from error
     finally:
         window.close()
 

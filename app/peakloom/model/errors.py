@@ -36,3 +36,7 @@ class Cancelled(PeakloomError):
 
     def __str__(self) -> str:
         return "Stopped. Finished samples are kept: run the same command again to resume."
+
+
+def unwritable(place: Path, error: Exception) -> PeakloomError:
+    return PeakloomError(f"{place}: cannot be written: {getattr(error, 'strerror', None) or error}")

@@ -78,7 +78,7 @@ def prepare_to_write(path: Path) -> None:
     """Refuse a wrong or read-only place before anything is put there."""
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not _takes_files(path.parent):
+        if not takes_files(path.parent):
             raise ProjectError(f"{path}: its folder is read-only. Choose another")
         return
     _check_header(path)
@@ -166,10 +166,10 @@ def _foreign(path: Path) -> ProjectError:
 
 def is_writable(path: Path) -> bool:
     """SQLite keeps its journal beside the file, so the folder counts too."""
-    return os.access(path, os.W_OK) and _takes_files(path.resolve().parent)
+    return os.access(path, os.W_OK) and takes_files(path.resolve().parent)
 
 
-def _takes_files(folder: Path) -> bool:
+def takes_files(folder: Path) -> bool:
     if os.name != "nt":
         return os.access(folder, os.W_OK)
     probe = folder / f".peakloom-{uuid.uuid4().hex}"  # there, `access` calls any folder writable

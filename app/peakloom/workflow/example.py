@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from peakloom.model import PeakloomError
+from peakloom.model.errors import unwritable
 
 RUNS, SHEET, LIBRARY = "runs", "samples.csv", "library.msp"
 
@@ -16,8 +17,7 @@ def write_example(folder: Path) -> None:
     try:
         make_example(folder)
     except (OSError, RuntimeError) as error:  # netCDF4 raises the second on a full disk
-        cause = getattr(error, "strerror", None) or error
-        raise PeakloomError(f"{folder}: cannot be written: {cause}") from error
+        raise unwritable(folder, error) from error
 
 
 def check_unused(folder: Path) -> None:

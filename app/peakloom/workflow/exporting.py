@@ -10,6 +10,7 @@ from typing import Any
 
 from peakloom.hookspecs import Exporter
 from peakloom.model import PeakloomError, Result
+from peakloom.model.errors import unwritable
 from peakloom.store import Store
 from peakloom.store.file import FULL_DISK
 from peakloom.workflow.assembly import assemble
@@ -78,7 +79,7 @@ def write_export(
                     exporter.plugin.write(result, draft, exporter.settings, context)
                 except OSError as error:
                     if error.errno in FULL_DISK:  # which is not the exporter's fault
-                        raise _unwritable(out, error) from error
+                        raise unwritable(out, error) from error
                     raise
             if not draft.exists():
                 raise PeakloomError(f"{out}: {exporter} wrote nothing.")
@@ -86,11 +87,7 @@ def write_export(
                 check_folder_target(out, project)
             _move_into_place(draft, target)
     except OSError as error:
-        raise _unwritable(error.filename2 or out, error) from error
-
-
-def _unwritable(place: Path, error: OSError) -> PeakloomError:
-    return PeakloomError(f"{place}: cannot be written: {error.strerror or error}")
+        raise unwritable(error.filename2 or out, error) from error
 
 
 def _move_into_place(draft: Path, target: Path) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from peakloom.model import PeakloomError
+from peakloom.model.errors import unwritable
 from peakloom.workflow.home import own_folder
 
 
@@ -29,7 +30,7 @@ def switch_plugin(key: str, *, on: bool) -> None:
         draft.write_text("".join(f"{key}\n" for key in sorted(keys)), "utf-8")
         draft.replace(_file())
     except OSError as error:
-        raise PeakloomError(f"{_file()}: cannot be written: {error.strerror}") from error
+        raise unwritable(_file(), error) from error
 
 
 def _file() -> Path:

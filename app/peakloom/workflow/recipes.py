@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from peakloom.hookspecs import Plugin
-from peakloom.model import Kind, PeakloomError, UsageError
+from peakloom.model import Kind, UsageError
+from peakloom.model.errors import unwritable
 from peakloom.model.settings import plain_value
 from peakloom.store import Store
 from peakloom.store.annotations import search_record
@@ -116,4 +117,4 @@ def write_settings(path: Path, settings: Mapping[str, object]) -> None:
     try:
         path.write_text(content, encoding="utf-8")
     except OSError as error:
-        raise PeakloomError(f"{path}: cannot be written: {error.strerror or error}") from error
+        raise unwritable(path, error) from error

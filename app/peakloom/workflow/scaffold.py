@@ -9,6 +9,7 @@ from pathlib import Path
 from string import Template
 
 from peakloom.model import PeakloomError, UsageError
+from peakloom.model.errors import unwritable
 from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION
 
 NAME = re.compile("[a-z][a-z0-9]*([-_][a-z0-9]+)*")
@@ -49,4 +50,4 @@ def write_package(folder: Path, kind: str) -> None:
             (folder / target).parent.mkdir(parents=True, exist_ok=True)
             (folder / target).write_text(Template(text).substitute(fields), "utf-8")
     except OSError as error:
-        raise PeakloomError(f"{folder}: cannot be written: {error.strerror}") from error
+        raise unwritable(folder, error) from error

@@ -11,6 +11,7 @@ from typing import Self
 from peakloom.model import ProjectError, Result, Run, Sample, Statistics, UsageError
 from peakloom.store import Store
 from peakloom.store.file import is_writable as is_writable
+from peakloom.store.file import takes_files as takes_files
 from peakloom.store.results import ResultInfo as ResultInfo
 from peakloom.store.signal_codec import Overview as Overview
 from peakloom.workflow.analysis import analyse

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.text import Text
 
 from peakloom.gui.theme import LIGHT, Theme
-from peakloom.model import PeakloomError
+from peakloom.model.errors import unwritable
 
 FORMATS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg", "PDF (*.pdf)": ".pdf"}
 PRINT_DPI = 300
@@ -54,6 +54,6 @@ def save_figure(figure: Figure, path: Path, theme: Theme) -> None:
         with rc_context({"svg.fonttype": "none", "pdf.fonttype": TRUETYPE}):
             figure.savefig(path, dpi=PRINT_DPI)
     except OSError as error:
-        raise PeakloomError(f"{path}: cannot be written: {error.strerror or error}") from error
+        raise unwritable(path, error) from error
     finally:
         recolour(figure, LIGHT, theme)
