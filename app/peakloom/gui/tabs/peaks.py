@@ -71,7 +71,7 @@ class PeaksTab(Tab):
         tables.setSizes([580, 420])
         splitter.addWidget(tables)
         splitter.addWidget(self.plots)
-        splitter.setSizes([480, 840])
+        splitter.setSizes([520, 800])
         self.body.addLayout(top)
         self.body.addWidget(splitter, 1)
 
