@@ -53,7 +53,7 @@ from peakloom.model import (
     Warp,
     setting,
 )
-from peakloom.numerics import integrate, nominal_mass, nominal_spectrum
+from peakloom.numerics import Acquisition, MassGroup, integrate, nominal_mass, nominal_spectrum
 from peakloom.source import Source
 from peakloom.workflow import (
     ComparedRow,
@@ -75,6 +75,7 @@ from peakloom.workflow import (
 __all__ = [
     "MAX_MZ",
     "NO_PEAK",
+    "Acquisition",
     "Aligner",
     "Alignment",
     "Calibration",
@@ -99,6 +100,7 @@ __all__ = [
     "LibraryEntry",
     "Listing",
     "Marker",
+    "MassGroup",
     "Monitor",
     "Need",
     "NoSettings",
