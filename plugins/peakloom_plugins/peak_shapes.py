@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
-from peakloom import Peak
+import numpy as np
+from numpy.typing import NDArray
+
+from peakloom import Peak, Profile
 
 BASE_WIDTHS = 2.5  # a peak's bounds lie about this many half-height widths apart
+EVEN_ENOUGH = 0.1  # of a step
 
 
 def width_seconds(peak: Peak) -> float:
@@ -25,3 +29,14 @@ def size_of(peak: Peak) -> float:
     if size := peak.area or peak.height:
         return max(size, 1e-30)
     return (float(peak.spectrum.intensity.sum()) if peak.spectrum else 0.0) or 1.0
+
+
+def even_profile(times: NDArray[Any], intensity: NDArray[Any]) -> Profile:
+    """From readings at two or more rising times, which are resampled if their steps are uneven."""
+    first, span, steps = float(times[0]), float(times[-1] - times[0]), len(times) - 1
+    even = first + span / steps * np.arange(steps + 1)
+    if np.abs(times - even).max() > EVEN_ENOUGH * span / steps:
+        finest = max(float(np.quantile(np.diff(times), 0.1)), span / steps / 8)
+        steps = int(np.ceil(span / finest))
+        intensity = np.interp(first + span / steps * np.arange(steps + 1), times, intensity)
+    return Profile(first, span / steps, intensity)

@@ -60,11 +60,11 @@ def peaks_in_rows(study: Study, members: NDArray[np.integer]) -> list[list[Peak]
     return [[lists[s][row[s]] for s in np.flatnonzero(row != NO_PEAK)] for row in members]
 
 
-def consensus_spectrum(peaks: Sequence[Peak], *, accurate: bool = False) -> Spectrum | None:
+def consensus_spectrum(peaks: Sequence[Peak], *, tolerance: float | None = None) -> Spectrum | None:
     """The spectrum that a row's larger peaks agree on, with a base peak of 999.
 
     An ion is averaged over the spectra that have it, since the others lost it to the detector's
-    threshold or to a neighbour. Ions of one nominal mass add up, unless masses are `accurate`.
+    threshold or to a neighbour. Ions of one nominal mass add up, unless there is a `tolerance`.
     """
     usable = [peak for peak in peaks if peak.spectrum and peak.spectrum.intensity.max() > 0]
     best = sorted(usable, key=size_of, reverse=True)[:MOST_SPECTRA]
@@ -72,7 +72,7 @@ def consensus_spectrum(peaks: Sequence[Peak], *, accurate: bool = False) -> Spec
         return None
     mz = np.concatenate([spectrum.mz for spectrum in spectra])
     intensity = np.maximum(np.concatenate([spectrum.intensity for spectrum in spectra]), 0)
-    column = group_masses(mz, accurate)
+    column = group_masses(mz, tolerance)
     table = np.zeros((len(spectra), column.max() + 1))
     np.add.at(
         table, (np.repeat(np.arange(len(spectra)), list(map(len, spectra))), column), intensity
@@ -94,7 +94,9 @@ def consensus_spectrum(peaks: Sequence[Peak], *, accurate: bool = False) -> Spec
     return Spectrum(centre.round(5), mean[kept] * 999 / mean[kept].max())
 
 
-def feature_of(peaks: Sequence[Peak], rt_seconds: float, *, accurate: bool = False) -> Feature:
+def feature_of(
+    peaks: Sequence[Peak], rt_seconds: float, *, tolerance: float | None = None
+) -> Feature:
     def typical(name: str) -> float | None:
         known = [value for peak in peaks if (value := getattr(peak, name)) is not None]
         return float(median(known)) if known else None
@@ -103,7 +105,7 @@ def feature_of(peaks: Sequence[Peak], rt_seconds: float, *, accurate: bool = Fal
     ions = {peak.quant_mz for peak in peaks}
     return Feature(
         rt_seconds=rt_seconds,
-        spectrum=consensus_spectrum(peaks, accurate=accurate),
+        spectrum=consensus_spectrum(peaks, tolerance=tolerance),
         quant_mz=typical("mz") or (ions.pop() if len(ions) == 1 else None),
         ri=typical("ri"),
         rt2_seconds=typical("rt2_seconds"),

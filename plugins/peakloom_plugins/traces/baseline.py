@@ -6,10 +6,16 @@ import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.traces.matrix import Traces
 
 BLOCK_WIDTHS = 0.75  # a block's length in peak widths
 OPENING_BLOCKS = 14  # to either side: a hump narrower than twice this is no background
 NOISE_MARGIN = 4.0  # block means this many deviations above the lowest are still background
+NARROW_BLOCKS = 2  # to either side: what is left without such peaks shows a wide one beneath
+WIDE_BLOCKS = (8, 36)  # at half height. The opening would cut into these; wider humps are drift
+WIDE_SNR = 30.0
+WIDE_REACH = 3  # half widths to either side
+WIDE_FEET = 0.2  # of its top: a hump that comes down no further than this is background
 
 
 def block_edges(width_scans: Array) -> Array:
@@ -18,27 +24,33 @@ def block_edges(width_scans: Array) -> Array:
     return np.append(np.flatnonzero(np.diff(block, prepend=-1)), len(width_scans))
 
 
-def estimate_baseline(signal: Array, width_scans: Array, detector: Detector) -> Array:
-    baseline = np.zeros(signal.shape, np.float32)
-    _fill_baseline(signal, block_edges(width_scans), detector, baseline)
+def estimate_baseline(
+    traces: Traces, width_scans: Array, detector: Detector, floors: Array
+) -> Array:
+    baseline = np.zeros(traces.signal.shape, np.float32)
+    edges = block_edges(width_scans)
+    _fill_baseline(traces.signal, traces.seen, edges, floors, detector.shot, baseline)
     return baseline
 
 
 @kernel
-def _fill_baseline(signal: Array, edges: Array, detector: Detector, baseline: Array) -> None:
+def _fill_baseline(
+    signal: Array, seen: Array, edges: Array, floors: Array, shot: float, baseline: Array
+) -> None:
     """Join the blocks that lie on the trace's lower envelope by straight lines."""
     blocks = len(edges) - 1
     means, levels, quiet = np.empty(blocks), np.empty(blocks), np.empty(blocks, np.bool_)
     for ion in range(signal.shape[0]):
         for b in range(blocks):
-            total = 0.0
+            total, count = 0.0, 0
             for t in range(edges[b], edges[b + 1]):
-                total += signal[ion, t]
-            means[b] = total / (edges[b + 1] - edges[b])
-        envelope = _running_extreme(_running_extreme(means, -1.0), 1.0)
+                total, count = total + signal[ion, t], count + seen[ion, t]
+            means[b] = total / count if 2 * count > edges[b + 1] - edges[b] else np.inf
+        envelope = _opening(means, OPENING_BLOCKS)
+        _spare_wide_peaks(means, envelope, floors[ion], shot)
         for b in range(blocks):
-            variance = (detector.constant + detector.shot * envelope[b]) / (edges[b + 1] - edges[b])
-            quiet[b] = means[b] <= envelope[b] + NOISE_MARGIN * np.sqrt(variance)
+            variance = (floors[ion] + shot * envelope[b]) / (edges[b + 1] - edges[b])
+            quiet[b] = means[b] <= envelope[b] + NOISE_MARGIN * np.sqrt(variance) < np.inf
         for b in range(blocks):
             levels[b] = means[b]
             if 0 < b < blocks - 1 and quiet[b - 1] and quiet[b + 1]:
@@ -49,12 +61,57 @@ def _fill_baseline(signal: Array, edges: Array, detector: Detector, baseline: Ar
 
 
 @kernel
-def _running_extreme(values: Array, sign: float) -> Array:
+def _spare_wide_peaks(means: Array, envelope: Array, floor: float, shot: float) -> None:
+    """Lower the envelope to the feet of each hump that rises from them and falls back."""
+    low = _opening(means, NARROW_BLOCKS)
+    for top in range(1, len(low) - 1):
+        height = low[top]
+        if not (low[top - 1] < height < np.inf and height >= low[top + 1] and envelope[top] > 0):
+            continue
+        first, last = _half_way(low, top, -1), _half_way(low, top, 1)
+        if min(first, last) < 0 or not WIDE_BLOCKS[0] <= last - first <= WIDE_BLOCKS[1]:
+            continue
+        reach = (WIDE_REACH - 1) * (last - first) // 2
+        start, end = max(first - reach, 0), min(last + reach + 1, len(low))
+        front, back = height, height
+        for b in range(start, end):
+            front, back = (min(front, low[b]), back) if b < top else (front, min(back, low[b]))
+        feet = max(front, back)
+        if feet < WIDE_FEET * height and height > WIDE_SNR * np.sqrt(floor + shot * feet):
+            for b in range(start, end):
+                envelope[b] = min(envelope[b], feet)
+
+
+@kernel
+def _half_way(low: Array, top: int, step: int) -> int:
+    """The first block below half the top, or -1 if something higher comes before it."""
+    for b in range(top + step, top + step * WIDE_BLOCKS[1], step):
+        if not 0 <= b < len(low) or low[top] < low[b] < np.inf:
+            break
+        if low[b] < low[top] / 2:
+            return b
+    return -1
+
+
+@kernel
+def _opening(means: Array, reach: int) -> Array:
+    """The trace without its peaks of up to twice the reach. Unseen blocks are infinite."""
+    lowest = _running_extreme(means, reach, -1.0)
+    for b in range(len(means)):
+        lowest[b] = lowest[b] if means[b] < np.inf else 0.0
+    opened = _running_extreme(lowest, reach, 1.0)
+    for b in range(len(means)):
+        opened[b] = opened[b] if means[b] < np.inf else np.inf
+    return opened
+
+
+@kernel
+def _running_extreme(values: Array, reach: int, sign: float) -> Array:
     """The running maximum for a sign of 1, and the running minimum for -1."""
     extreme = np.empty(len(values))
     for b in range(len(values)):
         extreme[b] = sign * values[b]
-    for lag in range(1, min(OPENING_BLOCKS + 1, len(values))):
+    for lag in range(1, min(reach + 1, len(values))):
         later, earlier, kept = values[lag:], values[:-lag], extreme[lag:]
         for b in range(len(later)):
             extreme[b] = max(extreme[b], sign * later[b])
@@ -78,4 +135,4 @@ def _join_levels(levels: Array, quiet: Array, edges: Array, line: Array) -> None
                     line[t] = before + slope * (t - start)
             start, before = centre, levels[b]
     for t in range(start, len(line)):
-        line[t] = before
+        line[t] = max(before, 0.0)

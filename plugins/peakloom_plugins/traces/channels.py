@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom import Run, nominal_mass
-from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.masses import SAME_ION
+from peakloom_plugins.compiled import Array
+from peakloom_plugins.traces.mass_precision import accurate_tolerance
 
 STEPS = 20  # histogram bins in each unit of m/z
 USUAL_EDGE = 13  # at .65
 EDGE_REACH = 5  # an edge may move this many bins to keep an ion whole
 EDGE_GAIN = 10  # but only to where this many times less signal lies
-ACCURATE_SCATTER = 2e-5  # unit-mass instruments jitter ten times more than this, relative to m/z
-LEAST_PAIRS = 5
+USUAL_DEFECT = 0.1  # how far above the whole number a run's signal lies, on average
+WORST_DEFECTS = (-0.15, 0.4)  # beyond these, the mass axis is off
+LEAST_COHERENCE = 0.5
+STRAY_TOLERANCES = 2.5  # faint readings scatter more than the strong ones that set the tolerance
 MOST_ACCURATE_POINTS = 30_000_000  # traces times scans: this bounds the memory of one run
 LEAST_ACCURATE_READINGS = 5
 
@@ -25,33 +27,56 @@ class Channels(NamedTuple):
 
     `by_step[int(mz * STEPS)]` is the trace of a nominal mass, or -1. In an accurate run the
     stronger ions have traces of their own, `sharp`, and nominal traces hold only what is left.
+    `tolerance` is then the share of its mass within which an ion is taken to be the same.
+    `offset` is how far the mass axis of a unit-mass run was found to be off.
     """
 
     mass: Array
     by_step: Array
     sharp: Array
-    accurate: bool
+    tolerance: float | None = None
+    offset: float = 0.0
 
     def of(self, mz: Array) -> Array:
-        """The trace of each m/z, or -1."""
+        """The trace of each reading's m/z, or -1."""
         trace: Array = self.by_step[np.minimum((mz * STEPS).astype(int), len(self.by_step) - 1)]
-        if len(self.sharp):
+        if self.tolerance and len(self.sharp):
             centres = self.mass[self.sharp]
             nearest = self.sharp[np.searchsorted((centres[1:] + centres[:-1]) / 2, mz)]
-            trace = np.where(np.abs(self.mass[nearest] - mz) <= SAME_ION * mz, nearest, trace)
+            near = np.abs(self.mass[nearest] - mz) <= STRAY_TOLERANCES * self.tolerance * mz
+            trace = np.where(near, nearest, trace)
         return trace
 
 
 def nominal_channels(run: Run) -> Channels:
+    """With every edge at .65."""
     signal = _signal_by_step(run)
-    return _channels(signal, _usual_edges(signal), np.empty(0, int), accurate=False)
+    return _channels(signal, _usual_edges(signal), np.empty(0, int))
+
+
+def unit_channels(run: Run) -> Channels:
+    """Nominal masses, with edges that follow the run's mass axis and keep each ion whole."""
+    signal = _signal_by_step(run)
+    offset = _axis_offset(signal)
+    edges = _edges(signal, _usual_edges(signal) + round(offset * STEPS))
+    return _channels(signal, edges, np.empty(0, int))._replace(offset=offset)
 
 
 def find_channels(run: Run) -> Channels:
-    signal = _signal_by_step(run)
-    if has_accurate_masses(run):
-        return _channels(signal, _usual_edges(signal), _accurate_ions(run), accurate=True)
-    return _channels(signal, _edges(signal), np.empty(0, int), accurate=False)
+    if (tolerance := accurate_tolerance(run)) is None:
+        return unit_channels(run)
+    signal, sharp = _signal_by_step(run), _accurate_ions(run, tolerance)
+    return _channels(signal, _usual_edges(signal), sharp)._replace(tolerance=tolerance)
+
+
+def channels_for(run: Run, mass: Array, tolerance: float | None) -> Channels:
+    """A trace for each of the given masses, and none for any other."""
+    if tolerance is not None:
+        return Channels(mass, np.array([-1]), np.arange(len(mass)), tolerance)
+    own, wanted = unit_channels(run), nominal_mass(mass)
+    place = np.minimum(np.searchsorted(wanted, own.mass), len(wanted) - 1)
+    trace = np.append(np.where(wanted[place] == own.mass, place, -1), -1)
+    return own._replace(mass=mass, by_step=trace[own.by_step])
 
 
 def _signal_by_step(run: Run) -> Array:
@@ -63,7 +88,7 @@ def _usual_edges(signal: Array) -> Array:
     return np.arange(USUAL_EDGE, len(signal) - STEPS, STEPS)
 
 
-def _channels(signal: Array, edges: Array, sharp: Array, *, accurate: bool) -> Channels:
+def _channels(signal: Array, edges: Array, sharp: Array) -> Channels:
     label = np.searchsorted(edges, np.arange(len(signal)), side="right")
     nominal = np.flatnonzero(np.bincount(label, signal) > 0)
     order = np.argsort(np.concatenate([nominal, sharp]), kind="stable")
@@ -71,12 +96,20 @@ def _channels(signal: Array, edges: Array, sharp: Array, *, accurate: bool) -> C
     by_label = np.full(label[-1] + 1, -1)
     by_label[nominal] = position[: len(nominal)]
     mass = np.concatenate([nominal, sharp])[order]
-    return Channels(mass, by_label[label], position[len(nominal) :], accurate)
+    return Channels(mass, by_label[label], position[len(nominal) :])
 
 
-def _edges(signal: Array) -> Array:
+def _axis_offset(signal: Array) -> float:
+    """Where in the mass unit the readings gather, if no compound's mass defect would explain it."""
+    weight = np.sqrt(signal)
+    phasor = weight @ np.exp(2j * np.pi * (np.arange(len(signal)) + 0.5) / STEPS)
+    offset = float(np.angle(phasor * np.exp(-2j * np.pi * USUAL_DEFECT)) / (2 * np.pi))
+    usual = WORST_DEFECTS[0] < USUAL_DEFECT + offset < WORST_DEFECTS[1]
+    return 0.0 if usual or abs(phasor) <= LEAST_COHERENCE * weight.sum() else offset
+
+
+def _edges(signal: Array, usual: Array) -> Array:
     """Where each nominal mass ends. An ion that straddled .65 would flicker between two traces."""
-    usual = _usual_edges(signal)
     moves = np.array(sorted(range(-EDGE_REACH, EDGE_REACH + 1), key=abs))
     options = usual[:, None] + moves
     cut = signal[options - 2] + signal[options - 1] + signal[options] + signal[options + 1]
@@ -87,39 +120,19 @@ def _edges(signal: Array) -> Array:
     return edges
 
 
-def has_accurate_masses(run: Run) -> bool:
-    """True if the base peak keeps its m/z from scan to scan, and not for having been rounded."""
-    base = _base_masses(run.mz, run.intensity, run.offsets)
-    same = (nominal_mass(base[1:]) == nominal_mass(base[:-1])) & (base[1:] > 0)
-    base, jitter = base[1:][same], np.abs(np.diff(base))[same] / base[1:][same]
-    if len(base) < LEAST_PAIRS or np.mean(np.abs(base - base.round(2)) < 1e-4) > 0.5:
-        return False
-    moved = jitter[jitter > 0]
-    return bool(len(moved) < 0.02 * len(base) or np.quantile(moved, 0.25) < ACCURATE_SCATTER)
-
-
-@kernel
-def _base_masses(mz: Array, intensity: Array, offsets: Array) -> Array:
-    base = np.zeros(len(offsets) - 1)
-    for scan in range(len(base)):
-        top = 0.0
-        for point in range(offsets[scan], offsets[scan + 1]):
-            if intensity[point] > top:
-                base[scan], top = mz[point], intensity[point]
-    return base
-
-
-def _accurate_ions(run: Run) -> Array:
+def _accurate_ions(run: Run, tolerance: float) -> Array:
     """The masses at which readings pile up, the strongest first to claim their surroundings."""
     used = (run.intensity > 0) & (run.mz > 1)
     mz, intensity = run.mz[used].astype(float), run.intensity[used].astype(float)
-    fine = (np.log(mz) / (SAME_ION / 4)).astype(int)
+    fine = (np.log(mz) / (tolerance / 4)).astype(int)
 
     def nearby(weights: Array | None) -> Array:
         return np.convolve(np.bincount(fine, weights), np.ones(5), "same")
 
     signal, moment, readings = nearby(intensity), nearby(intensity * mz), nearby(None)
-    options = np.flatnonzero(readings >= LEAST_ACCURATE_READINGS)
+    # The flank of a pile, where faint readings stray, is no ion.
+    around = np.lib.stride_tricks.sliding_window_view(np.pad(signal, 3), 7).max(axis=1)
+    options = np.flatnonzero((readings >= LEAST_ACCURATE_READINGS) & (signal >= around))
     taken, masses = np.zeros(len(signal) + 8, bool), []
     for step in options[np.argsort(-signal[options], kind="stable")].tolist():
         if not taken[step]:

@@ -15,6 +15,11 @@ LEAST_POINTS_AT_CEILING = 3
 CEILING_TOLERANCE = 0.002  # some detectors round their greatest value a little differently
 # A background near the threshold flickers between zero and the threshold, which is noise too.
 FLICKER_SHARE = 0.4
+LEAST_ZEROS = 0.01  # of the readings: with fewer, the lowest is a background and no threshold
+BLOCK_SCANS, WINDOW_BLOCKS = 4, 12  # noise is averaged over about as many scans as a peak's top has
+FLAT = 2.0  # no block of a background is so many times its mean
+LEAST_WINDOWS = 12
+UNDERSTATED = 2.0  # small peaks add less than this to the scatter of the flattest windows
 
 
 class Detector(NamedTuple):
@@ -29,20 +34,77 @@ class Detector(NamedTuple):
     ceiling: float
 
 
-def learn_detector(signal: Array) -> Detector:
+def learn_detector(signal: Array, seen: Array) -> Detector:
     readings = signal[signal > 0]
     if not len(readings):
         return Detector(1.0, 0.0, 0.0, np.inf)
-    threshold = float(np.quantile(readings[:: len(readings) // MOST_NOISE_SAMPLES + 1], 0.002))
-    levels, variances = _variance_by_level(signal, len(readings), threshold)
-    constant, shot = 0.0, threshold / 4  # where no trace is long enough to show its noise
+    lowest = float(np.quantile(readings[:: len(readings) // MOST_NOISE_SAMPLES + 1], 0.002))
+    levels, variances = _variance_by_level(signal, len(readings), lowest)
+    constant, shot = 0.0, lowest / 4  # where no trace is long enough to show its noise
     if len(levels):
         # Levels that occur on sharp peaks only overstate the noise, so trust the low ratios.
         shot = float(np.quantile(variances / levels, 0.25))
         constant = float(np.median((variances - shot * levels)[:3]))
+    shot = _unfiltered_shot(signal, shot)
+    threshold = lowest if len(readings) < (1 - LEAST_ZEROS) * np.count_nonzero(seen) else 0.0
     # One ion gives `shot` counts, and no reading is surer than to one ion, not even a zero.
-    constant = max(constant, (FLICKER_SHARE * threshold) ** 2, shot**2)
+    constant = max(constant, (FLICKER_SHARE * threshold) ** 2, shot**2, (1e-3 * lowest) ** 2)
     return Detector(constant, shot, threshold, _find_ceiling(readings))
+
+
+def noise_floors(signal: Array, detector: Detector) -> Array:
+    """Each trace's own `constant`, where its background shows more noise than the detector's.
+
+    With no threshold, centroids of electronic noise wander from one nominal mass to the next.
+    """
+    level, variance = _flat_windows(signal)
+    floors = np.full(len(signal), detector.constant)
+    flat = ~np.isnan(level)
+    steady = np.flatnonzero(flat.sum(axis=1) >= max(flat.shape[1] / 2, 3))
+    if len(steady):
+        expected = detector.constant + detector.shot * level[steady]
+        ratio = np.nanquantile(variance[steady] / expected, 0.25, axis=1)
+        own = np.nanmedian(variance[steady] - expected, axis=1) + detector.constant
+        floors[steady] = np.where(ratio > 1, own, detector.constant)
+    return floors
+
+
+def _unfiltered_shot(signal: Array, shot: float) -> float:
+    """Some instruments smooth their traces. That hides noise from one scan to the next only."""
+    level, variance = _flat_windows(signal)
+    flat = ~np.isnan(level)
+    ratio, octave = variance[flat] / level[flat], np.log2(level[flat]).round()
+    bands = [band for n in np.unique(octave) if len(band := ratio[octave == n]) >= LEAST_WINDOWS]
+    slow = min((float(np.median(band)) for band in bands), default=0.0)
+    return slow if slow > UNDERSTATED * shot else shot
+
+
+@kernel
+def _flat_windows(signal: Array) -> tuple[Array, Array]:
+    """`[ion, window]`: a background's level, and the variance that its block means imply.
+
+    Both are NaN where the window holds a peak, or the trace is not above the threshold.
+    """
+    shape = len(signal), signal.shape[1] // (BLOCK_SCANS * WINDOW_BLOCKS)
+    level, variance, means = np.full(shape, np.nan), np.full(shape, np.nan), np.empty(WINDOW_BLOCKS)
+    for ion in range(shape[0]):
+        for window in range(shape[1]):
+            x = signal[ion, window * BLOCK_SCANS * WINDOW_BLOCKS :]
+            lowest, highest, total, squares = np.inf, 0.0, 0.0, 0.0
+            for b in range(WINDOW_BLOCKS):
+                means[b] = 0.0
+                for t in range(BLOCK_SCANS):
+                    means[b] += x[b * BLOCK_SCANS + t] / BLOCK_SCANS
+                lowest, highest = min(lowest, means[b]), max(highest, means[b])
+                total += means[b]
+                if lowest == 0:
+                    break
+                if b >= 2:
+                    squares += (means[b] - 2 * means[b - 1] + means[b - 2]) ** 2 / 6
+            if lowest > 0 and highest < FLAT * total / WINDOW_BLOCKS:
+                level[ion, window] = total / WINDOW_BLOCKS
+                variance[ion, window] = BLOCK_SCANS * squares / (WINDOW_BLOCKS - 2)
+    return level, variance
 
 
 def _variance_by_level(signal: Array, points: int, threshold: float) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.traces.scene import BRIDGED_WIDTHS, Scene
 
 SMOOTHING_WIDTHS = 0.2  # the Gaussian's sigma in peak widths: it broadens a peak by a tenth
 LEAST_PROMINENCE = 5.0  # in deviations of the smoothed noise
@@ -38,13 +38,9 @@ class IonPeaks(NamedTuple):
         return IonPeaks(*(values[chosen] for values in self))
 
 
-def find_ion_peaks(
-    excess: Array, under: Array, doubt: Array, width_scans: Array, detector: Detector
-) -> IonPeaks:
-    """The peaks of `excess`, in order of time.
-
-    `under` is what was subtracted from the signal to give `excess`, and `doubt` its uncertainty.
-    """
+def find_ion_peaks(scene: Scene, doubt: Array) -> IonPeaks:
+    """The peaks of the excess, in order of time. `doubt` is the uncertainty of the baseline."""
+    width_scans = scene.width_scans
     steps = np.round(np.log(np.maximum(width_scans, 1)) * 4)  # one filter serves widths within 25%
     edges = np.append(np.flatnonzero(np.diff(steps, prepend=-1)), len(steps))
     sigmas = SMOOTHING_WIDTHS * np.exp(steps[edges[:-1]] / 4)
@@ -53,23 +49,16 @@ def find_ion_peaks(
     filters[filters < np.exp(-0.5 * 2.5**2)] = 0
     filters /= filters.sum(axis=1, keepdims=True)
     gain = np.repeat((filters**2).sum(axis=1), np.diff(edges))
-    found = _search(excess, under, doubt, edges, filters.astype(np.float32), gain, detector)
+    found = _search(scene, doubt, edges, filters.astype(np.float32), gain)
     found = found[np.argsort(found[:, 1], kind="stable")]
     ion, *columns = np.ascontiguousarray(found.T)
     return IonPeaks(ion.astype(np.int64), *columns)
 
 
 @kernel
-def _search(
-    excess: Array,
-    under: Array,
-    doubt: Array,
-    edges: Array,
-    filters: Array,
-    gain: Array,
-    detector: Detector,
-) -> Array:
+def _search(scene: Scene, doubt: Array, edges: Array, filters: Array, gain: Array) -> Array:
     """Walk along each trace: a peak is a significant rise followed by a significant fall."""
+    excess, under, shot = scene.excess, scene.baseline, scene.detector.shot
     ions, scans = excess.shape
     found, count = np.empty((1024, FIELDS)), 0
     smooth, noise = np.empty(scans, np.float32), np.empty(scans, np.float32)
@@ -78,7 +67,7 @@ def _search(
         _smooth(excess[ion], edges, filters, padded, smooth)
         for t in range(scans):
             level = max(smooth[t] + under[ion, t], 0.0)
-            variance = gain[t] * (detector.constant + detector.shot * level) + doubt[ion, t] ** 2
+            variance = gain[t] * (scene.floors[ion] + shot * level) + doubt[ion, t] ** 2
             noise[t] = np.sqrt(variance + (RIPPLE / LEAST_PROMINENCE * level) ** 2)
         valley, top, pending, before = 0, 0, -1, 0
         rising = False
@@ -96,9 +85,22 @@ def _search(
                         found = np.concatenate((found, found))
                     found[count, 0] = ion
                     _describe(smooth, noise, before, pending, valley, found[count])
-                    count += 1
+                    count += _is_in_view(scene.seen[ion], found[count], scene.width_scans[pending])
                 top, pending, rising = t, -1, True
     return found[:count]
+
+
+@kernel
+def _is_in_view(seen: Array, row: Array, usual_width: float) -> bool:
+    """A trace that stops or starts on a slope has no peak there."""
+    first, last = int(row[1] - row[6]), min(int(row[1] + row[7] + 1), len(seen) - 1)
+    for edge, step in ((max(first, 0), -1), (last, 1)):
+        t = edge
+        while 0 <= t < len(seen) and not seen[t] and abs(t - edge) <= BRIDGED_WIDTHS * usual_width:
+            t += step
+        if not (0 <= t < len(seen) and seen[t]):
+            return False
+    return True
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from peakloom import Context, PeakList, Result, Run
+from peakloom import Acquisition, Context, PeakList, Result, Run
 from peakloom_plugins.exporters.csv_cells import number_cell
 from peakloom_plugins.processors.metcofei import MetcofeiProcessor
 from peakloom_plugins.processors.metcofei.settings import Settings
@@ -50,6 +50,7 @@ def ion_rows(settings: Settings | None, run: Run | None, peaks: PeakList) -> lis
     if settings and run is not None and "mass_traces" in peaks.estimates:
         from peakloom_plugins.processors.metcofei.method import extract
 
+        run = Acquisition.of(run).run
         found = extract(run, settings, Context())
         if list(map(len, found.groups)) == [len(peak.spectrum or ()) for peak in peaks]:
             ions = found.peaks

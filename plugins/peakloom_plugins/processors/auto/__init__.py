@@ -15,11 +15,21 @@ class Settings:
     min_ions: int = setting(
         3, minimum=1, help="Least number of ions in a faint peak of a full-scan run."
     )
+    start_seconds: float | None = setting(
+        None, unit="s", minimum=0, help="Leave out what elutes earlier, such as the solvent."
+    )
+    end_seconds: float | None = setting(
+        None, unit="s", minimum=0, help="Leave out what elutes later."
+    )
+    ignored_mz: tuple[float, ...] = setting(
+        (), unit="m/z", minimum=0, help="Nominal masses to leave out, such as 18, 28, 32."
+    )
 
 
 class AutoProcessor(Processor[Settings]):
     name = "auto"
     summary = "Deconvolution that learns noise, peak width and shape from each run"
+    version = "2"
     settings = Settings
 
     def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:

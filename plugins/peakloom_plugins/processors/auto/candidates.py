@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import Components, Scene
+from peakloom_plugins.processors.auto.components import Components
 from peakloom_plugins.traces.ion_peaks import IonPeaks
+from peakloom_plugins.traces.scene import Scene
 
 APEX_SCATTER_WIDTHS = 0.025  # of one compound's apexes, over and above noise
 APEX_SCATTER_SCANS = 0.05
@@ -15,18 +16,20 @@ RESOLUTION_WIDTHS = 0.18  # closer apexes cannot be told apart, however strong
 RESOLUTION_SCANS = 0.7
 WIDTH_RATIO = 1.35  # a model ion is at most this much wider or narrower than the seed
 ENOUGH_SNR = 60.0  # past this, a seed is chosen for its sharpness alone
-WIDEST = 8.0  # times the local width: a wider hump is background
+WIDEST = 8.0  # times the local width: a wider hump is background, unless it stands quite clear
+QUITE_CLEAR = 0.8
 DWARFED = 30.0
 LONE_ION_SNR = 30.0  # an ion this strong may stand for a compound on its own
 FRONT_HALF_WIDTHS, TAIL_HALF_WIDTHS = 4.0, 6.0  # the least reach of a profile
 LONGEST_TAIL_WIDTHS = 15.0
 
 
-def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: int) -> Components:
+def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: Array) -> Components:
     ions, scans = scene.excess.shape
     usual = scene.width_scans[np.round(peaks.apex).astype(int)]
     width = peaks.left + peaks.right
-    plausible = (width < WIDEST * usual) & (width > 0.4 * usual)
+    clear = (peaks.clearance > QUITE_CLEAR) & (peaks.snr > LONE_ION_SNR / 2)
+    plausible = ((width < WIDEST * usual) | clear) & (width > 0.4 * usual)
     peaks, width, usual = peaks.take(plausible), width[plausible], usual[plausible]
     saturated = peaks.height > 0.6 * scene.top
     merit = (
@@ -38,7 +41,8 @@ def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: int) -> Components:
     seed_of = _gather(peaks.apex, error, width, peaks.height, np.argsort(-merit, kind="stable"))
 
     count = np.bincount(seed_of, minlength=len(seed_of))
-    seeds = np.flatnonzero((count >= min_ions) | ((count > 0) & (peaks.snr > LONE_ION_SNR)))
+    enough = count >= min_ions[peaks.apex.astype(int)]
+    seeds = np.flatnonzero(enough | ((count > 0) & (peaks.snr > LONE_ION_SNR)))
     ratio = width / width[seed_of]
     alike = (ratio < WIDTH_RATIO) & (ratio > 1 / WIDTH_RATIO)
     alike &= np.abs(peaks.apex - peaks.apex[seed_of]) <= AGREEMENT * np.hypot(error, error[seed_of])

@@ -7,25 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.compiled import Array
-from peakloom_plugins.traces.detector import Detector
 
 # Two ions of one compound never have quite one shape, and a fitted profile is never exact.
 SHAPE_ERROR = 0.02
 FOOT = 0.03  # of the apex: a profile that ends above this was cut short
 LONGEST_WIDTHS = 30
-
-
-class Scene(NamedTuple):
-    """A run's traces `[ion, scan]`, split into the baseline and the excess over it.
-
-    `top` is the greatest reading. Sources and detectors may lose linearity well before it.
-    """
-
-    excess: Array
-    baseline: Array
-    width_scans: Array
-    detector: Detector
-    top: float
 
 
 class Components(NamedTuple):

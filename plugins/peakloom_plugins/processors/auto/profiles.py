@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, Scene
+from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
+from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 
 MOST_IONS = 16
 NEIGHBOUR_ERROR = 0.15  # the share of a neighbour's signal that may be left after subtracting it
@@ -35,14 +36,13 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
                 ion = ions[n]
                 others = max(fitted[ion, scan] - parts.spectrum[k, ion] * profile[t], 0.0)
                 level = scene.excess[ion, scan] + scene.baseline[ion, scan]
-                noise = detector.constant + detector.shot * level + (NEIGHBOUR_ERROR * others) ** 2
+                noise = scene.floors[ion] + detector.shot * level + (NEIGHBOUR_ERROR * others) ** 2
                 noise += (SHAPE_ERROR * scene.excess[ion, scan]) ** 2
                 noise += (COMPRESSION * level**2 / scene.top) ** 2
                 noise += (BASELINE_ERROR * scene.baseline[ion, scan]) ** 2
                 value[n] = (scene.excess[ion, scan] - others) / heights[k, ion]
-                weight[n] = (
-                    heights[k, ion] ** 2 / noise * (1e-6 if level >= detector.ceiling else 1)
-                )
+                known = scene.seen[ion, scan] and level < detector.ceiling
+                weight[n] = heights[k, ion] ** 2 / noise * (1 if known else UNKNOWN_WEIGHT)
             profile[t], variance[k, t] = _lower_mean(value, weight)
         _make_unimodal(profile, variance[k], parts.apex[k] - first, parts.left[k], parts.right[k])
         _measure(parts, k, variance[k])
@@ -57,7 +57,7 @@ def _cleanest_ions(scene: Scene, parts: Components, k: int, heights: Array, fitt
         if heights[ion] > 0:
             others = max(fitted[ion, apex] - parts.spectrum[k, ion], 0.0)
             level = heights[ion] + others + scene.baseline[ion, apex]
-            noise = scene.detector.constant + scene.detector.shot * level
+            noise = scene.floors[ion] + scene.detector.shot * level
             noise += (COMPRESSION * level**2 / scene.top) ** 2
             merit = heights[ion] ** 2 / (noise + (NEIGHBOUR_ERROR * others) ** 2)
             slot = count

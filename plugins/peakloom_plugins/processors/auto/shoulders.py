@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import Components, Scene
+from peakloom_plugins.processors.auto.components import Components
+from peakloom_plugins.traces.scene import Scene
 
 SAME_COSINE = 0.95
 DRIFTED_COSINE = 0.8  # enough on the flank of an overloaded peak, whose spectrum changes

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, Scene
+from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
+from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 from peakloom_plugins.traces.solvers import solve_nonnegative
 
 WINDOW_HALF_WIDTHS = 3.5  # the fit reaches this far to either side of the apex
@@ -62,7 +63,7 @@ def fit_spectra(scene: Scene, parts: Components) -> None:
             core = 0.0
             for t in range(core_start - start, core_stop - start):
                 core += excess[t]
-            noise = detector.constant + detector.shot * baseline[length // 2]
+            noise = scene.floors[ion] + detector.shot * baseline[length // 2]
             parts.spectrum[k, ion], parts.error[k, ion] = 0.0, np.sqrt(noise)
             if core < 1.5 * np.sqrt(noise * (core_stop - core_start)):
                 continue
@@ -71,12 +72,13 @@ def fit_spectra(scene: Scene, parts: Components) -> None:
                 level = excess[t] + baseline[t]
                 # The level of a scan's neighbours, since its own would favour low readings.
                 near = (excess[max(t - 1, 0)] + excess[t] + excess[min(t + 1, length - 1)]) / 3
-                noise = detector.constant + detector.shot * max(near + baseline[t], 0.0)
+                noise = scene.floors[ion] + detector.shot * max(near + baseline[t], 0.0)
                 weight[t] = 1 / (noise + (SHAPE_ERROR * near) ** 2)
-                weight[t] *= 1e-6 if level >= detector.ceiling else 1.0
+                known = scene.seen[ion, start + t] and level < detector.ceiling
+                weight[t] *= 1.0 if known else UNKNOWN_WEIGHT
                 values[t], lowest = excess[t], min(lowest, max(near, 0.0))
             _normal_equations(design, weight, values, gram, moment)
-            doubt = 0.1 * detector.constant + lowest**2
+            doubt = 0.1 * scene.floors[ion] + lowest**2
             doubt += (BACKGROUND_ERROR * baseline[length // 2]) ** 2
             gram[0, 0] += 1 / doubt
             gram[1, 1] += 4 / doubt

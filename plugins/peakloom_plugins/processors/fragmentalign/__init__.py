@@ -24,6 +24,7 @@ class Settings:
 class FragmentAlignProcessor(Processor[Settings]):
     name = "fragmentalign"
     summary = "FragmentAlign: smoothed mass peaks, grouped where their tops are a scan apart"
+    version = "2"
     settings = Settings
 
     def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from peakloom import Peak, PeakList, Run, Spectrum
+from peakloom import Acquisition, Peak, PeakList, Run, Spectrum
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.processors.fragmentalign import Settings
 from peakloom_plugins.processors.fragmentalign.mass_peaks import MassPeaks, find_mass_peaks
@@ -14,19 +14,20 @@ from peakloom_plugins.traces.matrix import bin_traces
 
 
 def find_peaks(run: Run, settings: Settings) -> PeakList:
+    run = Acquisition.of(run).run
     strongest = float(run.intensity.max(initial=0))
     if strongest <= 0:
         return PeakList(())
     threshold = settings.threshold_ratio * strongest
-    traces = bin_traces(replace(run, intensity=run.intensity * (run.intensity >= threshold)))
-    ions = find_mass_peaks(traces.signal, run.rt_seconds, settings.smoothing_points)
+    mass, signal = bin_traces(replace(run, intensity=run.intensity * (run.intensity >= threshold)))
+    ions = find_mass_peaks(signal, run.rt_seconds, settings.smoothing_points)
     by_top = np.argsort(ions.top, kind="stable")
     first_at = np.searchsorted(ions.top[by_top], np.arange(len(run) + 1))
     seed = _group(np.argsort(-ions.height, kind="stable"), ions.top, ions.trace, by_top, first_at)
     order = np.argsort(seed, kind="stable")
     seeds, starts = np.unique(seed[order], return_index=True)
     peaks = [
-        _peak(ions, highest, members, traces.mass, run.rt_seconds)
+        _peak(ions, highest, members, mass, run.rt_seconds)
         for highest, members in zip(seeds, np.split(order, starts)[1:], strict=True)
     ]
     estimates = {"threshold_counts": threshold, "mass_peaks": len(seed)}

@@ -9,6 +9,7 @@ from peakloom_plugins.processors.metcofei.settings import Settings
 class MetcofeiProcessor(Processor[Settings]):
     name = "metcofei"
     summary = "MET-COFEI: mass traces, wavelet peak detection and grouping by peak shape"
+    version = "2"
     settings = Settings
 
     def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import Context, Peak, PeakList, Profile, Run, Spectrum
+from peakloom import Acquisition, Context, Peak, PeakList, Profile, Run, Spectrum
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.processors.metcofei.cutoffs import centroided, select_points
 from peakloom_plugins.processors.metcofei.grouping import group_peaks
@@ -14,7 +14,7 @@ from peakloom_plugins.processors.metcofei.identification import identify, load_l
 from peakloom_plugins.processors.metcofei.ion_peaks import IonPeaks, find_ion_peaks, rejections
 from peakloom_plugins.processors.metcofei.settings import Settings
 from peakloom_plugins.processors.metcofei.tracing import MassTraces, trace_masses
-from peakloom_plugins.traces.channels import has_accurate_masses
+from peakloom_plugins.traces.mass_precision import has_accurate_masses
 
 UNIT_MASS_FLOOR = 0.3  # Da: above a quadrupole's jitter, and below the 0.5 to a doubly charged ion
 WARNING_SHARE = 1 / 3  # of the detected intensity: a filter that takes more removes compounds
@@ -31,6 +31,7 @@ class Extraction(NamedTuple):
 
 def find_peaks(run: Run, settings: Settings, context: Context) -> PeakList:
     library = load_library(settings.library) if settings.library else None
+    run = Acquisition.of(run).run
     found = extract(run, settings, context)
     peaks = [_compound(found.peaks.take(g), found.traces, run.rt_seconds) for g in found.groups]
     if library:

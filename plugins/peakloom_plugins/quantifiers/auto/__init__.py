@@ -20,6 +20,7 @@ class Settings:
 class AutoQuantifier(Quantifier[Settings]):
     name = "auto"
     summary = "Fits every row's consensus to every sample's raw signal, neighbours included"
+    version = "2"
     settings = Settings
 
     def quantify(

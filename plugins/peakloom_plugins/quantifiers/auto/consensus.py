@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import Feature, Peak
+from peakloom import Feature, Peak, Spectrum
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.masses import group_masses
 from peakloom_plugins.peak_shapes import size_of, width_seconds
+from peakloom_plugins.traces.detector import Detector
 
 STEPS_IN_WIDTH = 10
 FRONT_WIDTHS, TAIL_WIDTHS = 5, 12  # the reach of a template to either side of its apex
@@ -19,6 +20,7 @@ APEX_STEP = FRONT_WIDTHS * STEPS_IN_WIDTH
 TEMPLATE_WIDTHS = np.arange(-APEX_STEP, TAIL_WIDTHS * STEPS_IN_WIDTH + 1) / STEPS_IN_WIDTH
 MOST_PROFILES = 9
 FIT_IONS = 24
+LEAST_SHARE = 1e-4
 NEIGHBOUR_ERROR = 0.05  # of a neighbour's signal is left after subtracting it
 
 
@@ -38,6 +40,11 @@ class Consensus(NamedTuple):
     template: Array
     ions: Array
 
+    def shares(self, row: int) -> Array:
+        """Of the ions that the row is measured on. One that only some samples have is near 0."""
+        own = self.ions[row]
+        return np.maximum(self.spectrum[row, own[own >= 0]].astype(float), LEAST_SHARE)
+
 
 class Shape(NamedTuple):
     """One row's part of `Consensus`."""
@@ -54,12 +61,12 @@ def shape_of(peaks: Sequence[Peak], usual_width: float) -> Shape:
 
 
 def build_consensus(
-    features: Sequence[Feature], shapes: Sequence[Shape], accurate: bool
+    features: Sequence[Feature], shapes: Sequence[Shape], tolerance: float | None
 ) -> Consensus:
     """Every feature must have a spectrum."""
     spectra = [feature.spectrum for feature in features if feature.spectrum]
     mz = np.concatenate([spectrum.mz for spectrum in spectra])
-    ion = group_masses(mz, accurate)
+    ion = group_masses(mz, tolerance)
     mass = np.bincount(ion, mz) / np.bincount(ion)
     table = np.zeros((len(spectra), len(mass)), np.float32)
     owner = np.repeat(np.arange(len(spectra)), list(map(len, spectra)))
@@ -134,14 +141,35 @@ def interference(rows: Consensus) -> Array:
     return total
 
 
-def choose_ions(rows: Consensus, noise: float, shot: float) -> tuple[Consensus, Array]:
-    """Measure each row on the ions that stand clearest of noise and neighbours.
+def with_variants(
+    rows: Consensus, variants: Mapping[tuple[int, int], Spectrum], tolerance: float | None
+) -> tuple[Consensus, dict[tuple[int, int], Array]]:
+    """The rows with room for the variants' masses, and the variants as rows of that kind."""
+    if not variants:
+        return rows, {}
+    mz = np.concatenate([rows.mass, *(spectrum.mz for spectrum in variants.values())])
+    ion = group_masses(mz, tolerance)
+    mass = np.bincount(ion, mz) / np.bincount(ion)
+    sizes = np.cumsum([len(rows.mass), *map(len, variants.values())])
+    old, *new = np.split(ion, sizes[:-1])
+    table = np.zeros((len(mass), len(rows.rt)), np.float32)
+    np.add.at(table, old, rows.spectrum.T)
+    dense = {
+        cell: (np.bincount(own, s.intensity, len(mass)) / s.intensity.max()).astype(np.float32)
+        for (cell, s), own in zip(variants.items(), new, strict=True)
+    }
+    return rows._replace(mass=mass, spectrum=np.ascontiguousarray(table.T)), dense
 
-    Also gives each row's quantifier ion: the strongest that they leave nearly alone.
-    """
-    own, others = rows.spectrum * np.maximum(rows.height, 1e-9)[:, None], interference(rows)
-    merit = own / np.sqrt(noise + shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2)
+
+def with_ions(
+    rows: Consensus, variants: Mapping[tuple[int, int], Array], detector: Detector
+) -> Consensus:
+    """Measure each row on the ions that stand clearest of noise and neighbours, in any variant."""
+    most = rows.spectrum.copy()
+    for (row, _), spectrum in variants.items():
+        np.maximum(most[row], spectrum, out=most[row])
+    own, others = most * np.maximum(rows.height, 1e-9)[:, None], interference(rows)
+    noise = detector.constant + detector.shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2
+    merit = own / np.sqrt(noise)
     best = np.argsort(-merit, axis=1, kind="stable")[:, :FIT_IONS]
-    ions = np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1)
-    quantifier = (own * (own / (own + others + np.sqrt(noise))) ** 8).argmax(axis=1)
-    return rows._replace(ions=ions), quantifier
+    return rows._replace(ions=np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1))

@@ -7,33 +7,42 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.quantifiers.auto.consensus import APEX_STEP, NEIGHBOUR_ERROR, STEPS_IN_WIDTH
-from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.quantifiers.auto.agreement import (
+    OUTLIER,
+    UNSEEN_VARIANCE,
+    agreed_amount,
+    ratio_drift,
+)
+from peakloom_plugins.quantifiers.auto.consensus import (
+    APEX_STEP,
+    LEAST_SHARE,
+    NEIGHBOUR_ERROR,
+    STEPS_IN_WIDTH,
+)
+from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 
 SWEEPS = 4
-RATIO_SCATTER = 0.02  # of the base peak's share of a compound's signal, from run to run
-FAINT_POWER = 0.3  # fainter ions vary more, since detectors are least linear near their threshold
 SHAPE_ERROR = 0.02  # of one ion's shape against the compound's
 SHAPE_FREEDOM = 0.15  # of the template: how far a profile may depart from it unopposed
 STRETCH_SCATTER = 0.15  # of the logarithm of a peak's width, from run to run
 MOST_LEEWAYS = 4.0
 BACKGROUND_ERROR = 0.3  # of the baseline
 CENSORED_SHARE = 0.7  # of the threshold: the most that a zero is taken to have been
-OUTLIER = 2.5  # deviations
+LEAST_SEEN = 0.75  # of a peak's area: with less, an ion's height would be a guess
 
 
 class Plan(NamedTuple):
-    """The consensus laid onto one run, with positions and widths in scans.
+    """The consensus laid onto one run, whose scans are at `times` and last for `cycle`.
 
-    `trace[row, n]` is the run's trace for `ions[row, n]`, or -1 if that mass never occurs in it.
-    A row is sought within about `leeway` of `expected`, on the scans from `first` up to `end`.
-    Only the rows from `near_first` up to `near_end` reach into those scans.
+    A row is sought within about `leeway` seconds of `expected`, on the scans from `first` up to
+    `end`. Only the rows from `near_first` up to `near_end` reach into those scans.
     """
 
+    times: Array
+    cycle: Array
     spectrum: Array
     template: Array
     ions: Array
-    trace: Array
     width: Array
     expected: Array
     leeway: Array
@@ -48,7 +57,9 @@ class Fit(NamedTuple):
     """`heights[row, ion]` times the row's part of `profile` is its signal.
 
     `amount` scales the consensus spectrum, and `error` is its standard deviation. `agreement` is
-    the cosine of the fitted ions with the consensus, and `purity` the row's share of their signal.
+    the cosine of the fitted ions with the consensus, `purity` the row's share of their signal, and
+    `looked_at` the share of the spectrum that the instrument recorded. The last four are by row
+    and `Plan.ions`: each ion's height and variance when fitted alone, and the signal under it.
     """
 
     amount: Array
@@ -57,32 +68,29 @@ class Fit(NamedTuple):
     stretch: Array
     agreement: Array
     purity: Array
-    saturated: Array
+    looked_at: Array
     heights: Array
     profile: Array
+    own_height: Array
+    own_variance: Array
+    others: Array
+    saturated: Array
 
 
 @kernel
-def fit_rows(
-    signal: Array, baseline: Array, detector: Detector, plan: Plan, order: Array, fit: Fit
-) -> None:
+def fit_rows(scene: Scene, plan: Plan, order: Array, fit: Fit) -> None:
     for row in order:
         profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
         _draw_template(plan, row, fit.apex[row], fit.stretch[row], profile)
-    for _ in range(SWEEPS):
+    for sweep in range(SWEEPS + 1):
         for row in order:
             profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
             ions = plan.ions[row, : _count_ions(plan.ions[row])]
-            data, weight, doubt = _isolate(signal, baseline, detector, plan, row, ions, fit)
+            data, weight, doubt = _isolate(scene, plan, row, ions, fit)
             height, variance = _fit_ions(data, weight, doubt, profile)
-            _combine_ions(plan, row, ions, height, variance, fit)
-            _fit_profile(data, weight, plan, row, ions, variance, fit)
-    for row in order:
-        profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-        ions = plan.ions[row, : _count_ions(plan.ions[row])]
-        data, weight, doubt = _isolate(signal, baseline, detector, plan, row, ions, fit)
-        height, variance = _fit_ions(data, weight, doubt, profile)
-        _combine_ions(plan, row, ions, height, variance, fit)
+            trust = _combine_ions(plan, row, ions, height, variance, fit)
+            if sweep < SWEEPS and fit.looked_at[row] > 0:
+                _fit_profile(data, weight, plan, row, ions, trust, fit)
 
 
 @kernel
@@ -98,7 +106,7 @@ def _draw_template(plan: Plan, row: int, apex: float, stretch: float, shape: Arr
     template = plan.template[row]
     rate = STEPS_IN_WIDTH / (plan.width[row] * np.exp(stretch))
     for t in range(len(shape)):
-        position = APEX_STEP + (plan.first[row] + t - apex) * rate
+        position = APEX_STEP + (plan.times[plan.first[row] + t] - apex) * rate
         shape[t] = 0.0
         if 0 <= position < len(template) - 1:
             step = int(position)
@@ -107,11 +115,11 @@ def _draw_template(plan: Plan, row: int, apex: float, stretch: float, shape: Arr
 
 @kernel
 def _isolate(
-    signal: Array, baseline: Array, detector: Detector, plan: Plan, row: int, ions: Array, fit: Fit
+    scene: Scene, plan: Plan, row: int, ions: Array, fit: Fit
 ) -> tuple[Array, Array, Array]:
     """A row's traces less baseline and neighbours, each point's weight, and each ion's doubts.
 
-    `doubt[n]` holds the variances of the background and of what neighbours leave under the peak.
+    `doubt[n]` holds the variances of the background and of the height, apart from noise.
     """
     first, length = plan.first[row], plan.end[row] - plan.first[row]
     profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
@@ -127,33 +135,53 @@ def _isolate(
                     for t in range(len(target)):
                         target[t] += height * source[t]
     own_total = other_total = 1e-30
-    fit.saturated[row] = False
+    detector, whole = scene.detector, _whole_area(plan, row, fit)
     for n in range(len(ions)):
-        trace, height = plan.trace[row, n], fit.heights[row, ions[n]]
+        ion, height = ions[n], fit.heights[row, ions[n]]
         overlap = norm = 1e-30
-        background = 0.0
+        background = seen = 0.0
+        fit.saturated[row, n] = False
         for t in range(length):
-            others, own = data[n, t], height * profile[t]
-            reading = signal[trace, first + t] if trace >= 0 else 0.0
-            under = baseline[trace, first + t] if trace >= 0 else 0.0
-            if reading == 0:
+            others, own, under = data[n, t], height * profile[t], scene.baseline[ion, first + t]
+            reading = scene.excess[ion, first + t] + under
+            if reading < 1e-3 * detector.threshold:
                 reading = min(own + others, CENSORED_SHARE * detector.threshold)
             level = 0.5 * (reading + own + others + under)
-            noise = detector.constant + detector.shot * level + (SHAPE_ERROR * own) ** 2
+            noise = scene.floors[ion] + detector.shot * level + (SHAPE_ERROR * own) ** 2
             weight[n, t] = 1 / (noise + (NEIGHBOUR_ERROR * others) ** 2)
+            if not scene.seen[ion, first + t]:
+                weight[n, t] *= UNKNOWN_WEIGHT**2
+            else:
+                seen += profile[t] * plan.cycle[first + t]
             if reading >= detector.ceiling:
-                weight[n, t] *= 1e-6
-                fit.saturated[row] |= profile[t] > 0.5
+                weight[n, t] *= UNKNOWN_WEIGHT
+                fit.saturated[row, n] |= profile[t] > 0.5
             data[n, t] = reading - under - others
             overlap += weight[n, t] * profile[t] * others
             norm += weight[n, t] * profile[t] ** 2
             background = max(background, under)
-            own_total += plan.spectrum[row, ions[n]] * profile[t] * own
-            other_total += plan.spectrum[row, ions[n]] * profile[t] * others
-        doubt[n, 0] = 0.1 * detector.constant + (BACKGROUND_ERROR * background) ** 2
+            own_total += plan.spectrum[row, ion] * profile[t] * own
+            other_total += plan.spectrum[row, ion] * profile[t] * others
+        fit.others[row, n] = overlap / norm
+        doubt[n, 0] = 0.1 * scene.floors[ion] + (BACKGROUND_ERROR * background) ** 2
         doubt[n, 1] = (NEIGHBOUR_ERROR * overlap / norm) ** 2
+        if seen <= LEAST_SEEN * whole:
+            doubt[n, 1] = UNSEEN_VARIANCE
     fit.purity[row] = own_total / (own_total + other_total)
     return data, weight, doubt
+
+
+@kernel
+def _whole_area(plan: Plan, row: int, fit: Fit) -> float:
+    """That of the row's profile, with what its template has before and after the run."""
+    area, step = 0.0, plan.width[row] * np.exp(fit.stretch[row]) / STEPS_IN_WIDTH
+    for t in range(plan.end[row] - plan.first[row]):
+        area += fit.profile[plan.offsets[row] + t] * plan.cycle[plan.first[row] + t]
+    if plan.first[row] == 0 or plan.end[row] == len(plan.times):
+        for n in range(plan.template.shape[1]):
+            if not plan.times[0] <= fit.apex[row] + (n - APEX_STEP) * step <= plan.times[-1]:
+                area += plan.template[row, n] * step
+    return area
 
 
 @kernel
@@ -192,53 +220,37 @@ def _fit_ions(data: Array, weight: Array, doubt: Array, profile: Array) -> tuple
                     w[t] /= 1 + square * (1 - min(2 * profile[t], 1.0)) / OUTLIER**2
                 else:
                     y[t] -= background
-            variance[n] = max(misfit / core, 1.0) / precision + doubt[n, 1]
+            variance[n] = min(max(misfit / core, 1.0) / precision + doubt[n, 1], UNSEEN_VARIANCE)
+        height[n] *= variance[n] < UNSEEN_VARIANCE
     return height, variance
 
 
 @kernel
 def _combine_ions(
     plan: Plan, row: int, ions: Array, height: Array, variance: Array, fit: Fit
-) -> None:
-    """The amount that the ions agree on. It starts from their weighted median."""
-    count = len(ions)
-    ratio, spread, weight = np.empty(count), np.empty(count), np.empty(count)
-    drift = np.empty(count)
-    for n in range(count):
-        share = plan.spectrum[row, ions[n]]
-        ratio[n], spread[n] = height[n] / share, variance[n] / share**2
-        drift[n] = RATIO_SCATTER * share**-FAINT_POWER
-    amount = fit.amount[row]
-    for n in range(count):
-        weight[n] = 1 / (spread[n] + (5 * drift[n] * amount) ** 2)
-    least = np.inf
-    for n in range(count):
-        distance = 0.0
-        for m in range(count):
-            distance += weight[m] * abs(ratio[m] - ratio[n])
-        if distance < least:
-            least, amount = distance, ratio[n]
-    total = 1e-300
-    for _ in range(3):
-        total, moment = 1e-300, 0.0
-        for n in range(count):
-            scatter = spread[n] + (drift[n] * amount) ** 2
-            weight[n] = 1 / (scatter + (ratio[n] - amount) ** 2 / OUTLIER**2)
-            total, moment = total + weight[n], moment + weight[n] * ratio[n]
-        amount = moment / total
-    amount = max(amount, 0.0)
-    fit.amount[row], fit.error[row] = amount, 1 / np.sqrt(total)
+) -> Array:
+    """Set the row's amount and heights. Gives each ion's trust, which is low for an outlier."""
+    share, trust = np.empty(len(ions)), np.empty(len(ions))
+    for n in range(len(ions)):
+        share[n] = max(plan.spectrum[row, ions[n]], LEAST_SHARE)
+        fit.own_height[row, n], fit.own_variance[row, n] = height[n], variance[n]
+    amount, fit.error[row] = agreed_amount(height, variance, share, fit.amount[row], trust)
+    fit.amount[row] = amount
     for ion in range(fit.heights.shape[1]):
         fit.heights[row, ion] = amount * plan.spectrum[row, ion]
-    cross = fitted = expected = 1e-300
-    for n in range(count):
-        share = plan.spectrum[row, ions[n]]
-        trust = weight[n] * (drift[n] * amount) ** 2
-        fit.heights[row, ions[n]] = share * max(amount + trust * (ratio[n] - amount), 0.0)
-        cross += np.sqrt(share * max(height[n], 0.0))
-        fitted, expected = fitted + max(height[n], 0.0), expected + share
-        variance[n] = weight[n] * (spread[n] + (drift[n] * amount) ** 2)
-    fit.agreement[row] = cross / np.sqrt(fitted * expected)
+    cross = fitted = expected = total = 1e-300
+    for n in range(len(ions)):
+        drift = (ratio_drift(share[n]) * amount) ** 2
+        pull = trust[n] * drift * (height[n] - amount * share[n])
+        fit.heights[row, ions[n]] = max(amount * share[n] + pull, 0.0)
+        trust[n] *= variance[n] / share[n] ** 2 + drift
+        total += share[n]
+        if variance[n] < UNSEEN_VARIANCE:
+            cross += np.sqrt(share[n] * max(height[n], 0.0))
+            fitted, expected = fitted + max(height[n], 0.0), expected + share[n]
+    fit.agreement[row] = cross / np.sqrt(fitted) / np.sqrt(expected)
+    fit.looked_at[row] = expected / total if expected > LEAST_SHARE else 0.0
+    return trust
 
 
 @kernel
@@ -278,8 +290,9 @@ def _place_template(
         ss = sy = sa = sb = aa = ab = bb = ay = by = 1e-300
         for t in range(length):
             w = 1 / (1 / precision[t] + (0.03 * fit.amount[row]) ** 2 * (shape[t] + 0.01))
-            a = (shape[max(t - 1, 0)] - shape[min(t + 1, length - 1)]) / 2
-            b = a * (plan.first[row] + t - apex)
+            scan = plan.first[row] + t
+            a = (shape[max(t - 1, 0)] - shape[min(t + 1, length - 1)]) / (2 * plan.cycle[scan])
+            b = a * (plan.times[scan] - apex)
             ss, sy = ss + w * shape[t] ** 2, sy + w * shape[t] * trace[t]
             sa, sb = sa + w * shape[t] * a, sb + w * shape[t] * b
             aa, ab, bb = aa + w * a * a, ab + w * a * b, bb + w * b * b

@@ -1,4 +1,4 @@
-"""One sample's column of the table, from its raw signal. This runs in a worker."""
+"""One sample's fit, from its raw signal. This runs in a worker."""
 
 from __future__ import annotations
 
@@ -7,13 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import NO_PEAK, Cells, Profiles, Run, State, Warp, integrate
+from peakloom import NO_PEAK, Acquisition, Cells, Profile, Profiles, Run, State, Warp
 from peakloom_plugins.compiled import Array
+from peakloom_plugins.peak_shapes import even_profile
+from peakloom_plugins.quantifiers.auto.amounts import IonHeights
+from peakloom_plugins.quantifiers.auto.calibration import MassError
 from peakloom_plugins.quantifiers.auto.consensus import TEMPLATE_WIDTHS, Consensus
 from peakloom_plugins.quantifiers.auto.fitting import MOST_LEEWAYS, Fit, Plan, fit_rows
-from peakloom_plugins.traces.baseline import estimate_baseline
-from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.quantifiers.rows import MEASURES
+from peakloom_plugins.traces.channels import channels_for
+from peakloom_plugins.traces.detector import Detector, noise_floors
 from peakloom_plugins.traces.matrix import Traces, trace_ions
+from peakloom_plugins.traces.scene import scene_of
 from peakloom_plugins.traces.skew import remove_skew
 from peakloom_plugins.traces.traits import Traits, learn_run, local_widths
 
@@ -23,12 +28,14 @@ LEEWAY_WIDTHS = 0.1
 LEAST_THRESHOLDS = 1.2  # a lower base peak is lost in the flicker at the threshold
 BURIED_POWER = 8  # the limit doubles only for a compound that is deeply buried
 LEAST_AGREEMENT = 0.6  # of a backfilled cell's ions with the consensus
+LEAST_LOOKED_AT = 0.25  # of a spectrum, for its compound to be called absent
 
 
 class Known(NamedTuple):
     """What is known of a sample before the fit. Arrays are by row, with NaN for no peak.
 
-    `shapes` has a template for each row whose peak here is deformed, as by overloading.
+    `shapes` has a template for each row whose peak here is deformed, as by overloading, and
+    `spectra` a spectrum for each whose peak here is labelled otherwise than the consensus.
     """
 
     peak: Array
@@ -36,61 +43,86 @@ class Known(NamedTuple):
     width: Array
     height: Array
     shapes: Mapping[int, Array]
+    spectra: Mapping[int, Array]
     warp: Warp
+    mass_error: MassError
     estimates: Mapping[str, float]
 
 
 class Job(NamedTuple):
-    """What all samples share. `scale` is each row's quantifier ion against its base peak."""
+    """What all samples share."""
 
     rows: Consensus
-    scale: Array
     scatter_seconds: Array
+    mass_tolerance: float | None
     detection_limit: float
 
 
-def measure(job: Job, run: Run, known: Known) -> tuple[Cells, Profiles]:
-    traces = trace_ions(run)
+class Column(NamedTuple):
+    """A sample's cells before they are scaled: `shapes` and the heights are for an amount of 1."""
+
+    cells: Cells
+    shapes: Profiles
+    ions: IonHeights
+
+
+def measure(job: Job, run: Run | None, known: Known) -> Column:
+    acquisition = None if run is None else Acquisition.of(run)
+    if not (acquisition and acquisition.groups and len(acquisition.run) >= LEAST_SCANS):
+        return _not_looked_at(job.rows)
+    mass = known.mass_error.read(job.rows.mass)
+    traces = trace_ions(acquisition, channels_for(acquisition.run, mass, job.mass_tolerance))
     traits = Traits.from_estimates(known.estimates) or learn_run(traces)[0]
-    remove_skew(traces.signal, traces.mass, traits.skew, traits.detector)
-    job = job._replace(rows=_with_own_shapes(job.rows, known))
+    floors = noise_floors(traces.signal, traits.detector)
+    remove_skew(traces, traits.sweep, traits.detector)
+    job = job._replace(rows=_as_in_sample(job.rows, known))
     plan = _lay_out(job, traces, known)
-    width_scans = local_widths(np.sort(plan.expected), plan.width, len(run))
-    baseline = estimate_baseline(traces.signal, width_scans, traits.detector)
+    widths = local_widths(np.sort(traces.scan_at(plan.expected)), plan.width, traces)
+    scene = scene_of(traces, widths, traits.detector, floors)
     fit = _first_guess(job.rows, plan, known)
-    order = np.lexsort((-job.rows.height, -fit.amount))
-    fit_rows(traces.signal, baseline, traits.detector, plan, order, fit)
-    return _column(job, traces, known, plan, fit, _stands_out(job, plan, fit, traits.detector))
+    fit_rows(scene, plan, np.lexsort((-job.rows.height, -fit.amount)), fit)
+    return _column(job, known, plan, fit, _stands_out(job, plan, fit, traits.detector))
 
 
-def _with_own_shapes(rows: Consensus, known: Known) -> Consensus:
-    template, width = rows.template.copy(), rows.width.copy()
+def _not_looked_at(rows: Consensus) -> Column:
+    count, nothing = len(rows.rt), np.zeros(rows.ions.shape, np.float32)
+    cells = Cells(
+        state=np.full(count, State.MISSING),
+        peak=np.full(count, NO_PEAK),
+        **dict.fromkeys(MEASURES, np.full(count, np.nan)),  # type: ignore[arg-type]
+    )
+    ions = IonHeights(np.zeros(count), nothing, nothing, nothing, nothing > 0)
+    return Column(cells, Profiles.of([None] * count), ions)
+
+
+def _as_in_sample(rows: Consensus, known: Known) -> Consensus:
+    template, width, spectrum = rows.template.copy(), rows.width.copy(), rows.spectrum.copy()
     for row, shape in known.shapes.items():
         template[row], width[row] = shape, known.width[row]
-    return rows._replace(template=template, width=width)
+    for row, own in known.spectra.items():
+        spectrum[row] = own
+    return rows._replace(template=template, width=width, spectrum=spectrum)
 
 
 def _lay_out(job: Job, traces: Traces, known: Known) -> Plan:
-    rows, scans = job.rows, len(traces.rt_seconds)
-    found = known.peak != NO_PEAK
-    expected = traces.scan_at(np.where(found, known.rt, known.warp.restore(rows.rt)))
-    around = traces.seconds_at(np.clip(expected, 2, scans - 3)[:, None] + [-2, 2])
-    scan_seconds = np.maximum(np.diff(around).ravel() / 4, traces.scan_seconds / 10)
-    width = np.maximum(rows.width / scan_seconds, 1.0)
-    leeway = np.hypot(LEEWAY_WIDTHS * width, np.where(found, 0, job.scatter_seconds / scan_seconds))
+    rows, times, found = job.rows, traces.rt_seconds, known.peak != NO_PEAK
+    expected = np.where(found, known.rt, known.warp.restore(rows.rt))
+    width = np.maximum(rows.width, traces.cycle_at(traces.scan_at(expected)))
+    leeway = np.hypot(LEEWAY_WIDTHS * width, np.where(found, 0, job.scatter_seconds))
 
     inside = rows.template > 0
     front = -TEMPLATE_WIDTHS[inside.argmax(axis=1)] + MARGIN_WIDTHS
     tail = TEMPLATE_WIDTHS[::-1][inside[:, ::-1].argmax(axis=1)] + MARGIN_WIDTHS
-    broader = np.clip(np.nan_to_num(known.width / rows.width), 1, 2)
-    first = np.maximum(expected - front * width * broader - 1, 0).astype(np.int64)
-    end = np.minimum(expected + tail * width * broader + 3, scans).astype(np.int64)
+    reach = width * np.clip(np.nan_to_num(known.width / rows.width), 1, 2)
+    first = np.clip(np.searchsorted(times, expected - front * reach) - 2, 0, len(times) - 2)
+    end = np.clip(np.searchsorted(times, expected + tail * reach) + 2, first + 2, len(times))
 
     return Plan(
+        times=times,
+        cycle=np.gradient(times),
         spectrum=rows.spectrum,
         template=rows.template,
         ions=rows.ions,
-        trace=traces.channels.of(rows.mass)[rows.ions],
         width=width,
         expected=expected,
         leeway=leeway,
@@ -112,9 +144,13 @@ def _first_guess(rows: Consensus, plan: Plan, known: Known) -> Fit:
         stretch=np.clip(np.nan_to_num(np.log(known.width / rows.width)), -0.5, 0.5),
         agreement=np.zeros(count),
         purity=np.zeros(count),
-        saturated=np.zeros(count, bool),
+        looked_at=np.zeros(count),
         heights=(rows.spectrum * amount[:, None]).astype(np.float32),
         profile=np.zeros(plan.offsets[-1]),
+        own_height=np.zeros(rows.ions.shape, np.float32),
+        own_variance=np.zeros(rows.ions.shape, np.float32),
+        others=np.zeros(rows.ions.shape, np.float32),
+        saturated=np.zeros(rows.ions.shape, bool),
     )
 
 
@@ -128,34 +164,16 @@ def _stands_out(job: Job, plan: Plan, fit: Fit, detector: Detector) -> Array:
     return clear & (fit.amount >= LEAST_THRESHOLDS * detector.threshold)
 
 
-def _column(
-    job: Job, traces: Traces, known: Known, plan: Plan, fit: Fit, backfilled: Array
-) -> tuple[Cells, Profiles]:
-    times, found = traces.rt_seconds, known.peak != NO_PEAK
-    snr = fit.amount / fit.error
-    present = (fit.amount > 0) & (found | backfilled)
-    sought = known.warp.restore(job.rows.rt)
-    recorded = (sought > times[0] - job.rows.width) & (sought < times[-1] + job.rows.width)
-    present &= found | recorded
-    state = np.where(recorded, State.ABSENT, State.MISSING)
+def _column(job: Job, known: Known, plan: Plan, fit: Fit, backfilled: Array) -> Column:
+    found, sought = known.peak != NO_PEAK, known.warp.restore(job.rows.rt)
+    shapes = [
+        _shape(plan, fit, row) if wanted else None
+        for row, wanted in enumerate((fit.amount > 0) & (fit.looked_at > 0) & (found | backfilled))
+    ]
+    present = np.array([shape is not None for shape in shapes])
+    state = np.where(fit.looked_at >= LEAST_LOOKED_AT, State.ABSENT, State.MISSING)
     state = np.where(present, np.where(found, State.DETECTED, State.BACKFILLED), state)
-
-    lengths = plan.end - plan.first
-    intensity = fit.profile * np.repeat(fit.amount * job.scale, lengths)
-    scan = np.arange(len(intensity)) + np.repeat(plan.first - plan.offsets[:-1], lengths)
-    low = np.minimum.reduceat(np.where(intensity > 0, scan - 1, len(times)), plan.offsets[:-1])
-    high = np.maximum.reduceat(np.where(intensity > 0, scan + 1, 0), plan.offsets[:-1])
-    step = (times[plan.end - 1] - times[plan.first]) / np.maximum(lengths - 1, 1)
-    step = np.maximum(step, traces.scan_seconds / 10)
-    profiles = Profiles(
-        first_seconds=times[plan.first],
-        step_seconds=step,
-        offsets=np.concatenate([[0], np.cumsum(lengths * present)]),
-        intensity=intensity[np.repeat(present, lengths)],
-    )
-    start = times[plan.first] + step * np.maximum(low - plan.first, 0)
-    end = times[plan.first] + step * np.minimum(high - plan.first, lengths - 1)
-    apex = traces.seconds_at(fit.apex)
+    profiles = Profiles.of(shapes)
 
     def shown(values: Array) -> Array:
         return np.where(present, values, np.nan)
@@ -163,17 +181,27 @@ def _column(
     cells = Cells(
         state=state,
         peak=np.where(present, known.peak, NO_PEAK),
-        rt_seconds=shown(apex),
-        area=integrate(profiles, start, end),
-        height=shown(np.maximum.reduceat(intensity, plan.offsets[:-1])),
-        start_seconds=shown(start),
-        end_seconds=shown(end),
+        rt_seconds=shown(fit.apex),
+        area=np.full(len(state), np.nan),
+        height=shown(np.maximum.reduceat(fit.profile, plan.offsets[:-1])),
+        start_seconds=profiles.first_seconds,
+        end_seconds=profiles.first_seconds
+        + profiles.step_seconds * (np.diff(profiles.offsets) - 1),
         quality={
-            "signal_to_noise": np.where(state != State.MISSING, snr, np.nan),
+            "signal_to_noise": np.where(state != State.MISSING, fit.amount / fit.error, np.nan),
             "fit": shown(fit.agreement),
             "purity": shown(fit.purity),
-            "retention_residual_seconds": shown(apex - sought),
-            "saturated": shown(fit.saturated),
+            "retention_residual_seconds": shown(fit.apex - sought),
+            "saturated": shown(fit.saturated.any(axis=1)),
         },
     )
-    return cells, profiles
+    ions = IonHeights(fit.amount, fit.own_height, fit.own_variance, fit.others, fit.saturated)
+    return Column(cells, profiles, ions)
+
+
+def _shape(plan: Plan, fit: Fit, row: int) -> Profile | None:
+    profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
+    if not len(inside := np.flatnonzero(profile)):
+        return None
+    scans = slice(max(inside[0] - 1, 0), inside[-1] + 2)
+    return even_profile(plan.times[plan.first[row] : plan.end[row]][scans], profile[scans])

@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from peakloom import (
-    NO_PEAK,
-    Alignment,
-    Cells,
-    Context,
-    Feature,
-    FeatureTable,
-    Profiles,
-    Run,
-    State,
-    Study,
-)
+from peakloom import NO_PEAK, Acquisition, Alignment, Context, FeatureTable, Spectrum, Study
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.peak_shapes import width_seconds
 from peakloom_plugins.quantifiers import rows as plain
 from peakloom_plugins.quantifiers.auto import Settings
+from peakloom_plugins.quantifiers.auto.calibration import MassError, mass_errors, recalibrated
+from peakloom_plugins.quantifiers.auto.clusters import relabelled_peaks
 from peakloom_plugins.quantifiers.auto.consensus import (
     Consensus,
-    choose_ions,
     template_of,
+    with_ions,
+    with_variants,
 )
 from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, Job, Known, measure
-from peakloom_plugins.quantifiers.auto.selection import settle_rows, without_twins
+from peakloom_plugins.quantifiers.auto.selection import Rows, settle_rows, without_twins
+from peakloom_plugins.quantifiers.auto.tabulating import tabulate
+from peakloom_plugins.traces.channels import find_channels
 from peakloom_plugins.traces.matrix import trace_ions
 from peakloom_plugins.traces.traits import Traits, learn_run
 
@@ -48,31 +43,56 @@ def quantify(
                 "peak's own. Areas from different programs may be on different scales."
             )
         return plain.table_of_peaks(study, without_twins(study, alignment))
-    traits = _typical_traits(study)
-    settled = settle_rows(study, alignment, traits, settings.keep_weak_rows)
-    if settled is None:
+    traits, errors = _typical_traits(study), [MassError()] * len(study.samples)
+    if traits and traits.mass_tolerance:
+        errors, tolerance = mass_errors(study, alignment.members)
+        study = recalibrated(study, errors)
+        traits = traits._replace(mass_tolerance=max(traits.mass_tolerance, tolerance))
+    settled = traits and settle_rows(study, alignment, traits, settings.keep_weak_rows)
+    if not (traits and settled):
         return plain.table_of_peaks(study, replace(alignment, members=alignment.members[:0]))
-    members = settled.members
-    rows, quantifier = choose_ions(
-        settled.consensus, traits.detector.constant, traits.detector.shot
+    alignment = replace(alignment, members=settled.members)
+    tolerance_of_ions = traits.mass_tolerance
+    rows, variants = with_variants(settled.consensus, _variants(study, settled), tolerance_of_ions)
+    rows = with_ions(rows, variants, traits.detector)
+    scatter = _retention_scatter(study, alignment, rows)
+    job = Job(rows, scatter, traits.mass_tolerance, settings.detection_limit)
+    known = (
+        _known_of(study, alignment, rows, variants, sample, error)
+        for sample, error in enumerate(errors)
     )
-    alignment = replace(alignment, members=members)
-    scale = rows.spectrum[np.arange(len(members)), quantifier]
-    job = Job(rows, scale, _retention_scatter(study, alignment, rows), settings.detection_limit)
-    known = (_known_of(study, alignment, rows, sample) for sample in range(len(study.samples)))
-    columns, profiles = zip(*context.map_runs(partial(_measure, job), study, known), strict=True)
-    features = list(map(_with_quantifier, settled.features, rows.mass[quantifier]))
-    return _without_empty_rows(FeatureTable.from_columns(study.names, features, columns, profiles))
+    columns = list(context.map_runs(partial(measure, job), study, known))
+    return tabulate(study.names, settled.features, rows, columns)
 
 
-def _typical_traits(study: Study) -> Traits:
-    """Those of the sample with the most peaks."""
+def _typical_traits(study: Study) -> Traits | None:
+    """Those of the sample with the most peaks, with a tolerance that suits every run's masses."""
     richest = int(np.argmax([len(peaks) for peaks in study.peak_lists]))
-    if traits := Traits.from_estimates(study.peak_lists[richest].estimates):
-        return traits
+    known = [Traits.from_estimates(peaks.estimates) for peaks in study.peak_lists]
+    if traits := known[richest]:
+        lists = zip(known, study.peak_lists, strict=True)
+        tolerances = [each.mass_tolerance or np.inf for each, peaks in lists if each and len(peaks)]
+        return traits._replace(mass_tolerance=None if np.inf in tolerances else max(tolerances))
     run = study.runs[richest]
     assert run is not None
-    return learn_run(trace_ions(run))[0]
+    acquisition = Acquisition.of(run)
+    if len(acquisition.run) < LEAST_SCANS or not acquisition.groups:
+        return None
+    return learn_run(trace_ions(acquisition, find_channels(acquisition.run)))[0]
+
+
+def _variants(study: Study, rows: Rows) -> dict[tuple[int, int], Spectrum]:
+    """By row and sample, the spectra that are labelled otherwise than their row's."""
+    found = {}
+    for row, peaks in enumerate(plain.peaks_in_rows(study, rows.members)):
+        samples, consensus = (
+            np.flatnonzero(rows.members[row] != NO_PEAK),
+            rows.features[row].spectrum,
+        )
+        for n in relabelled_peaks(peaks, consensus) if consensus else ():
+            if spectrum := peaks[n].spectrum:
+                found[row, int(samples[n])] = spectrum
+    return found
 
 
 def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> Array:
@@ -84,7 +104,14 @@ def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> A
     return bounded
 
 
-def _known_of(study: Study, alignment: Alignment, rows: Consensus, sample: int) -> Known:
+def _known_of(
+    study: Study,
+    alignment: Alignment,
+    rows: Consensus,
+    variants: Mapping[tuple[int, int], Array],
+    sample: int,
+    error: MassError,
+) -> Known:
     peaks, column = study.peak_lists[sample], alignment.members[:, sample]
     widths = np.array([*map(width_seconds, peaks), np.nan])
     rt, height = (
@@ -98,34 +125,6 @@ def _known_of(study: Study, alignment: Alignment, rows: Consensus, sample: int) 
         if (peak := peaks[column[row]]).profile
         and peak.quality.get("signal_to_noise", 0) > SURE_SHAPE_SNR
     }
-    return Known(column, rt, width, height, shapes, alignment.warps[sample], peaks.estimates)
-
-
-def _measure(job: Job, run: Run | None, known: Known) -> tuple[Cells, Profiles]:
-    if run is not None and len(run) >= LEAST_SCANS and np.median(np.diff(run.rt_seconds)) > 0:
-        return measure(job, run, known)
-    unknown = np.full(len(known.peak), np.nan)
-    cells = Cells(
-        state=np.full(len(unknown), State.MISSING),
-        peak=np.full(len(unknown), NO_PEAK),
-        **dict.fromkeys(plain.MEASURES, unknown),  # type: ignore[arg-type]
-    )
-    return cells, Profiles.of([None] * len(unknown))
-
-
-def _with_quantifier(feature: Feature, mass: float) -> Feature:
-    assert feature.spectrum is not None
-    mz = feature.spectrum.mz
-    return replace(feature, quant_mz=float(mz[np.abs(mz - mass).argmin()]))
-
-
-def _without_empty_rows(table: FeatureTable) -> FeatureTable:
-    kept = np.flatnonzero((table.cells.state == State.DETECTED).any(axis=1)).tolist()
-    arrays = {name: getattr(table.cells, name)[kept] for name in ("state", "peak", *plain.MEASURES)}
-    quality = {name: values[kept] for name, values in table.cells.quality.items()}
-    return replace(
-        table,
-        features=tuple(table.features[row] for row in kept),
-        cells=Cells(**arrays, quality=quality),
-        profiles=table.profiles and [table.profiles[row] for row in kept],
-    )
+    spectra = {row: variants[row, sample] for row in range(len(rt)) if (row, sample) in variants}
+    warp = alignment.warps[sample]
+    return Known(column, rt, width, height, shapes, spectra, warp, error, peaks.estimates)

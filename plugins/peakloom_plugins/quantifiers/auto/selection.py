@@ -44,7 +44,7 @@ def settle_rows(study: Study, alignment: Alignment, traits: Traits, keep_weak: b
     """The rows to measure, with twins merged; None if there are none."""
     peaks = plain.peaks_in_rows(study, alignment.members)
     believed = [keep_weak or _is_believable(row, len(study.samples)) for row in peaks]
-    describe = _Describer(study, alignment, traits.width_seconds, traits.accurate)
+    describe = _Describer(study, alignment, traits.width_seconds, traits.mass_tolerance)
     if (rows := describe(alignment.members[np.array(believed, bool)])) is None:
         return None
     if (rows := describe(_merge_twins(study, rows))) is None or keep_weak:
@@ -60,7 +60,7 @@ def without_twins(study: Study, alignment: Alignment) -> Alignment:
     widths = [width_seconds(peak) for peaks in study.peak_lists for peak in peaks if peak.profile]
     if 2 * len(widths) <= sum(map(len, study.peak_lists)):
         return alignment
-    rows = _Describer(study, alignment, float(np.nanmedian(widths)), False)(alignment.members)
+    rows = _Describer(study, alignment, float(np.nanmedian(widths)), None)(alignment.members)
     if rows is None:
         return alignment
     judged = {row.tobytes() for row in rows.members}
@@ -72,10 +72,10 @@ class _Describer:
     """Remembers each row's description, since most rows come through every step unchanged."""
 
     def __init__(
-        self, study: Study, alignment: Alignment, usual_width: float, accurate: bool
+        self, study: Study, alignment: Alignment, usual_width: float, tolerance: float | None
     ) -> None:
         self._study, self._alignment = study, alignment
-        self._usual_width, self._accurate = usual_width, accurate
+        self._usual_width, self._tolerance = usual_width, tolerance
         self._known: dict[bytes, tuple[Feature, Shape, float] | None] = {}
 
     def __call__(self, members: Array) -> Rows | None:
@@ -91,11 +91,11 @@ class _Describer:
         order, features, shapes, reach = zip(
             *sorted(described, key=lambda d: d[1].rt_seconds), strict=True
         )
-        consensus = build_consensus(features, shapes, self._accurate)
+        consensus = build_consensus(features, shapes, self._tolerance)
         return Rows(list(features), consensus, members[list(order)], np.array(reach))
 
     def _describe(self, peaks: list[Peak], time: float) -> tuple[Feature, Shape, float] | None:
-        feature = plain.feature_of(peaks, time, accurate=self._accurate) if peaks else None
+        feature = plain.feature_of(peaks, time, tolerance=self._tolerance) if peaks else None
         if not (feature and feature.spectrum):
             return None
         shape = shape_of(peaks, self._usual_width)

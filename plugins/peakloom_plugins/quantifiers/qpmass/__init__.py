@@ -54,6 +54,7 @@ class Settings(IonSettings):
 class QpmassQuantifier(Quantifier[Settings]):
     name = "qpmass"
     summary = "QPMASS: the area of each row's best separated ion, with backfill"
+    version = "2"
     settings = Settings
     needs = frozenset({Need.SPECTRA, Need.RAW_SIGNAL})
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from peakloom import Run, nominal_mass
+from peakloom import Acquisition, Run, nominal_mass
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.quantifiers.qpmass import Settings
 from peakloom_plugins.traces.matrix import bin_traces
@@ -44,10 +44,11 @@ class Chromatograms(NamedTuple):
 
 def raw_chromatograms(run: Run | None) -> Chromatograms | None:
     """None where there is too little of a run to hold a peak."""
+    run = None if run is None else Acquisition.of(run).run
     if run is None or len(run) < LEAST_SCANS or not len(run.mz):
         return None
-    traces = bin_traces(run)
-    raw = Chromatograms(run.rt_seconds, nominal_mass(traces.mass), traces.signal, np.empty((0, 0)))
+    mass, signal = bin_traces(run)
+    raw = Chromatograms(run.rt_seconds, nominal_mass(mass), signal, np.empty((0, 0)))
     return raw if raw.scan_seconds > 0 else None
 
 

@@ -1,0 +1,59 @@
+"""The amount that a compound's ions agree on, given the share that each should have."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom_plugins.compiled import Array, kernel
+
+RATIO_SCATTER = 0.02  # of the base peak's share of a compound's signal, from run to run
+FAINT_POWER = 0.3  # fainter ions vary more, since detectors are least linear near their threshold
+OUTLIER = 2.5  # deviations
+UNSEEN_VARIANCE = 1e30  # of an ion that the instrument did not look at
+
+
+@kernel
+def ratio_drift(share: float) -> float:
+    """By how much an ion of this share of the base peak usually differs between runs."""
+    return float(RATIO_SCATTER * share**-FAINT_POWER)
+
+
+@kernel
+def agreed_amount(
+    height: Array, variance: Array, share: Array, guess: float, weight: Array
+) -> tuple[float, float]:
+    """The base peak's height and its deviation. It starts from the ions' weighted median.
+
+    Each ion's final `weight` is filled in, as the inverse variance of the amount that it implies.
+    """
+    count = len(height)
+    ratio, spread, drift = np.empty(count), np.empty(count), np.empty(count)
+    for n in range(count):
+        ratio[n], spread[n] = height[n] / share[n], variance[n] / share[n] ** 2
+        drift[n] = ratio_drift(share[n])
+        weight[n] = 1 / (spread[n] + (5 * drift[n] * guess) ** 2)
+    least, amount = np.inf, guess
+    for n in range(count):
+        distance = 0.0
+        for m in range(count):
+            distance += weight[m] * abs(ratio[m] - ratio[n])
+        if distance < least:
+            least, amount = distance, ratio[n]
+    total = 1e-300
+    for _ in range(3):
+        total, moment = 1e-300, 0.0
+        for n in range(count):
+            scatter = spread[n] + (drift[n] * amount) ** 2
+            weight[n] = 1 / (scatter + (ratio[n] - amount) ** 2 / OUTLIER**2)
+            total, moment = total + weight[n], moment + weight[n] * ratio[n]
+        amount = moment / total
+    return max(amount, 0.0), 1 / np.sqrt(total)
+
+
+@kernel
+def agreed_amounts(height: Array, variance: Array, share: Array, guess: Array) -> Array:
+    """For each of several cells, whose arrays are `[cell, ion]`."""
+    amounts, weight = np.empty(len(height)), np.empty(len(share))
+    for cell in range(len(height)):
+        amounts[cell] = agreed_amount(height[cell], variance[cell], share, guess[cell], weight)[0]
+    return amounts

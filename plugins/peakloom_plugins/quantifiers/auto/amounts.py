@@ -1,0 +1,110 @@
+"""From every sample's ion heights: each row's quantifier ion, and each cell's height on it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from peakloom_plugins.compiled import Array
+from peakloom_plugins.quantifiers.auto.agreement import (
+    FAINT_POWER,
+    RATIO_SCATTER,
+    UNSEEN_VARIANCE,
+    agreed_amounts,
+)
+from peakloom_plugins.quantifiers.auto.clusters import cluster_matrix, departure, is_relabelled
+
+SURE = 3.0  # deviations
+# What each fault of a quantifier ion is taken to cost, as a relative error of its area.
+NEIGHBOUR_COST = 0.3  # for all of its signal being a neighbour's
+COMMON_COST = 0.15  # for every compound having it, as the silyl ions 73 and 147
+SATURATION_COST = 0.3
+UNSEEN_COST = 10.0
+MAJOR_SHARE = 0.2  # of the base peak
+FEW_ROWS = 10  # so few cannot show an ion to be common
+MOST_DRIFT = 0.25  # a quantifier ion that exceeds the other ions by more has something under it
+
+
+class IonHeights(NamedTuple):
+    """One row's cells that hold its compound. All but `amount` are `[cell, ion]`.
+
+    `amount` is the base peak's height in the fit, and `others` the neighbours' signal under it.
+    """
+
+    amount: Array
+    height: Array
+    variance: Array
+    others: Array
+    saturated: Array
+
+
+class Amounts(NamedTuple):
+    """`height` is each cell's on the ion `quantifier`, and `departure` its spectrum's from `share`.
+
+    If the row is `relabelled`, heights follow the sum of that ion's whole cluster.
+    """
+
+    quantifier: int
+    height: Array
+    share: Array
+    departure: Array
+    relabelled: bool
+
+
+def commonness(spectrum: Array) -> Array:
+    """For each mass, the share of the other rows in which it is a major ion."""
+    others = np.maximum((spectrum >= MAJOR_SHARE).sum(axis=0) - 1, 0)
+    return np.asarray(others / max(len(spectrum) - 1, FEW_ROWS))
+
+
+def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) -> Amounts:
+    """`share` is the consensus for each ion, with a base peak of 1."""
+    seen = cells.variance < UNSEEN_VARIANCE / 2
+    height, expected = np.maximum(cells.height, 0) * seen, share * seen
+    doubt = SURE * np.sqrt(cells.variance) * seen
+    moved = departure(height, doubt, expected)
+    clear = np.maximum(height - doubt, 0) / np.maximum(height.max(axis=1, keepdims=True), 1e-30)
+    clusters = cluster_matrix(mass, np.maximum(share, clear.max(axis=0)))
+    if not is_relabelled(height, doubt, expected, clusters).any():
+        ion, amount = _quantify(cells, share, common)
+        return Amounts(ion, amount * share[ion], share, moved, relabelled=False)
+    sums = IonHeights(
+        cells.amount,
+        cells.height * seen @ clusters,
+        np.minimum(cells.variance * (share > RATIO_SCATTER) @ clusters, UNSEEN_VARIANCE)
+        + cells.variance * seen * (share <= RATIO_SCATTER) @ clusters,
+        cells.others @ clusters,
+        cells.saturated @ clusters > 0,
+    )
+    cluster_share = share @ clusters
+    typical_common = common * share @ clusters / cluster_share
+    cluster, amount = _quantify(sums, cluster_share, typical_common)
+    ion = int((share * clusters[:, cluster]).argmax())
+    return Amounts(ion, amount * share[ion], share, moved, relabelled=True)
+
+
+def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[int, Array]:
+    """The quantifier ion, and the amounts: what all ions agree on, unless that ion disputes it."""
+    amount = agreed_amounts(cells.height, cells.variance, share, cells.amount)
+    amount = np.where(amount > 0, amount, cells.amount)
+    expected = amount[:, None] * share
+    drift = RATIO_SCATTER * (share / share.max()) ** -FAINT_POWER
+    noise, excess = np.sqrt(cells.variance) / expected, cells.height / expected - 1
+    seen = cells.variance < UNSEEN_VARIANCE / 2
+    unexplained = np.maximum(np.abs(excess) - 2 * noise, 0) * seen
+    cost = (
+        np.median(np.minimum(noise, UNSEEN_COST), axis=0) ** 2
+        + drift**2
+        + np.mean(np.minimum(unexplained, 1) ** 2, axis=0)
+        + (NEIGHBOUR_COST * np.median(cells.others / (cells.others + expected), axis=0)) ** 2
+        + (COMMON_COST * common) ** 2
+        + SATURATION_COST**2 * cells.saturated.mean(axis=0)
+        + UNSEEN_COST**2 * (~seen).mean(axis=0)
+    )
+    ion = int(cost.argmin())
+    own = excess[:, ion]
+    surprise = own**2 / (noise[:, ion] ** 2 + drift[ion] ** 2) / SURE**2
+    believed = surprise**2 / (1 + surprise**2) / (1 + (np.maximum(own, 0) / MOST_DRIFT) ** 8)
+    usable = seen[:, ion] & ~cells.saturated[:, ion] & (own > -1)
+    return ion, amount * (1 + own * believed * usable)
