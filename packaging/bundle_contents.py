@@ -85,7 +85,7 @@ def own_data() -> list[tuple[str, str]]:
     wanted = [f for f in package.files or () if f.name in ("METADATA", "entry_points.txt")]
     data = [(str(file.locate()), str(file.parent)) for file in wanted]
     host = ROOT / "app" / "peakloom"
-    data += [(str(host / "templates"), "peakloom/templates")]
+    data += [(str(host / "extensions" / "templates"), "peakloom/extensions/templates")]
     return [*data, (str(host / "gui" / "icon.svg"), "peakloom/gui")]
 
 

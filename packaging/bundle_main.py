@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from peakloom.cli import main
-from peakloom.workflow.home import cache_folder
+from peakloom.extensions.user_folders import cache_folder
 
 
 def point_to_qt(contents: Path) -> None:

@@ -49,3 +49,10 @@ def study(tmp_path, monkeypatch):
 
     install_toys(monkeypatch)
     return ToyStudy(tmp_path)
+
+
+@pytest.fixture
+def recorder():
+    from support.toy_study import Recorder
+
+    return Recorder()

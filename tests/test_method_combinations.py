@@ -9,7 +9,7 @@ from support.toy_study import Recorder
 
 import peakloom
 from peakloom import Aligner, Need, Processor, Quantifier, Reviser
-from peakloom.workflow.registry import Registry
+from peakloom.extensions.registry import Registry
 from peakloom_example.runs import Elution, Instrument, simulate_scans, write_andi
 
 REGISTRY = Registry.installed()

@@ -8,9 +8,9 @@ from support import toy_plugins as toys
 from support.toy_study import ToyStudy
 
 import peakloom as pl
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Plugin
 from peakloom.testing import check_plugin
-from peakloom.workflow.registry import Registry
 from peakloom_example.study import make_example
 
 CALLS = itertools.count()

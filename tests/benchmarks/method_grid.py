@@ -8,7 +8,7 @@ from pathlib import Path
 import harness
 
 from peakloom import Aligner, Need, Processor
-from peakloom.workflow.registry import Registry
+from peakloom.extensions.registry import Registry
 
 DEFAULT = "auto"
 QPMASS = "--aligner", "qpmass", "--quantifier", "qpmass"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from peakloom.workflow.contract import KINDS
+from peakloom.extensions.contract import KINDS
 from peakloom_example.study import make_example
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "plugins.md").read_text("utf-8")

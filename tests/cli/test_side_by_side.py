@@ -4,8 +4,8 @@ import json
 import pytest
 
 from peakloom import Step
-from peakloom.workflow import registry
-from peakloom.workflow.plugin_list import changed_settings
+from peakloom.extensions import registry
+from peakloom.extensions.plugin_list import changed_settings
 
 
 @pytest.fixture

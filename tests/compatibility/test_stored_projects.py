@@ -45,7 +45,7 @@ def assert_holds(seen, recorded, place):
 
 
 def test_every_result_and_every_step_of_its_history_is_as_recorded(project, monkeypatch):
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", lambda group: [])
+    monkeypatch.setattr("peakloom.extensions.registry.entry_points", lambda group: [])
     recorded = json.loads(gzip.decompress((HERE / f"{project.stem}.json.gz").read_bytes()))
     assert_holds(recorded_views(project), recorded, project.name)
 

@@ -67,7 +67,7 @@ def opened(study, window, settle, monkeypatch):
     groups = {"s1": "control", "s2": "treated", "s10": "control"}
     study.run(samples=study.sheet(*({"name": n, "group": g} for n, g in groups.items())))
     shutil.rmtree(study.runs)
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", lambda group: [])
+    monkeypatch.setattr("peakloom.extensions.registry.entry_points", lambda group: [])
     window.open_project(study.project)
     settle()
     return window

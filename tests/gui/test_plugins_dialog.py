@@ -2,8 +2,8 @@ import sys
 
 from PyQt5.QtCore import Qt
 
+from peakloom.extensions.plugin_switches import disabled_plugins
 from peakloom.gui.plugins_dialog import PluginsDialog
-from peakloom.workflow.plugin_switches import disabled_plugins
 
 
 def test_origins_versions_and_errors_are_shown_and_plugins_switched(

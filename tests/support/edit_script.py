@@ -1,10 +1,10 @@
 """A day's curation of the small example study, with every kind of edit that a project stores."""
 
 import peakloom as pl
+from peakloom.analysis.settings import SearchSettings
 from peakloom.workflow import ladder_editing, libraries, remaking, remembering, sample_edits
 from peakloom.workflow.curation import cells, groups, labels
 from peakloom.workflow.curation.editing import edit, redo, undo
-from peakloom.workflow.steps import SearchSettings
 
 FIRST, SECOND = "simulated_control_1", "simulated_treated_1"
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import openpyxl
 
-from peakloom.workflow.methods import Settings
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import Registry
 from peakloom.workflow.reading import Reader
-from peakloom.workflow.registry import Registry
 
 registry = functools.cache(Registry.installed)
 

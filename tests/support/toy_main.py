@@ -1,7 +1,7 @@
 """`python -m support.toy_main` is the command line with the toys as its only plugins."""
 
 from peakloom.cli import main
-from peakloom.workflow import registry
+from peakloom.extensions import registry
 from support.toy_plugins import ENTRY_POINT
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import json
 
 import peakloom
-from peakloom.workflow import registry
+from peakloom.extensions import registry
 from support.toy_plugins import ENTRY_POINT
 
 # Time, m/z and height. The second compound is too weak to be found in s2, and s10 lacks the third.

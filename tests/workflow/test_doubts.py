@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import peakloom as pl
+from peakloom.analysis.likeness import correlations
 from peakloom.workflow.curation import doubts
-from peakloom.workflow.curation.likeness import correlations
 
 SPECTRUM = pl.Spectrum([73.0, 147.0, 205.0], [900.0, 400.0, 100.0])
 

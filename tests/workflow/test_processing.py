@@ -114,7 +114,7 @@ def test_without_its_raw_files_a_project_exports_the_same_and_reprocesses(study)
 
 def test_viewing_needs_no_plugin(study, monkeypatch):
     study.run()
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", None)
+    monkeypatch.setattr("peakloom.extensions.registry.entry_points", None)
     with pl.Project(study.project) as project:
         result = project.result()
         assert result.table.features[0].spectrum.base_mz == 73

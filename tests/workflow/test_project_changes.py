@@ -8,11 +8,11 @@ import pytest
 from support.listed_study import COMPOUNDS
 
 import peakloom as pl
+from peakloom.analysis.settings import SearchSettings
 from peakloom.workflow import ladder_editing, libraries, remaking, remembering, sample_edits
 from peakloom.workflow.curation.editing import edit, go_back_to, switch_result
 from peakloom.workflow.curation.groups import DeleteGroup
 from peakloom.workflow.curation.labels import Comment, MarkStandard
-from peakloom.workflow.steps import SearchSettings
 from peakloom.workflow.viewing import result_with_history
 
 

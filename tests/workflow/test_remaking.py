@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 
 import peakloom as pl
+from peakloom.extensions.plugin_switches import switch_plugin
 from peakloom.workflow import remaking, remembering
 from peakloom.workflow.curation.editing import edit, redo, switch_result, undo
 from peakloom.workflow.curation.groups import DeleteGroup
-from peakloom.workflow.plugin_switches import switch_plugin
 from peakloom.workflow.viewing import result_with_history
 
 ALL = ["s1", "s2", "s10"]

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 
+from peakloom.extensions.plugin_list import is_default
+from peakloom.extensions.registry import switch_key
 from peakloom.model import Calibration, SettingInfo
 from peakloom.model.settings import plain_value
 from peakloom.workflow import PluginInfo
-from peakloom.workflow.plugin_list import is_default
-from peakloom.workflow.registry import switch_key
 
 
 def summary_lines(summary: Mapping[str, object]) -> Iterator[str]:

@@ -12,12 +12,12 @@ from peakloom.cli import listings
 from peakloom.cli.console import say
 from peakloom.cli.options import Debug, Json
 from peakloom.cli.status import reported
+from peakloom.extensions.contract import KINDS, OWN_DISTRIBUTION
+from peakloom.extensions.plugin_switches import disabled_plugins, switch_plugin
+from peakloom.extensions.registry import origins, switch_key
+from peakloom.extensions.scaffold import write_package
+from peakloom.extensions.user_folders import made_plugin_folder, plugin_folder
 from peakloom.model import UsageError
-from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION
-from peakloom.workflow.home import made_plugin_folder, plugin_folder
-from peakloom.workflow.plugin_switches import disabled_plugins, switch_plugin
-from peakloom.workflow.registry import origins, switch_key
-from peakloom.workflow.scaffold import write_package
 
 app = typer.Typer(rich_markup_mode=None)
 

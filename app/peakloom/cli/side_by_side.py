@@ -8,10 +8,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from peakloom.extensions.plugin_list import changed_settings
 from peakloom.model import UsageError
 from peakloom.workflow import ComparedRow, Comparison, PluginInfo, Project
 from peakloom.workflow.comparison import AREAS_DIFFER
-from peakloom.workflow.plugin_list import changed_settings
 
 Record = dict[str, Any]
 

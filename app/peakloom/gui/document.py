@@ -11,9 +11,9 @@ import numpy as np
 
 from peakloom.gui.palette import GroupStyle, styles_of
 from peakloom.model import Result, Sample, SampleType, Warp
+from peakloom.name_lists import natural_order
 from peakloom.workflow import Project
 from peakloom.workflow.curation.replay import Entry
-from peakloom.workflow.discovery import natural_order
 from peakloom.workflow.viewing import ResultInfo, result_with_history, searched_libraries
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from peakloom.extensions.user_folders import own_folder
 from peakloom.gui.jobs import Jobs
 from peakloom.workflow.example import LIBRARY, RUNS, SHEET, write_example
-from peakloom.workflow.home import own_folder
 from peakloom.workflow.recipes import recipe_of
 
 

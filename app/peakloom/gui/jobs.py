@@ -16,7 +16,8 @@ from peakloom.gui.preferences import worker_count
 from peakloom.gui.widgets.error_bar import Remediable
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
-from peakloom.workflow.planning import ChangedFile, listed
+from peakloom.name_lists import listed
+from peakloom.workflow.planning import ChangedFile
 from peakloom.workflow.recipes import recipe_of
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from peakloom.model import Sample, SampleType
-from peakloom.workflow.discovery import natural_order
+from peakloom.name_lists import natural_order
 
 # Okabe and Ito's colours, which colour-blind eyes tell apart. Their yellow is too faint for lines.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")

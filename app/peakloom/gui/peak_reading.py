@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from peakloom.analysis.flags import of_type
 from peakloom.gui.document import Document
 from peakloom.gui.state import Selection
 from peakloom.gui.traces import USUAL_HALF_WIDTH_SECONDS
 from peakloom.model import NO_PEAK, Peak, PeakList, Result, Run, SampleType
 from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
-from peakloom.workflow.quality import of_type
 from peakloom.workflow.viewing import Overview
 
 SURROUNDINGS = 3  # how many of a peak's widths are read on either side of it

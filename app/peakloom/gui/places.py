@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from peakloom.workflow.home import own_folder
+from peakloom.extensions.user_folders import own_folder
 from peakloom.workflow.viewing import is_writable, takes_files
 
 

@@ -16,15 +16,15 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
+from peakloom.extensions.contract import KINDS, OWN_DISTRIBUTION
+from peakloom.extensions.plugin_switches import switch_plugin
+from peakloom.extensions.registry import switch_key
+from peakloom.extensions.user_folders import made_plugin_folder, plugin_folder
 from peakloom.gui.background import Background
 from peakloom.gui.state import ViewState
 from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.text import paragraph, single_line
 from peakloom.workflow import PluginInfo, list_plugins
-from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION
-from peakloom.workflow.home import made_plugin_folder, plugin_folder
-from peakloom.workflow.plugin_switches import switch_plugin
-from peakloom.workflow.registry import switch_key
 
 SIZE = 900, 520
 HEADINGS = "Origin and plugin", "Kind", "Version", "State", "Details"

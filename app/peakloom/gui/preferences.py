@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt5.QtCore import QSettings
 
-from peakloom.workflow.home import own_folder
+from peakloom.extensions.user_folders import own_folder
 
 MOST_RECENT = 8
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from peakloom.analysis.settings import SearchSettings
 from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.tabs.base import Tab
 from peakloom.workflow import Monitor
 from peakloom.workflow.libraries import search_project
 from peakloom.workflow.remembering import remembered_choices
-from peakloom.workflow.steps import SearchSettings
 
 
 def annotate_all(tab: Tab, settings: SearchSettings | None = None) -> None:

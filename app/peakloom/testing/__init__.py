@@ -7,13 +7,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from peakloom.extensions.contract import KINDS, check_declaration
 from peakloom.hookspecs import Importer, Plugin
 from peakloom.model import Reading
 from peakloom.model.settings import describe_settings
 from peakloom.testing.importers import check_importer
 from peakloom.testing.methods import check_method
 from peakloom.testing.verdicts import require, rule
-from peakloom.workflow.contract import KINDS, check_declaration
 
 __all__ = ["check_plugin"]
 

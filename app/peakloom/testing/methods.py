@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from peakloom.extensions.contract import checked_alignment, checked_table
 from peakloom.hookspecs import Aligner, Context, Exporter, Plugin, Processor, Quantifier, Reviser
 from peakloom.model import NO_PEAK, Alignment, FeatureTable, PeakList, PeakloomError, Result, State
 from peakloom.numerics import integrate
 from peakloom.testing.study import simulated_result
 from peakloom.testing.verdicts import answer, require, rule
-from peakloom.workflow.contract import checked_alignment, checked_table
 from peakloom.workflow.planning import PEAK_FIELDS
 
 AREA_TOLERANCE = 1e-4  # profiles are stored in single precision

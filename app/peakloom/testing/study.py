@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from peakloom.analysis.settings import StatisticsSettings
+from peakloom.analysis.statistics import analyse
 from peakloom.model import (
     NO_PEAK,
     Alignment,
@@ -27,8 +29,6 @@ from peakloom.model import (
 from peakloom.model.arrays import Floats, Integers
 from peakloom.model.table import MEASURES
 from peakloom.numerics import integrate
-from peakloom.workflow.analysis import analyse
-from peakloom.workflow.steps import StatisticsSettings
 
 GROUPS = "control", "control", "treated", "treated"
 SCAN_SECONDS = 0.25

@@ -1,15 +1,15 @@
 """The use cases. This is the only layer that calls both the plugins and the store."""
 
+from peakloom.execution.monitor import Monitor
+from peakloom.extensions.plugin_list import list_plugins
+from peakloom.extensions.registry import PluginInfo
 from peakloom.workflow.annotating import name_feature
 from peakloom.workflow.comparison import ComparedRow, Comparison
 from peakloom.workflow.deleting import delete_results
 from peakloom.workflow.exporting import export
 from peakloom.workflow.inspection import Inspection, inspect
 from peakloom.workflow.ladders import find_ladder
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.plugin_list import list_plugins
 from peakloom.workflow.processing import Report, run
-from peakloom.workflow.registry import PluginInfo
 from peakloom.workflow.viewing import Project
 
 __all__ = [

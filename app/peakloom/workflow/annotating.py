@@ -7,15 +7,15 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from peakloom.analysis.settings import StatisticsSettings
+from peakloom.analysis.statistics import analyse
 from peakloom.hookspecs import Context
 from peakloom.store import Store
-from peakloom.workflow.analysis import analyse
 from peakloom.workflow.assembly import assemble, assemble_with_history
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.curation.labels import Rename
 from peakloom.workflow.searching import LibraryFile, search
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import StatisticsSettings
 
 
 def annotate(

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from peakloom.analysis.flags import with_flags
+from peakloom.analysis.names import with_names
+from peakloom.analysis.retention_indices import assign, with_indices
+from peakloom.analysis.statistics import analyse
 from peakloom.model import Calibration, Result
 from peakloom.store import Store
 from peakloom.store.annotations import search_record
-from peakloom.workflow.analysis import analyse
 from peakloom.workflow.curation.replay import Entry, curated
-from peakloom.workflow.indexing import assign, calibration_of, with_indices
-from peakloom.workflow.quality import with_flags
-from peakloom.workflow.searching import with_names
+from peakloom.workflow.indexing import calibration_of
 from peakloom.workflow.step_choices import StepChoices
 
 

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
+from peakloom.execution.monitor import Monitor
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import DEFAULTS, Registry
 from peakloom.hookspecs import Aligner, Processor, Quantifier, Reviser
 from peakloom.model import Kind, UsageError
 from peakloom.store import Store
-from peakloom.workflow.methods import Settings
-from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakSource
 from peakloom.workflow.reading import Reader, notes_of
-from peakloom.workflow.registry import DEFAULTS, Registry
 from peakloom.workflow.tabulation import Methods
 
 

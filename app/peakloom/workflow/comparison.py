@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from peakloom.analysis.row_pairing import Side, pair_by_peaks, pair_by_time, width_of
 from peakloom.model import NO_PEAK, Feature, FeatureTable, UsageError
 from peakloom.model.arrays import Floats
 from peakloom.store import Store
 from peakloom.workflow.assembly import assemble
-from peakloom.workflow.row_matching import Side, match_by_peaks, match_by_time, width_of
 from peakloom.workflow.step_choices import StepChoices
 
 AREAS_DIFFER = 0.2  # the usual limit for the scatter of replicates
@@ -97,7 +97,7 @@ def compare_tables(
 ) -> tuple[tuple[ComparedRow, ...], Floats]:
     """Every row of either table, and the area difference of each of their cells."""
     ours, theirs = Side.of(first, samples), Side.of(second, samples)
-    matched = dict((match_by_peaks if by_peaks else match_by_time)(ours, theirs))
+    matched = dict((pair_by_peaks if by_peaks else pair_by_time)(ours, theirs))
     unmatched = sorted(set(range(len(theirs.features))) - set(matched.values()))
     pairs = [(a, matched.get(a)) for a in range(len(ours.features))]
     tolerance = width_of(ours, theirs) / 2

@@ -9,10 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from peakloom.keys import digest_of, key_of
 from peakloom.model import InputError, Kind, PeakList, PeakloomError, Reading
+from peakloom.name_lists import natural_order
 from peakloom.source import Source
 from peakloom.store.inputs import Origin
-from peakloom.workflow.keys import digest_of, key_of
 from peakloom.workflow.reading import KIND_NAMES, Reader, Recognised
 
 LITTER = re.compile(r"^[.]|^~[$]|^(thumbs[.]db|desktop[.]ini|__macosx)$|[.]peakloom", re.IGNORECASE)
@@ -63,12 +64,6 @@ def _name_of(file: Recognised) -> str:
     if is_part and file.importer.plugin.recognise(Source(folder)):
         return sample_name(folder)
     return sample_name(file.path)
-
-
-def natural_order(name: str) -> tuple[list[tuple[str, int]], str]:
-    """A sort key that puts s2 before s10."""
-    parts = re.findall(r"(\D*)(\d{0,100})", name.casefold())
-    return [(text, int(digits or -1)) for text, digits in parts], name
 
 
 def discover(

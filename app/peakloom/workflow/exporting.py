@@ -8,20 +8,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.workers import Workers
+from peakloom.extensions.binding import Method, Settings
+from peakloom.extensions.host_steps import ANALYSING
+from peakloom.extensions.registry import DEFAULTS, Registry
 from peakloom.hookspecs import Exporter
 from peakloom.model import PeakloomError, Result
 from peakloom.model.errors import unwritable
 from peakloom.store import Store
 from peakloom.store.file import FULL_DISK
 from peakloom.workflow.assembly import assemble
-from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.internal_standard import choices_for
-from peakloom.workflow.methods import Method, Settings
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.registry import DEFAULTS, Registry
-from peakloom.workflow.steps import ANALYSING
+from peakloom.workflow.stage_context import StageContext
 from peakloom.workflow.viewing import choose_result
-from peakloom.workflow.workers import Workers
 
 DEFAULT_FORMAT = DEFAULTS["exporter"]
 

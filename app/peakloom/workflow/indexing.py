@@ -7,26 +7,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from peakloom.analysis.retention_indices import FIEHN_FROM
+from peakloom.analysis.settings import IndexSettings
 from peakloom.model import (
     Alignment,
     Calibration,
-    FeatureTable,
-    Flag,
     Ladder,
     PeakList,
     PeakloomError,
-    Sample,
     Step,
     Study,
     Warp,
 )
-from peakloom.numerics.normalisation import quietly
-from peakloom.numerics.retention import FIEHN_INDICES, is_outside, retention_index, retention_time
+from peakloom.name_lists import listed
+from peakloom.numerics.retention import FIEHN_INDICES, retention_index, retention_time
 from peakloom.store.annotations import StoredLadder
-from peakloom.workflow.planning import listed
-from peakloom.workflow.steps import IndexSettings
-
-FIEHN_FROM = 200_000  # no alkane scale comes near this
 
 
 def calibration_of(stored: StoredLadder, settings: IndexSettings) -> Calibration:
@@ -51,41 +46,6 @@ def calibration_of(stored: StoredLadder, settings: IndexSettings) -> Calibration
         sample=stored.sample,
         batch=stored.batch,
     )
-
-
-def assign(
-    calibrations: Sequence[Calibration], samples: Sequence[Sample]
-) -> list[Calibration | None]:
-    """Each sample's own ladder, else its batch's, else the study's. The first of each wins."""
-    by_scope = {(c.sample, c.batch): c for c in reversed(calibrations)}
-    shared = [c for c in by_scope.values() if c.sample is None]
-    fallback = by_scope.get((None, None)) or (shared[0] if len(shared) == 1 else None)
-    return [
-        by_scope.get((s.name, None)) or by_scope.get((None, s.batch)) or fallback for s in samples
-    ]
-
-
-def with_indices(table: FeatureTable, assigned: Sequence[Calibration | None]) -> FeatureTable:
-    """A feature's index is the median over samples, each at its own time on its own ladder."""
-    if not any(assigned) or not table.features:
-        return table
-    indices, outside = np.full((2, *table.cells.state.shape), np.nan)
-    for calibration in {id(c): c for c in assigned if c}.values():
-        columns = np.array([c is calibration for c in assigned])
-        times = table.cells.rt_seconds[:, columns]
-        indices[:, columns] = retention_index(calibration, times)
-        outside[:, columns] = np.where(np.isnan(times), np.nan, is_outside(calibration, times))
-    with quietly():
-        typical, flagged = np.nanmedian(indices, axis=1), np.nanmean(outside, axis=1) > 0.5
-    features = [
-        replace(
-            f,
-            ri=None if np.isnan(ri) else float(ri),
-            flags=f.flags + (Flag.OUTSIDE_LADDER,) * bool(flag),
-        )
-        for f, ri, flag in zip(table.features, typical, flagged, strict=True)
-    ]
-    return replace(table, features=tuple(features))
 
 
 @dataclass(frozen=True)

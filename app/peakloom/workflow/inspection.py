@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
 
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import Registry
 from peakloom.model import Listing, Reading, Run
-from peakloom.workflow.methods import Settings
 from peakloom.workflow.reading import Reader
-from peakloom.workflow.registry import Registry
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from peakloom.extensions.binding import Settings
 from peakloom.store import Store
 from peakloom.workflow.assembly import assemble
 from peakloom.workflow.curation.anchors import anchor_of, find_row
-from peakloom.workflow.methods import Settings
 from peakloom.workflow.step_choices import StepChoices
 
 # Its result and number there, while the current result lacks the compound.

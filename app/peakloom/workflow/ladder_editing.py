@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from peakloom.execution.monitor import Monitor
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import DEFAULTS, Registry
 from peakloom.hookspecs import Processor
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder as StoredLadder
@@ -12,10 +15,7 @@ from peakloom.workflow.curation.changes import logged
 from peakloom.workflow.curation.editing import opened_for_change
 from peakloom.workflow.indexing import calibration_of
 from peakloom.workflow.ladders import check_given, in_rank, read_ladder, scope_of
-from peakloom.workflow.methods import Settings
-from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.reading import Reader, about
-from peakloom.workflow.registry import DEFAULTS, Registry
 from peakloom.workflow.remembering import remembered_choices
 from peakloom.workflow.step_choices import StepChoices
 from peakloom.workflow.viewing import choose_result

@@ -10,7 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from peakloom.analysis.settings import IndexSettings
+from peakloom.execution.monitor import Monitor
+from peakloom.extensions.binding import Method, Settings
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Context, Processor
+from peakloom.keys import key_of
 from peakloom.model import (
     Calibration,
     InputError,
@@ -21,19 +26,14 @@ from peakloom.model import (
     PeakloomError,
     SampleType,
 )
+from peakloom.name_lists import listed
 from peakloom.numerics.homologues import SERIES, find_homologues
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder
 from peakloom.store.results import Column
 from peakloom.workflow.indexing import calibration_of
-from peakloom.workflow.keys import key_of
-from peakloom.workflow.methods import Method, Settings
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.planning import listed
 from peakloom.workflow.reading import KIND_NAMES, Reader, about, notes_of
-from peakloom.workflow.registry import Registry
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import IndexSettings
 
 FOUND_KEY = "ladders_found_from"
 LEAST_COVER = 0.05  # of the runs' length: a ladder in minutes, read as seconds, covers a sixtieth

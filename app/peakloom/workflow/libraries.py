@@ -6,23 +6,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from peakloom.analysis.settings import SearchSettings
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.workers import Workers
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.host_steps import SEARCHING
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Context
 from peakloom.model import Feature, Hit, InputError, LibraryEntry, Result, Spectrum
+from peakloom.name_lists import listed
 from peakloom.store.annotations import search_record
 from peakloom.workflow.assembly import assemble
-from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.curation.changes import logged
 from peakloom.workflow.curation.editing import opened_for_change
-from peakloom.workflow.methods import Settings
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.planning import listed
 from peakloom.workflow.reading import KIND_NAMES, Reader, notes_of
-from peakloom.workflow.registry import Registry
 from peakloom.workflow.searching import CLEARED, LibraryFile, covered_masses, search
+from peakloom.workflow.stage_context import StageContext
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import SEARCHING, SearchSettings
 from peakloom.workflow.viewing import choose_result
-from peakloom.workflow.workers import Workers
 
 KEPT = "Matches kept in the project"
 LEAST_HITS_SHOWN = 10
@@ -56,7 +57,10 @@ def search_spectrum(
     spectrum: Spectrum, libraries: Sequence[OpenLibrary], result: Result, settings: SearchSettings
 ) -> list[Hit]:
     """By spectrum alone: one peak cannot show how a library's retention relates to the study's."""
-    from peakloom.workflow.matching import NamedLibrary, match_features  # it loads numba and scipy
+    from peakloom.analysis.library_matching import (  # it loads numba and scipy
+        NamedLibrary,
+        match_features,
+    )
 
     (hits,), _ = match_features(
         [Feature(rt_seconds=0, spectrum=spectrum)],

@@ -7,7 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from peakloom.execution.collecting_context import CollectingContext
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.worker_process import WorkerDied, note_traceback
+from peakloom.execution.workers import Workers
+from peakloom.extensions.binding import Method
 from peakloom.hookspecs import Processor
+from peakloom.keys import key_of
 from peakloom.model import InputError
 from peakloom.store import Store
 from peakloom.store.file import explained
@@ -15,14 +21,9 @@ from peakloom.store.inputs import StoredSample
 from peakloom.store.results import Column
 from peakloom.store.signal_codec import EncodedRun, decode_run, encode_run
 from peakloom.store.value_codecs import encode_peaks
-from peakloom.workflow.contexts import CollectingContext, SignalBlobs
-from peakloom.workflow.keys import key_of
-from peakloom.workflow.methods import Method
-from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.reading import KIND_NAMES, Recognised, about
-from peakloom.workflow.worker_process import WorkerDied, note_traceback
-from peakloom.workflow.workers import Workers
+from peakloom.workflow.stage_context import SignalBlobs
 
 STAGE = "Finding peaks"
 

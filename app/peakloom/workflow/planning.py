@@ -9,13 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from peakloom.extensions.binding import Method
 from peakloom.hookspecs import Need, StudyMethod
 from peakloom.model import InputError, PeakList, PeakloomError, Sample, SampleType, UsageError
+from peakloom.name_lists import listed, natural_order
 from peakloom.store.inputs import Origin, StoredSample
-from peakloom.workflow.discovery import Discovery, Input, natural_order, sample_name
-from peakloom.workflow.methods import Method
-
-NAMES_SHOWN = 5
+from peakloom.workflow.discovery import Discovery, Input, sample_name
 
 PEAK_FIELDS = {Need.SPECTRA: "spectrum", Need.MZ: "mz", Need.AREAS: "area"}
 
@@ -35,11 +34,6 @@ class Planned:
     @property
     def name(self) -> str:
         return self.stored.sample.name
-
-
-def listed(names: Sequence[str]) -> str:
-    more = len(names) - NAMES_SHOWN
-    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")
 
 
 def plan_samples(

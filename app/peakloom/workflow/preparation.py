@@ -7,8 +7,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from peakloom.execution.monitor import Monitor
+from peakloom.extensions.binding import Settings
 from peakloom.hookspecs import Need
+from peakloom.keys import key_of
 from peakloom.model import Kind, PeakList, PeakloomError, Sample, SampleType, UsageError
+from peakloom.name_lists import listed
 from peakloom.store import Store
 from peakloom.store.value_codecs import encode_peaks
 from peakloom.workflow import planning
@@ -20,9 +24,6 @@ from peakloom.workflow.discovery import (
     peak_list_inputs,
     sample_name,
 )
-from peakloom.workflow.keys import key_of
-from peakloom.workflow.methods import Settings
-from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakSource
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.reading import Reader, notes_of
@@ -51,7 +52,7 @@ class Preparation:
         for error in found.skipped:
             self._monitor.warn(f"Skipped {error}")
         if paths and not (found.runs or found.peak_lists or (found.skipped and self._existing)):
-            places = planning.listed([str(path) for path in paths])
+            places = listed([str(path) for path in paths])
             raise PeakloomError(f"{places}: no run or peak list could be read there.")
         for path, origin in {i.file.path: i.origin for i in found.peak_lists.values()}.items():
             for note in (*origin.assumed, *origin.dropped):
@@ -96,7 +97,7 @@ class Preparation:
         """A sample that was removed earlier comes back when its file is given again."""
         given = {*self.discovery.runs, *self.discovery.peak_lists}
         if back := sorted((self.removed & given).difference(names)):
-            self._monitor.warn(f"Removed earlier, and now given again: {planning.listed(back)}.")
+            self._monitor.warn(f"Removed earlier, and now given again: {listed(back)}.")
         self.removed -= given
         known = planning.plan_samples(self.discovery, self._existing, {})
         planning.check_removal(names, {p.name: p.stored for p in known}, self.removed)
@@ -127,7 +128,7 @@ class Preparation:
             self._monitor.warn(note)
         rows = self._match(path, reading.samples or ())
         if unlisted := sorted(self._names() - rows.keys() - self._existing.keys()):
-            self._monitor.warn(f"{path} has no row for {planning.listed(unlisted)}.")
+            self._monitor.warn(f"{path} has no row for {listed(unlisted)}.")
         return rows
 
     def _offers(self, sample: Planned, source: PeakSource) -> Collection[Need]:

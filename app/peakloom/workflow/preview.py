@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from peakloom.execution.collecting_context import CollectingContext
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.worker_process import WorkerDied
+from peakloom.execution.workers import Workers
+from peakloom.extensions.binding import Method, Settings
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Processor
 from peakloom.model import InputError, Kind, PeakList, PeakloomError, Run
 from peakloom.model.arrays import Floats
-from peakloom.workflow.contexts import CollectingContext
-from peakloom.workflow.methods import Method, Settings
-from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.reading import KIND_NAMES, Reader
-from peakloom.workflow.registry import Registry
 from peakloom.workflow.viewing import Project
-from peakloom.workflow.worker_process import WorkerDied
-from peakloom.workflow.workers import Workers
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from peakloom.analysis.retention_indices import assign
+from peakloom.execution.cluster import ClusterWorkers
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.workers import Workers
+from peakloom.extensions.host_steps import STEPS
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Exporter, Importer
 from peakloom.model import InputError, Kind, PeakloomError, SampleType, Step, UsageError
 from peakloom.store import Store
@@ -23,24 +29,19 @@ from peakloom.workflow.choosing import (
     load_settings,
     warn_of_defaults,
 )
-from peakloom.workflow.cluster import ClusterWorkers
-from peakloom.workflow.contexts import StageContext
 from peakloom.workflow.exporting import DEFAULT_FORMAT, check_folder_target, write_export
-from peakloom.workflow.indexing import Indexer, assign
+from peakloom.workflow.indexing import Indexer
 from peakloom.workflow.ladders import read_ladder, update_ladders
-from peakloom.workflow.monitor import Monitor
 from peakloom.workflow.peak_finding import PeakFinding, PeakSource
 from peakloom.workflow.planning import Planned
 from peakloom.workflow.preparation import Preparation
 from peakloom.workflow.reading import Reader, notes_of
 from peakloom.workflow.recipes import METHOD_KINDS
-from peakloom.workflow.registry import Registry
 from peakloom.workflow.searching import LibraryFile
+from peakloom.workflow.stage_context import StageContext
 from peakloom.workflow.standards import stored_knots
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import STEPS
 from peakloom.workflow.tabulation import Methods, Tabulation
-from peakloom.workflow.workers import Workers
 
 AnyPath = str | PathLike[str]
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from peakloom.execution.collecting_context import CollectingContext
+from peakloom.extensions.binding import Method, Settings
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Importer
 from peakloom.model import Cancelled, InputError, Kind, PeakloomError, Reading
 from peakloom.source import Source
-from peakloom.workflow.contexts import CollectingContext
-from peakloom.workflow.methods import Method, Settings
-from peakloom.workflow.registry import Registry
 
 KIND_NAMES = {
     Kind.RUN: "a raw run",

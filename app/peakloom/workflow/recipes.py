@@ -9,17 +9,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.host_steps import STEPS, HostStep
+from peakloom.extensions.registry import DEFAULTS, Registry
 from peakloom.hookspecs import Plugin
 from peakloom.model import Kind, UsageError
 from peakloom.model.errors import unwritable
 from peakloom.model.settings import plain_value
 from peakloom.store import Store
 from peakloom.store.annotations import search_record
-from peakloom.workflow.methods import Settings
 from peakloom.workflow.reading import Reader, notes_of
-from peakloom.workflow.registry import DEFAULTS, Registry
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import STEPS, HostStep
 
 METHOD_KINDS = ("processor", "aligner", "reviser", "quantifier")
 

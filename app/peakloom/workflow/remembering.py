@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from peakloom.analysis.settings import StatisticsSettings
+from peakloom.analysis.statistics import analyse
+from peakloom.extensions.host_steps import ANALYSING
 from peakloom.store import Store
-from peakloom.workflow.analysis import analyse
 from peakloom.workflow.assembly import assemble
 from peakloom.workflow.curation.changes import logged
 from peakloom.workflow.curation.editing import opened_for_change
 from peakloom.workflow.internal_standard import choices_for
 from peakloom.workflow.step_choices import StepChoices
-from peakloom.workflow.steps import ANALYSING, StatisticsSettings
 from peakloom.workflow.viewing import choose_result
 
 

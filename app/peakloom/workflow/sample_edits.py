@@ -8,17 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from peakloom.execution.monitor import Monitor
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import Registry
 from peakloom.model import Kind, Sample, SampleType, UsageError
+from peakloom.name_lists import listed
 from peakloom.store import Store
 from peakloom.store.inputs import Origin as Origin
 from peakloom.workflow.curation.changes import logged
 from peakloom.workflow.curation.command import samples_named
 from peakloom.workflow.curation.editing import opened_for_change
-from peakloom.workflow.methods import Settings
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.planning import listed, match_sheet
+from peakloom.workflow.planning import match_sheet
 from peakloom.workflow.reading import Reader, notes_of
-from peakloom.workflow.registry import Registry
 
 FIELDS = ("group", "type", "batch", "order", "amount")
 LARGEST_ORDER = 2**53  # beyond this, a table's numbers are no longer whole

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from peakloom.analysis.settings import SearchSettings
+from peakloom.extensions.host_steps import SEARCHING
 from peakloom.hookspecs import Context
+from peakloom.keys import key_of
 from peakloom.model import (
     MAX_MZ,
-    Confidence,
-    FeatureTable,
-    Flag,
     Hit,
     InputError,
     Kind,
@@ -24,9 +24,7 @@ from peakloom.numerics import nominal_mass
 from peakloom.store import Store
 from peakloom.store.annotations import search_record
 from peakloom.workflow.discovery import origin_of
-from peakloom.workflow.keys import key_of
 from peakloom.workflow.reading import KIND_NAMES, Reader, Recognised, notes_of
-from peakloom.workflow.steps import SEARCHING, SearchSettings
 
 SELECTED_SHARE = 0.3  # a run that records fewer of the masses in its range did not scan them all
 MOST_SELECTED = 60
@@ -81,7 +79,10 @@ def search(
     kept = [] if files or store.annotations.get(CLEARED) else _kept_entries(store)
     if not (files or kept):
         return None
-    from peakloom.workflow.matching import NamedLibrary, match_features  # it loads numba and scipy
+    from peakloom.analysis.library_matching import (  # it loads numba and scipy
+        NamedLibrary,
+        match_features,
+    )
 
     libraries = [NamedLibrary(name, entries) for name, entries in kept]
     if kept:
@@ -140,24 +141,3 @@ def covered_masses(result: Result) -> np.ndarray:
         if 0 < len(recorded) < SELECTED_SHARE * covered.sum() and len(recorded) <= MOST_SELECTED:
             covered = np.isin(np.arange(len(covered)), recorded)
     return covered[: np.flatnonzero(covered)[-1] + 1]
-
-
-def with_names(table: FeatureTable, hits: dict[int, tuple[Hit, ...]]) -> FeatureTable:
-    """Name each feature for its chosen hit, unless a person has named it."""
-    features = []
-    for feature in table.features:
-        found = hits.get(feature.number or 0, ())
-        chosen = next((hit for hit in found if hit.confidence), None)
-        if chosen and feature.confidence is not Confidence.GIVEN:
-            entry, rivals = chosen.entry, any(hit.rival for hit in found)
-            feature = replace(
-                feature,
-                name=entry.name,
-                inchikey=None if rivals else entry.inchikey,  # which would claim one structure
-                formula=entry.formula,
-                score=chosen.score,
-                confidence=chosen.confidence,
-                flags=feature.flags + (Flag.ISOMERS,) * rivals,
-            )
-        features.append(feature)
-    return replace(table, features=tuple(features))

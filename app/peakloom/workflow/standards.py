@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from peakloom.analysis.flags import of_type
+from peakloom.extensions.host_steps import HostStep
 from peakloom.model import NO_PEAK, Result, SampleType, Step
 from peakloom.store import Store
 from peakloom.workflow.curation.labels import STANDARD
-from peakloom.workflow.quality import of_type
-from peakloom.workflow.steps import HostStep
 
 PROPERTY = "standards"
 DECIMALS = 3  # of a second

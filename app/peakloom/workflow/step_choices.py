@@ -6,17 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from peakloom.analysis.settings import IndexSettings, SearchSettings, StatisticsSettings
+from peakloom.extensions.binding import Method, Settings
+from peakloom.extensions.host_steps import ANALYSING, STEPS
+from peakloom.extensions.registry import Registry
 from peakloom.model import Step
 from peakloom.store import Store
-from peakloom.workflow.methods import Method, Settings
-from peakloom.workflow.registry import Registry
-from peakloom.workflow.steps import (
-    ANALYSING,
-    STEPS,
-    IndexSettings,
-    SearchSettings,
-    StatisticsSettings,
-)
 
 PROPERTY = "step_settings"
 

@@ -7,12 +7,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import Registry
 from peakloom.model import InputError, Kind, PeakloomError
-from peakloom.workflow.discovery import LITTER, natural_order, sample_name
-from peakloom.workflow.methods import Settings
-from peakloom.workflow.planning import listed, match_sheet
+from peakloom.name_lists import listed, natural_order
+from peakloom.workflow.discovery import LITTER, sample_name
+from peakloom.workflow.planning import match_sheet
 from peakloom.workflow.reading import Reader
-from peakloom.workflow.registry import Registry
 
 LADDER_NAME = re.compile(r"(?<![a-z])(alkanes?|ladder)(?![a-z])", re.IGNORECASE)
 COMPANION_KINDS = (Kind.SAMPLES, Kind.LIBRARY, Kind.LADDER)

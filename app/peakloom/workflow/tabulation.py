@@ -9,20 +9,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.workers import Workers
+from peakloom.extensions.binding import Method
+from peakloom.extensions.contract import checked_alignment, checked_table
 from peakloom.hookspecs import Aligner, Context, Quantifier, Reviser, StudyMethod
+from peakloom.keys import key_of
 from peakloom.model import NO_PEAK, Alignment, FeatureTable, InputError, Sample, Step, Study, Warp
 from peakloom.store import Store
 from peakloom.store.inputs import Origin
 from peakloom.store.results import Column
-from peakloom.workflow.contexts import StageContext
-from peakloom.workflow.contract import checked_alignment, checked_table
 from peakloom.workflow.curation.replay import left_behind
 from peakloom.workflow.indexing import Indexer
 from peakloom.workflow.internal_standard import make_current
-from peakloom.workflow.keys import key_of
-from peakloom.workflow.methods import Method
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.workers import Workers
+from peakloom.workflow.stage_context import StageContext
 
 T = TypeVar("T")
 

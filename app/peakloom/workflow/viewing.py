@@ -8,21 +8,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Self
 
+from peakloom.analysis.statistics import analyse
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import Registry
 from peakloom.model import ProjectError, Result, Run, Sample, Statistics, UsageError
+from peakloom.name_lists import natural_order
 from peakloom.store import Store
 from peakloom.store.file import is_writable as is_writable
 from peakloom.store.file import takes_files as takes_files
 from peakloom.store.results import ResultInfo as ResultInfo
 from peakloom.store.signal_codec import Overview as Overview
-from peakloom.workflow.analysis import analyse
 from peakloom.workflow.assembly import assemble, assemble_with_history
 from peakloom.workflow.comparison import Comparison, compare_results
 from peakloom.workflow.curation.replay import Entry
-from peakloom.workflow.discovery import natural_order
 from peakloom.workflow.internal_standard import choices_for
-from peakloom.workflow.methods import Settings
 from peakloom.workflow.recipes import libraries_of
-from peakloom.workflow.registry import Registry
 from peakloom.workflow.step_choices import StepChoices
 
 

@@ -3,9 +3,9 @@ import pytest
 
 import peakloom
 from peakloom import Calibration, Ladder, Marker, Sample
+from peakloom.analysis.retention_indices import assign
 from peakloom.gui.tabs.retention import RetentionTab
 from peakloom.gui.widgets.marker_table import INDEX, TIME
-from peakloom.workflow.indexing import assign
 
 
 def indices(window):

@@ -6,13 +6,13 @@ import math
 
 from matplotlib.axes import Axes
 
+from peakloom.analysis.likeness import correlations
 from peakloom.gui.palette import COLOURS
 from peakloom.gui.plots.axes import FONT_SIZE
 from peakloom.gui.plots.points import ink
 from peakloom.gui.plots.spectrum import plot_mirror
 from peakloom.gui.wording import shortened
 from peakloom.model import LibraryEntry, Spectrum
-from peakloom.workflow.curation.likeness import correlations
 
 REACH = 175  # per cent: room for each spectrum's name beyond the labels of its ions
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt5.QtGui import QColor, QFont, QPixmap
 
+from peakloom.analysis.flags import areas_of
 from peakloom.gui.item_models.columns import LEFT, RIGHT, ROOT, Column, ColumnModel, Role
 from peakloom.gui.palette import GroupStyle
 from peakloom.gui.widgets.text import plain_tooltip
@@ -18,7 +19,6 @@ from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
 from peakloom.model import Feature, FeatureTable, State
 from peakloom.workflow.curation.cell import ACCEPTED
 from peakloom.workflow.curation.labels import STANDARD
-from peakloom.workflow.quality import areas_of
 
 SWATCH_PIXELS = 10
 WHOLE_NUMBERS_FROM = 100

@@ -14,7 +14,7 @@ from peakloom.gui.plots.points import ink
 from peakloom.gui.traces import Trace
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
 from peakloom.model.arrays import Floats
-from peakloom.workflow.discovery import natural_order
+from peakloom.name_lists import natural_order
 
 MOST_IN_LEGEND = 10
 SELECTED = {"linewidth": 1.6, "zorder": 3}

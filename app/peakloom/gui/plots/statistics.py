@@ -14,7 +14,7 @@ from peakloom.gui.plots.points import decorate_plainly, ink
 from peakloom.gui.wording import shortened
 from peakloom.model import Contrast, PrincipalComponents
 from peakloom.model.arrays import Floats
-from peakloom.workflow.discovery import natural_order
+from peakloom.name_lists import natural_order
 
 SIGNIFICANT_Q = 0.05
 LEAST_P = 1e-300  # a p of 0 has no logarithm

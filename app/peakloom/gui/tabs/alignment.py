@@ -31,8 +31,8 @@ from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import counted, result_label
+from peakloom.name_lists import listed
 from peakloom.workflow.curation.editing import switch_result
-from peakloom.workflow.planning import listed
 from peakloom.workflow.standards import standard_rows
 
 STANDARDS = (

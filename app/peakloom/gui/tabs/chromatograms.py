@@ -17,6 +17,7 @@ from PyQt5.QtWidgets import (
     QSplitter,
 )
 
+from peakloom.analysis.retention_indices import assign
 from peakloom.gui import chromatogram_reading as reading
 from peakloom.gui.chromatogram_reading import RunMap, Scale
 from peakloom.gui.document import Document
@@ -37,7 +38,6 @@ from peakloom.gui.widgets.switch import check_box_for
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import share_shown
 from peakloom.model import Calibration, Feature, UsageError
-from peakloom.workflow.indexing import assign
 
 TOTAL, BASE_PEAK, EXTRACTED = "Total ion current", "Base peak", "Extracted ions"
 HINT = "Point for the spectrum there, and click to keep it. Drag a box or turn the wheel to zoom."

@@ -8,6 +8,7 @@ from pathlib import Path
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAction, QFileDialog, QHBoxLayout, QPlainTextEdit, QSplitter
 
+from peakloom.analysis.settings import SearchSettings
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.library_file import ask_for_library
@@ -31,7 +32,6 @@ from peakloom.workflow.libraries import (
 )
 from peakloom.workflow.library_writing import SUFFIX, add_entry, entry_of, write_library
 from peakloom.workflow.remembering import remembered_choices
-from peakloom.workflow.steps import SearchSettings
 
 MSP = f"MSP libraries (*{SUFFIX})"
 MOST_NOTES = 2

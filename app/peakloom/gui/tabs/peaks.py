@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QLineEdit, QSplitter
 
+from peakloom.analysis.retention_indices import assign
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.library_file import ask_for_library
@@ -23,7 +24,6 @@ from peakloom.numerics.retention import retention_index
 from peakloom.workflow import name_feature
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.curation.labels import Comment
-from peakloom.workflow.indexing import assign
 from peakloom.workflow.libraries import OpenLibrary, open_library, search_spectrum
 from peakloom.workflow.remembering import remembered_choices, use_as_standard
 

@@ -17,6 +17,7 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
+from peakloom.execution.workers import available_cores
 from peakloom.gui.document import Document
 from peakloom.gui.estimates import described, estimates_of
 from peakloom.gui.preferences import set_worker_count, worker_count
@@ -31,7 +32,6 @@ from peakloom.model import SampleType, UsageError
 from peakloom.workflow import Monitor, PluginInfo, list_plugins, recipes
 from peakloom.workflow.preview import Preview, preview
 from peakloom.workflow.recipes import METHOD_KINDS, PluginValues, Recipe
-from peakloom.workflow.workers import available_cores
 
 SETTINGS_FILES = "Settings (*.toml *.csv);;All files (*)"
 

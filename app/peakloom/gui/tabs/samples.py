@@ -26,8 +26,8 @@ from peakloom.gui.widgets.sheet_view import SheetView
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
 from peakloom.model import PeakloomError
+from peakloom.name_lists import listed
 from peakloom.workflow import Monitor, remaking, sample_edits
-from peakloom.workflow.planning import listed
 from peakloom.workflow.sample_edits import Origin, Typed
 
 HINT = (

@@ -12,6 +12,9 @@ from matplotlib.backend_bases import MouseEvent
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QSplitter, QWidget
 
+from peakloom.analysis.flags import of_type
+from peakloom.analysis.settings import StatisticsSettings
+from peakloom.analysis.statistics import analyse
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.plots.axes import explain_absence
@@ -29,10 +32,7 @@ from peakloom.model import Contrast, PeakloomError, Result, SampleType, Statisti
 from peakloom.model.arrays import Floats
 from peakloom.numerics.normalisation import quietly
 from peakloom.numerics.statistics import variation
-from peakloom.workflow.analysis import analyse
-from peakloom.workflow.quality import of_type
 from peakloom.workflow.remembering import remember_statistics, remembered_choices
-from peakloom.workflow.steps import StatisticsSettings
 
 NO_TABLE = "There is no table of compounds to analyse. The Process tab makes one."
 NO_STANDARD = "Choose the internal standard."

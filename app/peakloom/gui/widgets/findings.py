@@ -21,7 +21,7 @@ from peakloom.gui.state import NewStudy
 from peakloom.gui.widgets.text import paragraph, plain_tooltip
 from peakloom.gui.wording import counted
 from peakloom.model import Kind
-from peakloom.workflow.planning import listed
+from peakloom.name_lists import listed
 from peakloom.workflow.survey import Survey
 
 ROLES = {Kind.SAMPLES: "Sample sheet", Kind.LIBRARY: "Library", Kind.LADDER: "Ladder"}

@@ -5,11 +5,11 @@ from __future__ import annotations
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QWidget
 
+from peakloom.analysis.settings import StatisticsSettings
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.text import plain_label
 from peakloom.model import Result, SampleType
-from peakloom.workflow.discovery import natural_order
-from peakloom.workflow.steps import StatisticsSettings
+from peakloom.name_lists import natural_order
 
 METHODS = {
     "internal-standard": "internal standard",

@@ -7,6 +7,9 @@ from typing import Any
 
 from PyQt5.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QSpinBox, QWidget
 
+from peakloom.analysis.settings import SearchSettings
+from peakloom.extensions.host_steps import SEARCHING
+from peakloom.extensions.registry import PluginInfo
 from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.question import Question
@@ -14,8 +17,6 @@ from peakloom.gui.widgets.settings_form import SettingsForm
 from peakloom.gui.widgets.text import paragraph
 from peakloom.model import UsageError
 from peakloom.model.settings import describe_settings
-from peakloom.workflow.registry import PluginInfo
-from peakloom.workflow.steps import SEARCHING, SearchSettings
 
 WIDEST_DEVIATION = 99_999
 ON_THE_LINE = ("score", "min_score", "hits", "use_retention", "ri_deviation")

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from peakloom.analysis.likeness import cosine
 from peakloom.model import Confidence, FeatureTable, Flag, Result, SampleType, State
 from peakloom.model.arrays import Floats
 from peakloom.numerics.normalisation import quietly
 from peakloom.workflow.curation.cell import ACCEPTED
-from peakloom.workflow.curation.likeness import cosine
 
 MOST_LISTED = 2000  # more than anyone reads at a sitting; the next move up as these go
 # Where doubt begins, where it is greatest, and its weight there. A wrong compound weighs most.

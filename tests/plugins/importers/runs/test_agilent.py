@@ -6,10 +6,10 @@ from support.raw_writers import SCANS, agilent, scans_in
 
 import peakloom
 from peakloom import InputError
+from peakloom.extensions.binding import Settings
+from peakloom.extensions.registry import Registry
 from peakloom.workflow.discovery import discover
-from peakloom.workflow.methods import Settings
 from peakloom.workflow.reading import Reader
-from peakloom.workflow.registry import Registry
 
 CONTENT = b"".join(agilent(SCANS))
 

@@ -8,8 +8,8 @@ import zipfile
 from importlib.metadata import Distribution, distributions
 from pathlib import Path
 
-from peakloom.workflow.home import cache_folder
-from peakloom.workflow.keys import digest_of
+from peakloom.extensions.user_folders import cache_folder
+from peakloom.keys import digest_of
 
 DIGEST_LETTERS = 16  # short, for Windows's limit on paths
 

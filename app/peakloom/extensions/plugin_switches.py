@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from peakloom.extensions.user_folders import own_folder
 from peakloom.model import PeakloomError
 from peakloom.model.errors import unwritable
-from peakloom.workflow.home import own_folder
 
 
 def disabled_plugins() -> frozenset[str]:

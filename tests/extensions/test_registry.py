@@ -8,7 +8,7 @@ from support import toy_plugins
 from support.toy_study import install_toys
 
 import peakloom as pl
-from peakloom.workflow.registry import KINDS, Registry
+from peakloom.extensions.registry import KINDS, Registry
 
 
 @dataclass(frozen=True)

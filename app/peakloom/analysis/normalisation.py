@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from peakloom.analysis.flags import areas_of, blank_levels, of_type
+from peakloom.analysis.settings import StatisticsSettings
 from peakloom.model import Flag, PeakloomError, Result, SampleType
 from peakloom.model.arrays import Floats
+from peakloom.name_lists import listed
 from peakloom.numerics.normalisation import LEAST_QCS, correct_drift, quietly, quotient_factors
-from peakloom.workflow.planning import listed
-from peakloom.workflow.quality import areas_of, blank_levels, of_type
-from peakloom.workflow.steps import StatisticsSettings
 
 
 class Normalisation:

@@ -49,7 +49,7 @@ def width_of(first: Side, second: Side) -> float:
     return float(np.nan_to_num(width, nan=USUAL_WIDTH_SECONDS))
 
 
-def match_by_peaks(first: Side, second: Side) -> list[tuple[int, int]]:
+def pair_by_peaks(first: Side, second: Side) -> list[tuple[int, int]]:
     """Rows that share at least half of the peaks of the one with fewer."""
     shared: Counter[tuple[int, int]] = Counter()
     for ours, theirs in zip(first.peak.T, second.peak.T, strict=True):
@@ -63,7 +63,7 @@ def match_by_peaks(first: Side, second: Side) -> list[tuple[int, int]]:
     )
 
 
-def match_by_time(first: Side, second: Side) -> list[tuple[int, int]]:
+def pair_by_time(first: Side, second: Side) -> list[tuple[int, int]]:
     """Rows of like spectra whose apexes, sample by sample, are typically within half a width."""
     width = width_of(first, second)
     near = width / 2

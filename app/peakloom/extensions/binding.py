@@ -10,12 +10,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from peakloom.extensions.host_steps import STEPS
+from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Plugin
+from peakloom.keys import digest_of, key_of
 from peakloom.model import PeakloomError, SettingInfo, Step, UsageError
 from peakloom.model.settings import describe_settings, plain_value
-from peakloom.workflow.keys import digest_of, key_of
-from peakloom.workflow.registry import Registry
-from peakloom.workflow.steps import STEPS
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 PluginT_co = TypeVar("PluginT_co", bound=Plugin[Any], covariant=True)

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from peakloom.analysis.retention_indices import FIEHN_FROM
+from peakloom.analysis.settings import SearchSettings
 from peakloom.model import Confidence, Feature, Hit, LibraryEntry, Spectrum
 from peakloom.model.arrays import Floats
 from peakloom.numerics.library_index import LibraryIndex
 from peakloom.numerics.retention_relation import Relation, learn_relation
 from peakloom.numerics.similarity import Correlating
-from peakloom.workflow.indexing import FIEHN_FROM
-from peakloom.workflow.steps import SearchSettings
 
 LEAST_HIT = 0.4  # a lower score is not worth showing
 SURE_SPECTRUM = 0.6  # the least that a match needs to teach us about retention

@@ -12,14 +12,19 @@ from typing import Any, TypeVar
 import pluggy
 
 from peakloom import hookspecs
+from peakloom.extensions.contract import (
+    KINDS,
+    OWN_DISTRIBUTION,
+    check_declaration,
+    unmet_requirement,
+)
+from peakloom.extensions.plugin_folder import Provider, open_plugin_folder
+from peakloom.extensions.plugin_switches import disabled_plugins
+from peakloom.extensions.user_folders import plugin_folder
+from peakloom.extensions.wheels import unpacked_folder
 from peakloom.hookspecs import Plugin
 from peakloom.model import SettingInfo, UsageError
 from peakloom.model.settings import describe_settings
-from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION, check_declaration, unmet_requirement
-from peakloom.workflow.home import plugin_folder
-from peakloom.workflow.plugin_folder import Provider, open_plugin_folder
-from peakloom.workflow.plugin_switches import disabled_plugins
-from peakloom.workflow.wheels import unpacked_folder
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 

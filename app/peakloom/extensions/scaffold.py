@@ -8,9 +8,9 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from peakloom.extensions.contract import KINDS, OWN_DISTRIBUTION
 from peakloom.model import PeakloomError, UsageError
 from peakloom.model.errors import unwritable
-from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION
 
 NAME = re.compile("[a-z][a-z0-9]*([-_][a-z0-9]+)*")
 
@@ -46,7 +46,7 @@ def write_package(folder: Path, kind: str) -> None:
         if folder.exists() and (folder.is_file() or any(folder.iterdir())):
             raise PeakloomError(f"{folder} exists already. Choose another name.")
         for target, source in sources.items():
-            text = (files("peakloom") / "templates" / f"{source}.in").read_text("utf-8")
+            text = (files("peakloom.extensions") / "templates" / f"{source}.in").read_text("utf-8")
             (folder / target).parent.mkdir(parents=True, exist_ok=True)
             (folder / target).write_text(Template(text).substitute(fields), "utf-8")
     except OSError as error:

@@ -13,12 +13,12 @@ from typing import Any, Self
 
 from threadpoolctl import threadpool_limits
 
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.worker_process import WorkerDied, answer_task, unpack_answer
+from peakloom.execution.workers import ArgumentT, ReturnT, Workers
+from peakloom.extensions.plugin_folder import open_plugin_folder
+from peakloom.extensions.plugin_switches import disabled_plugins
 from peakloom.model import PeakloomError
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.plugin_folder import open_plugin_folder
-from peakloom.workflow.plugin_switches import disabled_plugins
-from peakloom.workflow.worker_process import WorkerDied, answer_task, unpack_answer
-from peakloom.workflow.workers import ArgumentT, ReturnT, Workers
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 5  # workers come and go as a queue grants and ends their jobs

@@ -12,9 +12,9 @@ from typing import Self, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.worker_process import WorkerDied, WorkerProcess
 from peakloom.model import Cancelled, UsageError
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.worker_process import WorkerDied, WorkerProcess
 
 ArgumentT = TypeVar("ArgumentT")
 ReturnT = TypeVar("ReturnT")

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from peakloom.analysis.flags import blank_ratios, of_type
+from peakloom.analysis.normalisation import Normalisation
+from peakloom.analysis.settings import StatisticsSettings
 from peakloom.model import (
     Contrast,
     Flag,
@@ -15,13 +18,9 @@ from peakloom.model import (
     Statistics,
 )
 from peakloom.model.arrays import Floats
+from peakloom.name_lists import listed, natural_order
 from peakloom.numerics import statistics
 from peakloom.numerics.normalisation import quietly
-from peakloom.workflow.discovery import natural_order
-from peakloom.workflow.normalising import Normalisation
-from peakloom.workflow.planning import listed
-from peakloom.workflow.quality import blank_ratios, of_type
-from peakloom.workflow.steps import StatisticsSettings
 
 ABSENT_SHARE = 0.5  # of a feature's least value stands in where it is absent
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from peakloom.extensions.contract import KINDS, OWN_DISTRIBUTION
+from peakloom.extensions.host_steps import STEPS
+from peakloom.extensions.registry import DEFAULTS, PluginInfo, Registry
 from peakloom.hookspecs import Exporter
 from peakloom.model import Step
 from peakloom.model.settings import describe_settings, plain_value
-from peakloom.workflow.contract import KINDS, OWN_DISTRIBUTION
-from peakloom.workflow.registry import DEFAULTS, PluginInfo, Registry
-from peakloom.workflow.steps import STEPS
 
 
 def list_plugins() -> list[PluginInfo]:

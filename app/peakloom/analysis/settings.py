@@ -1,14 +1,9 @@
-"""The host's own steps after the table is made. Their settings work as a plugin's do.
-
-A project remembers them, so that a later command need not repeat them.
-"""
+"""The settings of retention indices, of the library search and of the statistics."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
-from peakloom.hookspecs import Plugin, SettingsT
 from peakloom.model import setting
 
 
@@ -94,29 +89,3 @@ class StatisticsSettings:
     control: str | None = setting(
         None, help="The group that others are compared with. By default, the first by name."
     )
-
-
-class HostStep(Plugin[SettingsT]):
-    kind = "step"
-
-
-class Indexing(HostStep[IndexSettings]):
-    name = "ri"
-    summary = "Retention indices"
-    settings = IndexSettings
-
-
-class Searching(HostStep[SearchSettings]):
-    name = "search"
-    summary = "Names from libraries"
-    settings = SearchSettings
-
-
-class Analysing(HostStep[StatisticsSettings]):
-    name = "statistics"
-    summary = "Normalisation, quality figures and group comparisons"
-    settings = StatisticsSettings
-
-
-INDEXING, SEARCHING, ANALYSING = Indexing(), Searching(), Analysing()
-STEPS: tuple[HostStep[Any], ...] = (INDEXING, SEARCHING, ANALYSING)

@@ -5,8 +5,8 @@ import pytest
 from support.toy_study import Recorder
 
 import peakloom as pl
-from peakloom.workflow.worker_process import WorkerDied
-from peakloom.workflow.workers import TASKS_FOR_EACH_WORKER, Workers
+from peakloom.execution.worker_process import WorkerDied
+from peakloom.execution.workers import TASKS_FOR_EACH_WORKER, Workers
 
 
 class StopWhen(Recorder):

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from importlib.metadata import EntryPoint
 from pathlib import Path
 
+from peakloom.extensions.user_folders import plugin_folder
+from peakloom.extensions.wheels import unpack
 from peakloom.hookspecs import ENTRY_POINT_GROUP
-from peakloom.workflow.home import plugin_folder
-from peakloom.workflow.wheels import unpack
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,8 @@ from importlib import metadata
 import pytest
 
 import peakloom as pl
-from peakloom.workflow.plugin_switches import switch_plugin
-from peakloom.workflow.scaffold import write_package
+from peakloom.extensions.plugin_switches import switch_plugin
+from peakloom.extensions.scaffold import write_package
 
 SOURCE = """
 import peakloom
@@ -60,7 +60,7 @@ def test_a_file_is_loaded_with_its_helper_and_used(folder, study):
 
 
 def test_the_newest_wheel_is_loaded_once(folder, monkeypatch):
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", metadata.entry_points)
+    monkeypatch.setattr("peakloom.extensions.registry.entry_points", metadata.entry_points)
     for version in ("1.10", "1.9"):
         wheel(folder, version)
     for _ in range(2):
@@ -130,7 +130,7 @@ def test_a_wheel_for_several_systems_is_loaded(folder):
 
 
 def test_a_source_folder_that_was_installed_from_is_loaded_once(folder, monkeypatch):
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", metadata.entry_points)
+    monkeypatch.setattr("peakloom.extensions.registry.entry_points", metadata.entry_points)
     write_package(folder / "lab", "exporter")
     (left := folder / "lab" / "peakloom_lab_exporter.egg-info").mkdir()
     (left / "PKG-INFO").write_text("Name: peakloom-lab-exporter\nVersion: 0.1.0\n")

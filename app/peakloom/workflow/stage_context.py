@@ -1,4 +1,4 @@
-"""The host's side of `Context`."""
+"""The `Context` of a plugin that runs in the parent process and sees the whole study."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from peakloom.execution.monitor import Monitor
+from peakloom.execution.workers import Workers
 from peakloom.hookspecs import Context
 from peakloom.model import Run, Study
 from peakloom.store.file import explained
 from peakloom.store.results import StoredRuns
 from peakloom.store.signal_codec import decode_run
-from peakloom.workflow.monitor import Monitor
-from peakloom.workflow.workers import Workers
 
 ArgumentT = TypeVar("ArgumentT")
 ReturnT = TypeVar("ReturnT")
@@ -21,19 +21,7 @@ ReturnT = TypeVar("ReturnT")
 SignalBlobs = tuple[list[bytes], dict[str, str]]
 
 
-class CollectingContext(Context):
-    """For a plugin that works on one file, where warnings travel back with the result."""
-
-    def __init__(self) -> None:
-        self.warnings: list[str] = []
-
-    def warn(self, message: str) -> None:
-        self.warnings.append(message)
-
-
 class StageContext(Context):
-    """For a plugin that runs in the parent process and sees the whole study."""
-
     def __init__(self, stage: str, monitor: Monitor, workers: Workers, project: Path) -> None:
         self._stage = stage
         self._monitor = monitor

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import peakloom
-from peakloom.workflow import cluster
+from peakloom.execution import cluster
 from peakloom_example.study import make_example
 
 

@@ -1,0 +1,1 @@
+"""Where work runs: worker processes or a cluster, with progress and cancelling."""

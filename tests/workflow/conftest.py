@@ -1,7 +1,0 @@
-import pytest
-from support.toy_study import Recorder
-
-
-@pytest.fixture
-def recorder():
-    return Recorder()
