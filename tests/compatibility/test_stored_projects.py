@@ -15,7 +15,7 @@ import peakloom as pl
 from peakloom.store import Store
 from peakloom.store.migrations import current_format
 from peakloom.workflow.curation.changes import PARTS
-from peakloom.workflow.curation.replay import CHANGE, COMMANDS
+from peakloom.workflow.edits.replay import CHANGE, COMMANDS
 
 HERE = Path(__file__).parent
 NUMBER = re.compile(r"(\(.*\) )?(-?[\d.]+(e[-+]\d+)?)")

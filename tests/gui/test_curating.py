@@ -11,7 +11,7 @@ from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.review import ReviewTab
 from peakloom.gui.tabs.start import StartTab
 from peakloom.gui.widgets.view_range import RangeQuestion
-from peakloom.workflow.curation.groups import MergeGroups
+from peakloom.workflow.edits.row_commands import MergeGroups
 
 
 class User:

@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QFileDialog
 import peakloom as pl
 from peakloom.gui.tabs.process import ProcessTab
 from peakloom.gui.tabs.start import StartTab
-from peakloom.workflow.recipes import recipe_of
+from peakloom.workflow.pipeline.recipes import recipe_of
 from peakloom_example.study import make_example
 from peakloom_plugins.aligners.metcofei import Settings as AlignerSettings
 from peakloom_plugins.importers.metcofei.config import SETTING_OF_KEY

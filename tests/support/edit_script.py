@@ -2,9 +2,11 @@
 
 import peakloom as pl
 from peakloom.analysis.settings import SearchSettings
-from peakloom.workflow import ladder_editing, libraries, remaking, remembering, sample_edits
-from peakloom.workflow.curation import cells, groups, labels
+from peakloom.workflow.curation import ladder_changes, settings_changes, sheet_changes
 from peakloom.workflow.curation.editing import edit, redo, undo
+from peakloom.workflow.edits import cell_commands, label_commands, row_commands
+from peakloom.workflow.libraries import hit_changes
+from peakloom.workflow.pipeline import reprocessing
 
 FIRST, SECOND = "simulated_control_1", "simulated_treated_1"
 
@@ -28,22 +30,22 @@ def table_edits(project):
     )
     new = max(feature.number for feature in table.features) + 1
     return [
-        labels.Rename(a.number, "Näme", "AAAAAAAAAAAAAA-BBBBBBBBBB-N"),
-        labels.Comment(a.number, "a comment"),
-        labels.Accept(a.number, (FIRST,)),
-        labels.MarkStandard(c.number, False),
-        cells.Reintegrate(a.number, {FIRST: (apex - 1, apex + 0.5)}),
-        groups.ChangeIon(a.number, float(a.spectrum.mz[a.spectrum.intensity.argsort()[-2]])),
-        groups.SplitGroup(c.number, (SECOND,)),
-        groups.MergeGroups(c.number, new, False),
-        groups.NewGroup(FIRST, peak_of_b),
-        cells.AddPeak(b.number, FIRST, peak_of_b),
-        cells.RemovePeak(b.number, FIRST),
-        cells.MergePeaks(
+        label_commands.Rename(a.number, "Näme", "AAAAAAAAAAAAAA-BBBBBBBBBB-N"),
+        label_commands.Comment(a.number, "a comment"),
+        label_commands.Accept(a.number, (FIRST,)),
+        label_commands.MarkStandard(c.number, False),
+        cell_commands.Reintegrate(a.number, {FIRST: (apex - 1, apex + 0.5)}),
+        row_commands.ChangeIon(a.number, float(a.spectrum.mz[a.spectrum.intensity.argsort()[-2]])),
+        row_commands.SplitGroup(c.number, (SECOND,)),
+        row_commands.MergeGroups(c.number, new, False),
+        row_commands.NewGroup(FIRST, peak_of_b),
+        cell_commands.AddPeak(b.number, FIRST, peak_of_b),
+        cell_commands.RemovePeak(b.number, FIRST),
+        cell_commands.MergePeaks(
             b.number, SECOND, int(table.cells.peak[rows[3], table.samples.index(SECOND)])
         ),
-        cells.MarkAbsent(c.number, FIRST),
-        groups.DeleteGroup(d.number),
+        cell_commands.MarkAbsent(c.number, FIRST),
+        row_commands.DeleteGroup(d.number),
     ]
 
 
@@ -53,11 +55,13 @@ def steps(folder, project, commands):
     ladder.write_text("RT (s),Carbon\n" + "".join(f"{55 * n - 350},{n}\n" for n in range(9, 20)))
     return [
         *(lambda command=command: edit(project, command) for command in commands),
-        lambda: sample_edits.edit_samples(project, {FIRST: {"amount": "2.5", "batch": "b"}}),
-        lambda: ladder_editing.give_ladder_file(project, ladder, (None, None)),
-        lambda: libraries.clear_hits(project),
-        lambda: libraries.search_project(project, [library], SearchSettings(hits=2), pl.Monitor()),
-        lambda: remembering.use_as_standard(project, commands[0].feature),
+        lambda: sheet_changes.edit_samples(project, {FIRST: {"amount": "2.5", "batch": "b"}}),
+        lambda: ladder_changes.give_ladder_file(project, ladder, (None, None)),
+        lambda: hit_changes.clear_hits(project),
+        lambda: hit_changes.search_project(
+            project, [library], SearchSettings(hits=2), pl.Monitor()
+        ),
+        lambda: settings_changes.use_as_standard(project, commands[0].feature),
         lambda: undo(project),
         lambda: undo(project),
         lambda: redo(project),
@@ -66,5 +70,5 @@ def steps(folder, project, commands):
 
 def remake(project):
     """The edits that make new results."""
-    remaking.align_by_standards(project)
-    remaking.remove_samples(project, ["simulated_blank"])
+    reprocessing.align_by_standards(project)
+    reprocessing.remove_samples(project, ["simulated_blank"])

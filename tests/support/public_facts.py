@@ -16,7 +16,7 @@ from peakloom import hookspecs
 from peakloom.cli import status
 from peakloom.cli.commands import app
 from peakloom.model import SettingInfo
-from peakloom.workflow.viewing import Overview, ResultInfo
+from peakloom.workflow.results.project import Overview, ResultInfo
 
 PINNED = Path(__file__).parents[1] / "compatibility" / "public_facts.txt"
 RETURNED = Overview, ResultInfo, SettingInfo  # never imported, but public functions return them

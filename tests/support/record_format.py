@@ -12,9 +12,9 @@ from pathlib import Path
 
 import peakloom as pl
 from peakloom.store.migrations import current_format
-from peakloom.workflow import remaking
 from peakloom.workflow.curation.editing import edit, switch_result, undo
-from peakloom.workflow.curation.labels import Comment
+from peakloom.workflow.edits.label_commands import Comment
+from peakloom.workflow.pipeline import reprocessing
 from peakloom_example import study
 from support import edit_script
 from support.snapshot import recorded_views
@@ -36,7 +36,7 @@ if __name__ == "__main__":
     edit_script.remake(project)
     last = pl.run(listed, project=project, settings={"statistics.normalise": "total"}).result
     (matrix := folder / "matrix.csv").write_text(MATRIX)
-    remaking.import_alignment(project, matrix, replace=True)
+    reprocessing.import_alignment(project, matrix, replace=True)
     switch_result(project, last)
     edit(project, Comment(1, "undone"))
     undo(project)

@@ -7,7 +7,7 @@ import numpy as np
 
 import peakloom as pl
 from peakloom.workflow.curation.editing import go_back_to
-from peakloom.workflow.viewing import result_with_history
+from peakloom.workflow.results.project import result_with_history
 
 
 def plain(value):

@@ -8,7 +8,7 @@ import openpyxl
 
 from peakloom.extensions.binding import Settings
 from peakloom.extensions.registry import Registry
-from peakloom.workflow.reading import Reader
+from peakloom.workflow.intake.reader import Reader
 
 registry = functools.cache(Registry.installed)
 

@@ -12,7 +12,7 @@ from peakloom.cli import listings
 from peakloom.cli.console import say
 from peakloom.cli.options import Assignments, Debug, Format, Json, parse_assignments
 from peakloom.cli.status import reported
-from peakloom.workflow.example import check_unused, write_example
+from peakloom.workflow.intake.example import check_unused, write_example
 
 
 def inspect(

@@ -14,7 +14,7 @@ from peakloom.cli.options import Assignments, Debug, Json, ProjectFile, parse_as
 from peakloom.cli.status import reported
 from peakloom.model import UsageError
 from peakloom.model.errors import unwritable
-from peakloom.workflow.exporting import DEFAULT_FORMAT
+from peakloom.workflow.results.export import DEFAULT_FORMAT
 
 
 def export(

@@ -11,7 +11,7 @@ from typing import Any
 from peakloom.extensions.plugin_list import changed_settings
 from peakloom.model import UsageError
 from peakloom.workflow import ComparedRow, Comparison, PluginInfo, Project
-from peakloom.workflow.comparison import AREAS_DIFFER
+from peakloom.workflow.results.comparison import AREAS_DIFFER
 
 Record = dict[str, Any]
 

@@ -10,7 +10,7 @@ import typer
 
 from peakloom.cli.console import say
 from peakloom.model import Cancelled, PeakloomError, UsageError
-from peakloom.workflow.planning import ChangedFile
+from peakloom.workflow.intake.samples import ChangedFile
 
 FAILED = 1
 WRONG_USAGE = 2

@@ -13,8 +13,8 @@ from peakloom.gui.palette import GroupStyle, styles_of
 from peakloom.model import Result, Sample, SampleType, Warp
 from peakloom.name_lists import natural_order
 from peakloom.workflow import Project
-from peakloom.workflow.curation.replay import Entry
-from peakloom.workflow.viewing import ResultInfo, result_with_history, searched_libraries
+from peakloom.workflow.edits.replay import Entry
+from peakloom.workflow.results.project import ResultInfo, result_with_history, searched_libraries
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

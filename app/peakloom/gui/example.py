@@ -6,8 +6,8 @@ from pathlib import Path
 
 from peakloom.extensions.user_folders import own_folder
 from peakloom.gui.jobs import Jobs
-from peakloom.workflow.example import LIBRARY, RUNS, SHEET, write_example
-from peakloom.workflow.recipes import recipe_of
+from peakloom.workflow.intake.example import LIBRARY, RUNS, SHEET, write_example
+from peakloom.workflow.pipeline.recipes import recipe_of
 
 
 def open_example(jobs: Jobs) -> None:

@@ -17,8 +17,8 @@ from peakloom.gui.widgets.error_bar import Remediable
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
 from peakloom.name_lists import listed
-from peakloom.workflow.planning import ChangedFile
-from peakloom.workflow.recipes import recipe_of
+from peakloom.workflow.intake.samples import ChangedFile
+from peakloom.workflow.pipeline.recipes import recipe_of
 
 T = TypeVar("T")
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from peakloom.gui.item_models.columns import FORMULA_STARTS
 from peakloom.model import Sample, UsageError
-from peakloom.workflow.planning import match_sheet
-from peakloom.workflow.sample_edits import FIELDS, Typed
+from peakloom.workflow.curation.sheet_changes import FIELDS, Typed
+from peakloom.workflow.intake.sample_names import match_sheet
 
 HEADINGS = ("sample", *FIELDS)  # the first columns of the table
 

@@ -13,7 +13,7 @@ from peakloom.gui.traces import USUAL_HALF_WIDTH_SECONDS
 from peakloom.model import NO_PEAK, Peak, PeakList, Result, Run, SampleType
 from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
-from peakloom.workflow.viewing import Overview
+from peakloom.workflow.results.project import Overview
 
 SURROUNDINGS = 3  # how many of a peak's widths are read on either side of it
 MOST_IONS = 30

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from peakloom.extensions.user_folders import own_folder
-from peakloom.workflow.viewing import is_writable, takes_files
+from peakloom.workflow.results.project import is_writable, takes_files
 
 
 def writable_folder(wanted: Path) -> Path:

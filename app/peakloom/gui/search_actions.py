@@ -8,8 +8,8 @@ from peakloom.analysis.settings import SearchSettings
 from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.tabs.base import Tab
 from peakloom.workflow import Monitor
-from peakloom.workflow.libraries import search_project
-from peakloom.workflow.remembering import remembered_choices
+from peakloom.workflow.curation.settings_changes import remembered_choices
+from peakloom.workflow.libraries.hit_changes import search_project
 
 
 def annotate_all(tab: Tab, settings: SearchSettings | None = None) -> None:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from peakloom.gui.document import Document
-from peakloom.workflow.curation.anchors import anchor_of, find_row
-from peakloom.workflow.libraries import OpenLibrary
+from peakloom.workflow.edits.anchors import anchor_of, find_row
+from peakloom.workflow.libraries.browsing import OpenLibrary
 
 T = TypeVar("T")
 

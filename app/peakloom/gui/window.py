@@ -45,7 +45,7 @@ from peakloom.gui.widgets.job_bar import JobBar
 from peakloom.gui.widgets.text import plain_label
 from peakloom.model import PeakloomError
 from peakloom.workflow import PluginInfo, list_plugins
-from peakloom.workflow.remaking import import_alignment
+from peakloom.workflow.pipeline.reprocessing import import_alignment
 
 TITLE = "Peakloom"
 FIRST_SIZE = QSize(1340, 700)  # fits a 1366x768 screen with its title bar and task bar

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from peakloom.model import Feature
-from peakloom.workflow.recipes import METHOD_KINDS
-from peakloom.workflow.standards import PROPERTY as STANDARDS
-from peakloom.workflow.viewing import ResultInfo
+from peakloom.workflow.pipeline.recipes import METHOD_KINDS
+from peakloom.workflow.results.project import ResultInfo
+from peakloom.workflow.retention.landmarks import PROPERTY as STANDARDS
 
 SECONDS_IN_MINUTE = 60  # the window shows minutes, as instruments' own software does
 LONGEST_LABEL = 32

@@ -16,7 +16,7 @@ from peakloom.model import NO_PEAK, Alignment, FeatureTable, PeakList, PeakloomE
 from peakloom.numerics import integrate
 from peakloom.testing.study import simulated_result
 from peakloom.testing.verdicts import answer, require, rule
-from peakloom.workflow.planning import PEAK_FIELDS
+from peakloom.workflow.intake.samples import PEAK_FIELDS
 
 AREA_TOLERANCE = 1e-4  # profiles are stored in single precision
 

@@ -3,14 +3,14 @@
 from peakloom.execution.monitor import Monitor
 from peakloom.extensions.plugin_list import list_plugins
 from peakloom.extensions.registry import PluginInfo
-from peakloom.workflow.annotating import name_feature
-from peakloom.workflow.comparison import ComparedRow, Comparison
-from peakloom.workflow.deleting import delete_results
-from peakloom.workflow.exporting import export
-from peakloom.workflow.inspection import Inspection, inspect
-from peakloom.workflow.ladders import find_ladder
-from peakloom.workflow.processing import Report, run
-from peakloom.workflow.viewing import Project
+from peakloom.workflow.curation.editing import name_feature
+from peakloom.workflow.intake.inspection import Inspection, inspect
+from peakloom.workflow.pipeline.run import Report, run
+from peakloom.workflow.results.comparison import ComparedRow, Comparison
+from peakloom.workflow.results.deletion import delete_results
+from peakloom.workflow.results.export import export
+from peakloom.workflow.results.project import Project
+from peakloom.workflow.retention.ladders import find_ladder
 
 __all__ = [
     "ComparedRow",

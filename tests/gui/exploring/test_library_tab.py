@@ -7,9 +7,9 @@ from peakloom import InputError, LibraryEntry, Spectrum
 from peakloom.gui.tabs.alignment import AlignmentTab
 from peakloom.gui.tabs.library import LibraryTab
 from peakloom.gui.widgets.search_form import MoreSettings
-from peakloom.workflow.libraries import open_library
-from peakloom.workflow.library_writing import add_entry, write_library
-from peakloom.workflow.remembering import remembered_choices
+from peakloom.workflow.curation.settings_changes import remembered_choices
+from peakloom.workflow.libraries.browsing import open_library
+from peakloom.workflow.libraries.writing import add_entry, write_library
 
 ENTRY = LibraryEntry(name="β-thing\nNum Peaks: 9", spectrum=Spectrum([50, 60.5], [1, 2]))
 

@@ -5,7 +5,7 @@ from matplotlib.backend_bases import MouseEvent
 
 from peakloom import Project
 from peakloom.gui.tabs.statistics import StatisticsTab
-from peakloom.workflow.remembering import use_as_standard
+from peakloom.workflow.curation.settings_changes import use_as_standard
 
 
 def statistics_of(path):

@@ -9,7 +9,7 @@ from peakloom.gui.curation.focus import Focus
 from peakloom.gui.item_models.columns import Column
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import Spectrum
-from peakloom.workflow.curation.groups import conflicts
+from peakloom.workflow.edits.row_commands import conflicts
 
 NEAREST = 40  # a compound is never farther from its row than so many others
 CLOSEST = 5

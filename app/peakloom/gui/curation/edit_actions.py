@@ -18,18 +18,18 @@ from peakloom.gui.state import Observable
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.question import Question
 from peakloom.gui.widgets.row_view import RowView
-from peakloom.workflow.curation.cells import AddPeak, MarkAbsent, MergePeaks, RemovePeak
-from peakloom.workflow.curation.command import Command
 from peakloom.workflow.curation.editing import edit
-from peakloom.workflow.curation.groups import (
+from peakloom.workflow.edits.cell_commands import AddPeak, MarkAbsent, MergePeaks, RemovePeak
+from peakloom.workflow.edits.command import Command
+from peakloom.workflow.edits.label_commands import Accept, Comment, MarkStandard, Rename
+from peakloom.workflow.edits.row_commands import (
     ChangeIon,
     DeleteGroup,
     MergeGroups,
     NewGroup,
     SplitGroup,
 )
-from peakloom.workflow.curation.labels import Accept, Comment, MarkStandard, Rename
-from peakloom.workflow.standards import standard_rows
+from peakloom.workflow.retention.landmarks import standard_rows
 
 Q = TypeVar("Q", bound=Question)
 Test = Callable[[Focus], object]

@@ -11,7 +11,7 @@ from peakloom.gui.state import Selection, ViewState
 from peakloom.gui.traces import USUAL_HALF_WIDTH_SECONDS
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import NO_PEAK, Feature, FeatureTable, Result, Spectrum, State, Warp
-from peakloom.workflow.curation.cells import Reintegrate
+from peakloom.workflow.edits.cell_commands import Reintegrate
 
 Bounds = tuple[float, float]
 

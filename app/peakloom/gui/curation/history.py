@@ -14,7 +14,7 @@ from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.menu import Menu
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.workflow.curation.editing import go_back_to, redo, undo
-from peakloom.workflow.curation.replay import Entry
+from peakloom.workflow.edits.replay import Entry
 
 LONGEST_MENU_TEXT = 60
 

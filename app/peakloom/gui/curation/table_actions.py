@@ -16,8 +16,9 @@ from peakloom.gui.widgets.menu import Menu
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.gui.wording import counted, result_label
 from peakloom.model import UsageError
-from peakloom.workflow import Monitor, Report, delete_results, remaking
-from peakloom.workflow.libraries import clear_hits
+from peakloom.workflow import Monitor, Report, delete_results
+from peakloom.workflow.libraries.hit_changes import clear_hits
+from peakloom.workflow.pipeline import reprocessing
 
 DELETING = (
     "Select the results to delete. This cannot be undone. Your edits stay, but one that led away "
@@ -34,8 +35,10 @@ class TableActions(Menu):
         self._add("Annotate All", lambda: annotate_all(tab))
         self._add("Clear the Library's Names", lambda: tab.change(clear_hits))
         self.addSeparator()
-        self._add("Align by the Standards", lambda: self._remake(remaking.align_by_standards))
-        self._add("Align Without Standards", lambda: self._remake(remaking.align_without_standards))
+        self._add("Align by the Standards", lambda: self._remake(reprocessing.align_by_standards))
+        self._add(
+            "Align Without Standards", lambda: self._remake(reprocessing.align_without_standards)
+        )
         self.addSeparator()
         self.addActions([actions["import_file"], actions["import_folder"]])
         self._add("Delete Old Results…", self._ask_to_delete)

@@ -17,8 +17,8 @@ from peakloom.gui.palette import GroupStyle
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
 from peakloom.model import Feature, FeatureTable, State
-from peakloom.workflow.curation.cell import ACCEPTED
-from peakloom.workflow.curation.labels import STANDARD
+from peakloom.workflow.edits.cell import ACCEPTED
+from peakloom.workflow.edits.label_commands import STANDARD
 
 SWATCH_PIXELS = 10
 WHOLE_NUMBERS_FROM = 100

@@ -10,7 +10,7 @@ from PyQt5.QtCore import QModelIndex, Qt, pyqtSignal
 from peakloom.gui.document import Document
 from peakloom.gui.item_models.columns import Column, ColumnModel, Role
 from peakloom.gui.pasting import HEADINGS
-from peakloom.workflow.sample_edits import Origin
+from peakloom.workflow.curation.sheet_changes import Origin
 
 NUMBER = ".15g"  # as it was typed
 

@@ -33,7 +33,7 @@ from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import counted, result_label
 from peakloom.name_lists import listed
 from peakloom.workflow.curation.editing import switch_result
-from peakloom.workflow.standards import standard_rows
+from peakloom.workflow.retention.landmarks import standard_rows
 
 STANDARDS = (
     "Endogenous standards are the features with a peak in every sample.\n"

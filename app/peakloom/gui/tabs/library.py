@@ -24,14 +24,9 @@ from peakloom.gui.widgets.search_form import SearchForm
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, feature_title
 from peakloom.model import Feature, LibraryEntry
-from peakloom.workflow.libraries import (
-    KEPT,
-    OpenLibrary,
-    kept_library,
-    open_library,
-)
-from peakloom.workflow.library_writing import SUFFIX, add_entry, entry_of, write_library
-from peakloom.workflow.remembering import remembered_choices
+from peakloom.workflow.curation.settings_changes import remembered_choices
+from peakloom.workflow.libraries.browsing import KEPT, OpenLibrary, kept_library, open_library
+from peakloom.workflow.libraries.writing import SUFFIX, add_entry, entry_of, write_library
 
 MSP = f"MSP libraries (*{SUFFIX})"
 MOST_NOTES = 2

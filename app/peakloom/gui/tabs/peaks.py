@@ -23,9 +23,9 @@ from peakloom.model import Feature, Hit, Result
 from peakloom.numerics.retention import retention_index
 from peakloom.workflow import name_feature
 from peakloom.workflow.curation.editing import edit
-from peakloom.workflow.curation.labels import Comment
-from peakloom.workflow.libraries import OpenLibrary, open_library, search_spectrum
-from peakloom.workflow.remembering import remembered_choices, use_as_standard
+from peakloom.workflow.curation.settings_changes import remembered_choices, use_as_standard
+from peakloom.workflow.edits.label_commands import Comment
+from peakloom.workflow.libraries.browsing import OpenLibrary, open_library, search_spectrum
 
 NO_PEAKS = "There are no peaks yet. The Process tab finds them."
 

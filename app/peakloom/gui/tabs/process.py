@@ -29,9 +29,11 @@ from peakloom.gui.widgets.stage_pages import StagePages
 from peakloom.gui.widgets.text import paragraph, plain_label
 from peakloom.gui.wording import counted
 from peakloom.model import SampleType, UsageError
-from peakloom.workflow import Monitor, PluginInfo, list_plugins, recipes
-from peakloom.workflow.preview import Preview, preview
-from peakloom.workflow.recipes import METHOD_KINDS, PluginValues, Recipe
+from peakloom.workflow import Monitor, PluginInfo, list_plugins
+from peakloom.workflow.intake.settings_files import PluginValues, read_settings, write_settings
+from peakloom.workflow.pipeline import recipes
+from peakloom.workflow.pipeline.preview import Preview, preview
+from peakloom.workflow.pipeline.recipes import METHOD_KINDS, Recipe
 
 SETTINGS_FILES = "Settings (*.toml *.csv);;All files (*)"
 
@@ -215,7 +217,7 @@ class ProcessTab(Tab):
             return
 
         def work(monitor: Monitor) -> PluginValues:
-            values, notes = recipes.read_settings(Path(name))
+            values, notes = read_settings(Path(name))
             for note in notes:
                 monitor.warn(note)
             return values
@@ -228,7 +230,7 @@ class ProcessTab(Tab):
         if name:
             self.jobs.start(
                 "Saving settings",
-                lambda _: recipes.write_settings(Path(name), settings),
+                lambda _: write_settings(Path(name), settings),
                 lambda _: f"Saved {name}",
             )
 

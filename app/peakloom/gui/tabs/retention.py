@@ -19,8 +19,8 @@ from peakloom.gui.widgets.retention_plots import RetentionPlots
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import share_shown
 from peakloom.model import SampleType, Spectrum, UsageError
-from peakloom.workflow import ladder_editing
-from peakloom.workflow.ladder_editing import Scope, StoredLadder
+from peakloom.workflow.curation import ladder_changes
+from peakloom.workflow.curation.ladder_changes import Scope, StoredLadder
 
 NO_TABLE = "There are no ladders or warps yet. The Process tab makes them."
 NO_LADDER = "No ladder of its own. Add markers, or read them from a file."
@@ -84,7 +84,7 @@ class RetentionTab(Tab):
     def refresh(self, document: Document) -> None:
         self.sample.follow(self.state.selection.value.sample)
         self.read(
-            lambda: ladder_editing.ladders_in_use(document.project.path),
+            lambda: ladder_changes.ladders_in_use(document.project.path),
             lambda ladders: self._show_ladders(document, ladders),
         )
 
@@ -168,16 +168,16 @@ class RetentionTab(Tab):
         if stored == earlier:
             self._discard()
         else:
-            self.change(lambda path: ladder_editing.give_ladder(path, stored))
+            self.change(lambda path: ladder_changes.give_ladder(path, stored))
 
     def _read_file(self) -> None:
         scope = self.scope.value
         if name := QFileDialog.getOpenFileName(self, "Read a Ladder")[0]:
-            self.change(lambda path: ladder_editing.give_ladder_file(path, Path(name), scope))
+            self.change(lambda path: ladder_changes.give_ladder_file(path, Path(name), scope))
 
     def _take_back(self) -> None:
         scope = self.scope.value
-        self.change(lambda path: ladder_editing.take_back_ladder(path, scope))
+        self.change(lambda path: ladder_changes.take_back_ladder(path, scope))
 
 
 def _label_of(scope: Scope) -> str:

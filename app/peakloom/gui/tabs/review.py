@@ -17,9 +17,9 @@ from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
 from peakloom.model import FeatureTable
-from peakloom.workflow.curation.command import Command
 from peakloom.workflow.curation.doubts import Doubt, find_doubts
-from peakloom.workflow.curation.labels import Accept
+from peakloom.workflow.edits.command import Command
+from peakloom.workflow.edits.label_commands import Accept
 
 KEYS = "A accepts, X marks absent, I integrates, P picks another peak, F2 renames, Del deletes."
 NO_DOUBTS = "Nothing is in doubt. The Alignment tab shows the whole table."

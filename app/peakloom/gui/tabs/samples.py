@@ -27,8 +27,10 @@ from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
 from peakloom.model import PeakloomError
 from peakloom.name_lists import listed
-from peakloom.workflow import Monitor, remaking, sample_edits
-from peakloom.workflow.sample_edits import Origin, Typed
+from peakloom.workflow import Monitor
+from peakloom.workflow.curation import sheet_changes
+from peakloom.workflow.curation.sheet_changes import Origin, Typed
+from peakloom.workflow.pipeline import reprocessing
 
 HINT = (
     "Type in a cell, or paste from a spreadsheet. Each change is saved at once, and can be undone."
@@ -96,7 +98,7 @@ class SamplesTab(Tab):
         known = self._origins if document is self._shown else None
 
         def read() -> tuple[Mapping[str, Sequence[Origin]], str]:
-            origins = known or sample_edits.origins_of(document.project.path)
+            origins = known or sheet_changes.origins_of(document.project.path)
             return origins, _details(document, name, origins.get(name, ())) if name else ""
 
         self.read(read, lambda found: self._show(document, name, *found))
@@ -122,7 +124,7 @@ class SamplesTab(Tab):
         self.state.select_sample(self.view.sheet.shown()[index.row()])
 
     def _edit(self, typed: Typed) -> None:
-        self.change(lambda path: sample_edits.edit_samples(path, typed))
+        self.change(lambda path: sheet_changes.edit_samples(path, typed))
 
     def _remove(self) -> None:
         shown, document = self.view.sheet.shown(), self.state.document.value
@@ -130,7 +132,7 @@ class SamplesTab(Tab):
         if not names:
             self.jobs.failed.emit(PeakloomError("Select the samples to remove."))
         elif document:
-            self.jobs.remake(document.project.path, remaking.remove_samples, names=names)
+            self.jobs.remake(document.project.path, reprocessing.remove_samples, names=names)
 
     def _paste(self) -> None:
         clipboard = QApplication.clipboard()
@@ -152,7 +154,7 @@ class SamplesTab(Tab):
             return
 
         def work(project: Path, monitor: Monitor) -> str:
-            changed = sample_edits.apply_sheet(project, Path(name), monitor)
+            changed = sheet_changes.apply_sheet(project, Path(name), monitor)
             return f"Changed {counted(changed, 'sample')}."
 
         self.jobs.change("Loading the sheet", document.project.path, work)

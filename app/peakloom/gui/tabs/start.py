@@ -24,7 +24,7 @@ from peakloom.gui.widgets.findings import Findings
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import heading, paragraph, plain_tooltip
 from peakloom.gui.wording import counted
-from peakloom.workflow.survey import survey
+from peakloom.workflow.intake.survey import survey
 
 GAP = 18
 INVITATION = (

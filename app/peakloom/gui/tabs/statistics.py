@@ -32,7 +32,7 @@ from peakloom.model import Contrast, PeakloomError, Result, SampleType, Statisti
 from peakloom.model.arrays import Floats
 from peakloom.numerics.normalisation import quietly
 from peakloom.numerics.statistics import variation
-from peakloom.workflow.remembering import remember_statistics, remembered_choices
+from peakloom.workflow.curation.settings_changes import remember_statistics, remembered_choices
 
 NO_TABLE = "There is no table of compounds to analyse. The Process tab makes one."
 NO_STANDARD = "Choose the internal standard."

@@ -22,7 +22,7 @@ from peakloom.gui.widgets.text import paragraph, plain_tooltip
 from peakloom.gui.wording import counted
 from peakloom.model import Kind
 from peakloom.name_lists import listed
-from peakloom.workflow.survey import Survey
+from peakloom.workflow.intake.survey import Survey
 
 ROLES = {Kind.SAMPLES: "Sample sheet", Kind.LIBRARY: "Library", Kind.LADDER: "Ladder"}
 WITHOUT = {

@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QComboBox, QFrame, QHBoxLayout, QScrollArea, QVBoxLa
 from peakloom.gui.widgets.settings_form import SettingsForm
 from peakloom.gui.widgets.text import paragraph
 from peakloom.workflow import PluginInfo
-from peakloom.workflow.recipes import PluginValues
+from peakloom.workflow.intake.settings_files import PluginValues
 
 NO_METHOD = "none"
 ESTIMATES_WIDTH = 300

@@ -12,7 +12,7 @@ from peakloom.gui.palette import COLOURS
 from peakloom.gui.plots.axes import decorate, explain_absence, fit_height
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
-from peakloom.workflow.preview import Preview
+from peakloom.workflow.pipeline.preview import Preview
 
 NAME_LETTERS = 24
 

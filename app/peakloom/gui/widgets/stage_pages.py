@@ -9,7 +9,8 @@ from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QStackedWidget, QWidget
 from peakloom.gui.widgets.method_page import MethodPage
 from peakloom.model import UsageError
 from peakloom.workflow import PluginInfo
-from peakloom.workflow.recipes import METHOD_KINDS, PluginValues, Recipe
+from peakloom.workflow.intake.settings_files import PluginValues
+from peakloom.workflow.pipeline.recipes import METHOD_KINDS, Recipe
 
 # By the kind of plugin, or by the name of the host's step.
 STAGES = {

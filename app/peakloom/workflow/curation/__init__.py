@@ -1,5 +1,1 @@
-"""A person's corrections: commands in the project's log, replayed over a table that never changes.
-
-`editing` writes the log, and `replay` reads it. The commands are in `labels`, `groups` and `cells`.
-The same log holds the `changes` of the project as a whole.
-"""
+"""A person's work on a project: finding doubts, and making, undoing and redoing edits."""

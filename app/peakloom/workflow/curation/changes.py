@@ -6,7 +6,7 @@ redoing it swaps that state with the project's. So whatever a run wrote there me
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any
@@ -15,9 +15,9 @@ from peakloom.model import Sample, UsageError
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder, search_record
 from peakloom.store.edit_log import Edit
-from peakloom.workflow.curation.replay import CHANGE, FROM_LATER_VERSION, SUMMARY
-from peakloom.workflow.internal_standard import make_current, renumbered
-from peakloom.workflow.ladders import FOUND_KEY, in_rank, scope_of
+from peakloom.workflow.edits.replay import CHANGE, FROM_LATER_VERSION, SUMMARY
+from peakloom.workflow.results.internal_standard import make_current, renumbered
+from peakloom.workflow.retention.ladders import FOUND_KEY, in_rank, scope_of
 from peakloom.workflow.step_choices import StepChoices
 
 Scopes = Mapping[str, Any]  # which parts, and which piece of each
@@ -176,20 +176,3 @@ def flip(store: Store, edit: Edit) -> None:
         for name, scope in scopes.items():
             PARTS[name].write(store, scope, state[name])
     store.edits.flip(edit, present)
-
-
-def settle(store: Store, deleted: Collection[int]) -> set[str]:
-    """Changes that lead back to these results become final, and leave the history.
-
-    Returns the samples that the remaining ones could bring back.
-    """
-    needed = set()
-    for edit in store.edits.all():
-        if edit.command == CHANGE:
-            scopes, state = edit.arguments["scopes"], store.edits.state(edit) or {}
-            only_names = scopes.keys() == {"hits"} and scopes["hits"] in deleted
-            if only_names or state.get("result") in deleted:
-                store.edits.drop(edit)
-            else:
-                needed.update(scopes.get("removed", ()))
-    return needed

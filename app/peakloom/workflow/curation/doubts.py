@@ -12,7 +12,7 @@ from peakloom.analysis.likeness import cosine
 from peakloom.model import Confidence, FeatureTable, Flag, Result, SampleType, State
 from peakloom.model.arrays import Floats
 from peakloom.numerics.normalisation import quietly
-from peakloom.workflow.curation.cell import ACCEPTED
+from peakloom.workflow.edits.cell import ACCEPTED
 
 MOST_LISTED = 2000  # more than anyone reads at a sitting; the next move up as these go
 # Where doubt begins, where it is greatest, and its weight there. A wrong compound weighs most.

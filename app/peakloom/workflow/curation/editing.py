@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 
-from peakloom.model import ProjectError
 from peakloom.store import Store
 from peakloom.workflow.curation.changes import flip
-from peakloom.workflow.curation.command import Command
-from peakloom.workflow.curation.draft import Draft
-from peakloom.workflow.curation.replay import recorded, replay
-from peakloom.workflow.internal_standard import make_current
-from peakloom.workflow.viewing import choose_result
+from peakloom.workflow.edits.command import Command
+from peakloom.workflow.edits.draft import Draft
+from peakloom.workflow.edits.label_commands import Rename
+from peakloom.workflow.edits.replay import recorded, replay
+from peakloom.workflow.opening import choose_result, opened_for_change
+from peakloom.workflow.results.internal_standard import make_current
 
 
 def edit(project: Path, command: Command, result: int | None = None) -> None:
@@ -49,13 +50,6 @@ def switch_result(project: Path, number: int) -> None:
         make_current(store, choose_result(store, number))
 
 
-def opened_for_change(project: Path) -> Store:
-    """Unlike a run, a change never creates the project."""
-    if not project.exists():
-        raise ProjectError(f"{project}: there is no such project")
-    return Store(project, write=True)
-
-
 @contextmanager
 def _changing(project: Path) -> Iterator[Store]:
     with opened_for_change(project) as store, store.connection.writing():
@@ -71,3 +65,10 @@ def _keep(store: Store, count: int) -> None:
     to_undo = [entry for entry in reversed(log[count:]) if not entry.undone]
     for entry in (*to_undo, *(entry for entry in log[:count] if entry.undone)):
         flip(store, entry)
+
+
+def name_feature(
+    project: str | PathLike[str], feature: int, name: str | None, *, inchikey: str | None = None
+) -> None:
+    """Give a feature of the current result a name that no search replaces. None takes it back."""
+    edit(Path(project), Rename(feature, name, inchikey))

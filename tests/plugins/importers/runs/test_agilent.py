@@ -8,8 +8,8 @@ import peakloom
 from peakloom import InputError
 from peakloom.extensions.binding import Settings
 from peakloom.extensions.registry import Registry
-from peakloom.workflow.discovery import discover
-from peakloom.workflow.reading import Reader
+from peakloom.workflow.intake.inputs import discover
+from peakloom.workflow.intake.reader import Reader
 
 CONTENT = b"".join(agilent(SCANS))
 

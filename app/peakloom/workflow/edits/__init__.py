@@ -1,0 +1,1 @@
+"""The commands that change a table, and replaying their log over a stored one."""

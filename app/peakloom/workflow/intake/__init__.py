@@ -1,0 +1,1 @@
+"""What the files are, and which samples they make."""

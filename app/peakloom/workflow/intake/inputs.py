@@ -1,0 +1,134 @@
+"""From the paths that the user gave to the runs and peak lists in them, each with its name."""
+
+from __future__ import annotations
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from peakloom.keys import digest_of, key_of
+from peakloom.model import InputError, Kind, PeakList, PeakloomError, Reading
+from peakloom.name_lists import natural_order
+from peakloom.source import Source
+from peakloom.store.inputs import Origin
+from peakloom.workflow.intake.reader import KIND_NAMES, Reader, Recognised
+from peakloom.workflow.intake.sample_names import sample_name
+
+LITTER = re.compile(r"^[.]|^~[$]|^(thumbs[.]db|desktop[.]ini|__macosx)$|[.]peakloom", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """One sample's raw run, which is read later by a worker, or its peak list."""
+
+    name: str
+    file: Recognised
+    origin: Origin
+    peaks: PeakList | None = None
+
+    @property
+    def key(self) -> str:
+        part = [Kind.RUN] if self.peaks is None else [Kind.PEAKS, self.peaks.sample]
+        return key_of(self.origin.key, part)
+
+
+@dataclass
+class Discovery:
+    runs: dict[str, Input] = field(default_factory=dict)
+    peak_lists: dict[str, Input] = field(default_factory=dict)
+    skipped: list[InputError] = field(default_factory=list)
+
+    def add(self, found: Input) -> None:
+        """A run and a peak list of one name are a pair. Two of a kind are a mistake."""
+        same_kind = self.runs if found.peaks is None else self.peak_lists
+        if other := same_kind.get(found.name):
+            raise PeakloomError(
+                f"Two samples would be called {found.name!r}: one from {other.file.path} and one "
+                f"from {found.file.path}. Rename one of them."
+            )
+        same_kind[found.name] = found
+
+
+def _name_of(file: Recognised) -> str:
+    """A file out of a vendor's folder, such as `wine.D/data.ms`, is named for that folder."""
+    folder = Path(os.path.normpath(file.path.absolute())).parent
+    is_part = file.path.is_file() and folder.suffix.lower() in file.importer.plugin.extensions
+    if is_part and file.importer.plugin.recognise(Source(folder)):
+        return sample_name(folder)
+    return sample_name(file.path)
+
+
+def discover(
+    paths: Sequence[Path], reader: Reader, format: str | None, others: Sequence[Path]
+) -> Discovery:
+    """`others` are the command's other files, which a folder may hold without being inputs."""
+    discovery, seen = Discovery(), set()
+    passed_over = {path.resolve() for path in others}
+    for path in paths:
+        for file in _files_in(path, reader, passed_over):
+            if file.resolve() in seen:
+                continue
+            seen.add(file.resolve())
+            try:
+                inputs = _inputs_of(reader.recognise(file, Kind.PEAKS, format))
+            except InputError as error:
+                discovery.skipped.append(error)
+                continue
+            for found in inputs:
+                discovery.add(found)
+    return discovery
+
+
+def _files_in(path: Path, reader: Reader, passed_over: set[Path]) -> Iterator[Path]:
+    if not path.is_dir() or _is_one_input(path, reader):
+        yield path
+        return
+    try:
+        children = sorted(path.iterdir(), key=lambda child: natural_order(child.name))
+    except OSError as error:
+        raise InputError(path, f"cannot be listed: {error.strerror}") from None
+    for child in children:
+        if not LITTER.search(child.name) and child.resolve() not in passed_over:
+            yield child
+
+
+def _is_one_input(folder: Path, reader: Reader) -> bool:
+    try:
+        reader.recognise(folder, Kind.PEAKS)
+    except InputError:
+        return False
+    return True
+
+
+def origin_of(file: Recognised) -> Origin:
+    digest = digest_of(file.path)
+    path = str(file.path.resolve()).encode(errors="replace").decode()
+    return Origin(
+        key=key_of(digest, file.importer.key), path=path, digest=digest, step=file.importer.step
+    )
+
+
+def _inputs_of(file: Recognised) -> list[Input]:
+    name = _name_of(file)
+    if file.kind is Kind.RUN:
+        return [Input(name, file, origin_of(file))]
+    reading = file.read()
+    if reading.run is not None:
+        return [Input(name, replace(file, kind=Kind.RUN), origin_of(file))]
+    if reading.peaks is None:
+        raise InputError(file.path, f"this is {KIND_NAMES[reading.kind]}, not a run or a peak list")
+    return peak_list_inputs(file, reading)
+
+
+def peak_list_inputs(file: Recognised, reading: Reading) -> list[Input]:
+    name = _name_of(file)
+    origin = replace(
+        origin_of(file), assumed=tuple(reading.assumed), dropped=tuple(reading.dropped)
+    )
+    return [
+        Input(unicodedata.normalize("NFC", peaks.sample or name), file, origin, peaks)
+        for peaks in reading.peaks or ()
+    ]

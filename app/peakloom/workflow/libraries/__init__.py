@@ -1,0 +1,1 @@
+"""Opening, searching and writing spectral libraries."""

@@ -1,0 +1,1 @@
+"""From samples to a stored table. `run.py` gives the steps in order."""

@@ -1,0 +1,1 @@
+"""Reading, comparing, exporting and deleting results."""

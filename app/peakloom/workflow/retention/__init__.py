@@ -1,0 +1,1 @@
+"""Ladders and landmarks: finding them, and correcting the samples' times by them."""
