@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import peakloom as pl
-from peakloom.gui.export_dialog import ExportDialog
-from peakloom.gui.tabs.process import ProcessTab
-from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.shell.export_dialog import ExportDialog
+from peakloom.gui.tabs.process.tab import ProcessTab
+from peakloom.gui.tabs.start.tab import StartTab
 from peakloom_example.study import make_example
 
 HERE = Path(__file__).parent

@@ -12,9 +12,9 @@ from support.toy_plugins import ToyAligner
 
 import peakloom as pl
 from peakloom.gui import application, open_window
-from peakloom.gui.tabs.alignment import AlignmentTab
-from peakloom.gui.tabs.chromatograms import ChromatogramsTab
-from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.tabs.alignment.tab import AlignmentTab
+from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
+from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.window import TABS
 
 

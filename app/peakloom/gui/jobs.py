@@ -13,7 +13,7 @@ from PyQt5.QtCore import QObject, pyqtSignal
 from peakloom import workflow
 from peakloom.gui.document import Document
 from peakloom.gui.preferences import worker_count
-from peakloom.gui.widgets.error_bar import Remediable
+from peakloom.gui.shell.error_bar import Remediable
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
 from peakloom.name_lists import listed

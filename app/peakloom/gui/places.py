@@ -1,8 +1,13 @@
-"""Where the window may write."""
+"""Where the window may write, and asking where a new project goes."""
 
 from __future__ import annotations
 
 from pathlib import Path
+
+from PyQt5.QtWidgets import (
+    QFileDialog,
+    QWidget,
+)
 
 from peakloom.extensions.user_folders import own_folder
 from peakloom.workflow.results.project import is_writable, takes_files
@@ -16,3 +21,14 @@ def writable_folder(wanted: Path) -> Path:
 
 def is_read_only(project: Path) -> bool:
     return not is_writable(project)
+
+
+def ask_for_project(parent: QWidget, suggested: Path) -> Path | None:
+    name, _ = QFileDialog.getSaveFileName(
+        parent,
+        "Project",
+        str(suggested),
+        "Peakloom projects (*.peakloom)",
+        options=QFileDialog.Option.DontConfirmOverwrite,  # it is added to, never overwritten
+    )
+    return Path(f"{name.removesuffix('.peakloom')}.peakloom") if name else None

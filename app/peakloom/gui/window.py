@@ -19,29 +19,28 @@ from PyQt5.QtWidgets import (
 
 from peakloom.gui.background import Background
 from peakloom.gui.document import Document
-from peakloom.gui.example import open_example
-from peakloom.gui.export_dialog import ExportDialog
-from peakloom.gui.help import shortcuts, show_page
-from peakloom.gui.menus import build_menus
-from peakloom.gui.places import is_read_only, writable_folder
-from peakloom.gui.plugins_dialog import PluginsDialog
+from peakloom.gui.places import ask_for_project, is_read_only, writable_folder
 from peakloom.gui.preferences import prefers_dark, remember_project, set_prefers_dark
+from peakloom.gui.shell.error_bar import ErrorBar
+from peakloom.gui.shell.example import open_example
+from peakloom.gui.shell.export_dialog import ExportDialog
+from peakloom.gui.shell.help import shortcuts, show_page
+from peakloom.gui.shell.job_bar import JobBar
+from peakloom.gui.shell.menus import build_menus
+from peakloom.gui.shell.plugins_dialog import PluginsDialog
 from peakloom.gui.state import ViewState
-from peakloom.gui.tabs.alignment import AlignmentTab
+from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.base import Tab
-from peakloom.gui.tabs.chromatograms import ChromatogramsTab
-from peakloom.gui.tabs.library import LibraryTab
-from peakloom.gui.tabs.peaks import PeaksTab
-from peakloom.gui.tabs.process import ProcessTab
-from peakloom.gui.tabs.retention import RetentionTab
-from peakloom.gui.tabs.review import ReviewTab
-from peakloom.gui.tabs.samples import SamplesTab
-from peakloom.gui.tabs.start import StartTab
-from peakloom.gui.tabs.statistics import StatisticsTab
+from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
+from peakloom.gui.tabs.library.tab import LibraryTab
+from peakloom.gui.tabs.peaks.tab import PeaksTab
+from peakloom.gui.tabs.process.tab import ProcessTab
+from peakloom.gui.tabs.retention.tab import RetentionTab
+from peakloom.gui.tabs.review.tab import ReviewTab
+from peakloom.gui.tabs.samples.tab import SamplesTab
+from peakloom.gui.tabs.start.tab import StartTab
+from peakloom.gui.tabs.statistics.tab import StatisticsTab
 from peakloom.gui.theme import DARK, LIGHT, apply_theme, desktop_is_dark
-from peakloom.gui.widgets.error_bar import ErrorBar
-from peakloom.gui.widgets.findings import ask_for_project
-from peakloom.gui.widgets.job_bar import JobBar
 from peakloom.gui.widgets.text import plain_label
 from peakloom.model import PeakloomError
 from peakloom.workflow import PluginInfo, list_plugins

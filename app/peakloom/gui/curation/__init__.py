@@ -1,1 +1,1 @@
-"""The parts that the Alignment and Review tabs are made of."""
+"""The editing that the Alignment and Review tabs share."""

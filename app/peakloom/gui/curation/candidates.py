@@ -6,7 +6,7 @@ import numpy as np
 
 from peakloom.analysis.likeness import cosine
 from peakloom.gui.curation.focus import Focus
-from peakloom.gui.item_models.columns import Column
+from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import Spectrum
 from peakloom.workflow.edits.row_commands import conflicts

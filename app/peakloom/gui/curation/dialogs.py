@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from peakloom.gui.item_models.columns import Column
+from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.question import WIDTH, Question
 from peakloom.gui.widgets.row_view import RowView

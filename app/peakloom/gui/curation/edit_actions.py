@@ -13,9 +13,9 @@ from peakloom.gui.background import Background
 from peakloom.gui.curation import candidates
 from peakloom.gui.curation.dialogs import BoundsQuestion, ListQuestion, TextQuestion
 from peakloom.gui.curation.focus import Anchor, Focus
-from peakloom.gui.item_models.columns import Column
 from peakloom.gui.state import Observable
 from peakloom.gui.tabs.base import Tab
+from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.question import Question
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.workflow.curation.editing import edit

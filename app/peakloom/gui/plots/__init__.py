@@ -1,1 +1,1 @@
-"""Functions that draw on a matplotlib `Axes`. They know no Qt, so a report can use them too."""
+"""Drawing on a matplotlib `Axes` that several tabs share. It knows no Qt."""

@@ -1,1 +1,1 @@
-"""The tabs. To add one, subclass `Tab` and list it in `window.TABS`."""
+"""A folder for each tab, with all that only it uses. List a new `Tab` in `window.TABS`."""

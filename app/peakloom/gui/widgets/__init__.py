@@ -1,1 +1,1 @@
-"""Small widgets that several tabs use."""
+"""Widgets that several tabs share."""

@@ -9,7 +9,7 @@ from PyQt5.QtCore import QModelIndex, Qt, pyqtSignal
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QApplication, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
-from peakloom.gui.item_models.columns import Column, ColumnModel
+from peakloom.gui.widgets.column_model import Column, ColumnModel
 from peakloom.gui.widgets.row_view import SWATCH_PADDING, RowView
 from peakloom.gui.widgets.text import paragraph, plain_label
 

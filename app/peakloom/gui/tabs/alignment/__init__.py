@@ -1,0 +1,1 @@
+"""The Alignment tab: the feature table and the map of peaks."""

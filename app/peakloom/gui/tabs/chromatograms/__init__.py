@@ -1,0 +1,1 @@
+"""The Chromatograms tab: the raw signal."""

@@ -1,0 +1,1 @@
+"""The Library tab: browsing and searching libraries."""

@@ -1,0 +1,1 @@
+"""The Peaks tab: one sample's peaks."""

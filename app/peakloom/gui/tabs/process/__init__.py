@@ -1,0 +1,1 @@
+"""The Process tab: methods and their settings."""

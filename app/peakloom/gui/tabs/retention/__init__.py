@@ -1,0 +1,1 @@
+"""The Retention tab: ladders and warps."""

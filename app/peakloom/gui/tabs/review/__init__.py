@@ -1,0 +1,1 @@
+"""The Review tab: doubts, to accept or fix."""

@@ -1,0 +1,1 @@
+"""The Samples tab: the sample sheet."""

@@ -1,0 +1,1 @@
+"""The Start tab: from a folder to a table."""

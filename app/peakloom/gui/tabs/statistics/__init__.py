@@ -1,0 +1,1 @@
+"""The Statistics tab: normalisation and group comparisons."""
