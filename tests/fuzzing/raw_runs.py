@@ -24,7 +24,8 @@ from support import raw_writers as write
 from peakloom import Context, InputError, Kind, Source
 
 with atheris.instrument_imports(include=["peakloom_plugins"]):
-    from peakloom_plugins.importers.runs import centroiding, numpress, register_importers
+    from peakloom_plugins.importers.runs import centroiding, register_importers
+    from peakloom_plugins.importers.runs.xml_formats import numpress
 
 PROFILE = [(301.0, [50 + step / 10 for step in range(14)], [0, 1, 5, 9, 4, 1, 0] * 2)]
 FURTHER_SEEDS = {

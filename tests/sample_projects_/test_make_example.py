@@ -7,7 +7,7 @@ import peakloom
 from peakloom_example.compounds import alkane
 from peakloom_example.runs import Elution, Instrument, simulate_scans
 from peakloom_example.study import make_example
-from peakloom_plugins.importers.msp import MspImporter
+from peakloom_plugins.importers.msp.importer import MspImporter
 from peakloom_plugins.importers.runs.andi import AndiImporter
 from peakloom_plugins.importers.sheet import SheetImporter
 

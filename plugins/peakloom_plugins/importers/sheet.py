@@ -13,7 +13,13 @@ from peakloom import (
     SampleType,
     Source,
 )
-from peakloom_plugins.importers.table import Columns, Table, find_header, heading_key, read_table
+from peakloom_plugins.importers.tables.table import (
+    Columns,
+    Table,
+    find_header,
+    heading_key,
+    read_table,
+)
 
 COLUMNS = Columns(
     {

@@ -20,10 +20,10 @@ from peakloom import (
 )
 from peakloom_plugins.exporters.csv_cells import FORMULA_STARTS
 from peakloom_plugins.importers.alignments import wide
-from peakloom_plugins.importers.grid import no_table
 from peakloom_plugins.importers.peak_lists.columns import masses, words
-from peakloom_plugins.importers.table import Table, heading_key
-from peakloom_plugins.importers.time_columns import TimeColumns
+from peakloom_plugins.importers.tables.grid import no_table
+from peakloom_plugins.importers.tables.table import Table, heading_key
+from peakloom_plugins.importers.tables.time_columns import TimeColumns
 
 FIELDS = {name: name for name in (wide.ID, "mz", "area", "height", "spectrum", "peak")}
 FIELDS |= {"rtseconds": "time", "rtminutes": "time"}

@@ -6,10 +6,10 @@ import re
 
 from peakloom import Context, Importer, InputError, Kind, NoSettings, Peak, Reading, Source
 from peakloom_plugins.importers.alignments import wide
-from peakloom_plugins.importers.grid import no_table
 from peakloom_plugins.importers.peak_lists.columns import masses, words
-from peakloom_plugins.importers.table import Table
-from peakloom_plugins.importers.time_columns import TimeColumns
+from peakloom_plugins.importers.tables.grid import no_table
+from peakloom_plugins.importers.tables.table import Table
+from peakloom_plugins.importers.tables.time_columns import TimeColumns
 
 ROW_FIELDS = {
     **dict.fromkeys(("row id", "id"), wide.ID),

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from peakloom import NO_PEAK, Alignment, InputError, Peak, PeakList, Reading, Source
-from peakloom_plugins.importers.grid import head_grids, whole_grid
 from peakloom_plugins.importers.peak_lists.columns import reading_of
-from peakloom_plugins.importers.table import Header, Table, table_under
+from peakloom_plugins.importers.tables.grid import head_grids, whole_grid
+from peakloom_plugins.importers.tables.table import Header, Table, table_under
 
 ID = "id"  # the attribute of a peak that a file of fragments refers to
 

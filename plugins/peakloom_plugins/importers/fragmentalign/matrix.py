@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from peakloom import Alignment, Context, Importer, Kind, NoSettings, Reading, Source
 from peakloom_plugins.importers.fragmentalign import positions
-from peakloom_plugins.importers.grid import no_table
 from peakloom_plugins.importers.numbers import MISSING, is_number
+from peakloom_plugins.importers.tables.grid import no_table
 
 _FILE_NAME = re.compile(r".+\.[A-Za-z]\w{1,4}")
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from peakloom import Context, InputError, Kind, PeakList, Reading, Source
-from peakloom_plugins.importers.msp import MspImporter, MspSettings
+from peakloom_plugins.importers.msp.importer import MspImporter, MspSettings
 
 _SKIP_HINT = re.compile(r" \(msp\.skip_damaged[^)]*\)$")
 

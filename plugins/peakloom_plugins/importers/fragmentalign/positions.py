@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakloom import NO_PEAK, InputError, Source
-from peakloom_plugins.importers.grid import Grid, head_grids, whole_grid
 from peakloom_plugins.importers.numbers import MISSING
-from peakloom_plugins.importers.table import Header, Table, table_under
+from peakloom_plugins.importers.tables.grid import Grid, head_grids, whole_grid
+from peakloom_plugins.importers.tables.table import Header, Table, table_under
 
 # Spreadsheets may add decimals, or a typographic minus.
 _POSITION = re.compile(r"(\d{1,9}|[-\u2212]1)(?:[.,]0{1,2})?")

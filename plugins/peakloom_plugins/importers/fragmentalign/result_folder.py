@@ -12,8 +12,8 @@ from peakloom_plugins.exporters.csv_cells import FORMULA_STARTS
 from peakloom_plugins.exporters.fragmentalign import names
 from peakloom_plugins.importers.fragmentalign import positions
 from peakloom_plugins.importers.fragmentalign.peak_files import read_peak_files, sample_of
-from peakloom_plugins.importers.grid import Grid, no_table, whole_grid
 from peakloom_plugins.importers.numbers import is_number
+from peakloom_plugins.importers.tables.grid import Grid, no_table, whole_grid
 
 # The tables that hold the alignment, best first, and how many columns precede the samples'.
 TABLES = {names.ALIGNED: 1, names.PEAK_IDS: 3}

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from peakloom import NO_PEAK, Context, InputError, Source, Study
 from peakloom_plugins.exporters.fragmentalign import names
 from peakloom_plugins.importers.fragmentalign import positions
-from peakloom_plugins.importers.grid import no_table
 from peakloom_plugins.importers.numbers import parse_number
-from peakloom_plugins.importers.table import Table, heading_key
+from peakloom_plugins.importers.tables.grid import no_table
+from peakloom_plugins.importers.tables.table import Table, heading_key
 from peakloom_plugins.quantifiers.rows import member_values
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 import re
 
 from peakloom import Context, Importer, Kind, Marker, Reading, Source
-from peakloom_plugins.importers.grid import head_grids, no_table
 from peakloom_plugins.importers.ladders.cal import is_cal
 from peakloom_plugins.importers.ladders.markers import (
     INDEX_PER_CARBON,
@@ -19,8 +18,9 @@ from peakloom_plugins.importers.ladders.markers import (
 from peakloom_plugins.importers.numbers import MISSING, is_number
 from peakloom_plugins.importers.peak_lists.columns import INDEX_HEADINGS, words
 from peakloom_plugins.importers.peak_lists.gcaligner_layout import find_layout
-from peakloom_plugins.importers.table import Columns, Header, Table, find_header, table_under
-from peakloom_plugins.importers.time_columns import TIME_HEADINGS, TimeColumns
+from peakloom_plugins.importers.tables.grid import head_grids, no_table
+from peakloom_plugins.importers.tables.table import Columns, Header, Table, find_header, table_under
+from peakloom_plugins.importers.tables.time_columns import TIME_HEADINGS, TimeColumns
 from peakloom_plugins.importers.time_units import TimeSettings
 
 COLUMNS = Columns(

@@ -11,8 +11,9 @@ from itertools import islice
 from pathlib import Path
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Source
-from peakloom_plugins.importers.damage import Damage, shortened
-from peakloom_plugins.importers.msp_tokenizer import (
+from peakloom_plugins.importers.msp.damage import Damage, shortened
+from peakloom_plugins.importers.msp.spectra import Spectra, SpectraSettings
+from peakloom_plugins.importers.msp.tokenizer import (
     DamagedRecord,
     Fields,
     Record,
@@ -20,7 +21,6 @@ from peakloom_plugins.importers.msp_tokenizer import (
     parse_count,
     parse_ions,
 )
-from peakloom_plugins.importers.spectra import Spectra, SpectraSettings
 from peakloom_plugins.importers.time_units import seconds_if_large
 
 FILES_SAMPLED = 10  # to recognise a folder, which may also hold a licence and a read-me

@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from peakloom import Context, Importer, Kind, Reading, Source
-from peakloom_plugins.importers.damage import Damage
-from peakloom_plugins.importers.ions import QuickReader, quick_reader
-from peakloom_plugins.importers.msp_tokenizer import (
+from peakloom_plugins.importers.msp.damage import Damage
+from peakloom_plugins.importers.msp.ions import QuickReader, quick_reader
+from peakloom_plugins.importers.msp.spectra import Spectra, SpectraSettings, any_compound
+from peakloom_plugins.importers.msp.tokenizer import (
     DamagedRecord,
     Fields,
     Record,
     parse_count,
     parse_ions,
 )
-from peakloom_plugins.importers.spectra import Spectra, SpectraSettings, any_compound
-from peakloom_plugins.importers.table import heading_key
+from peakloom_plugins.importers.tables.table import heading_key
 
 NAME_KEYS = ("name", "compoundname", "title")
 

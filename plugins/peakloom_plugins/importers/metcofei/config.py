@@ -7,9 +7,9 @@ import difflib
 
 from peakloom import Context, Importer, InputError, Kind, NoSettings, Reading, Source
 from peakloom_plugins.aligners.metcofei import Settings as AlignerSettings
-from peakloom_plugins.importers.grid import Grid, head_grids, no_table
 from peakloom_plugins.importers.numbers import decimal_marks, parse_number
-from peakloom_plugins.importers.table import Header, Table, heading_key, table_under
+from peakloom_plugins.importers.tables.grid import Grid, head_grids, no_table
+from peakloom_plugins.importers.tables.table import Header, Table, heading_key, table_under
 from peakloom_plugins.processors.metcofei.settings import CUTOFF_MODES, Settings
 
 SETTING_OF_KEY = {

@@ -24,7 +24,7 @@ from peakloom import (
 )
 from peakloom_plugins.importers.metcofei import names
 from peakloom_plugins.importers.metcofei.iden_records import GROUP, Record, read_records
-from peakloom_plugins.importers.table import Columns, read_table
+from peakloom_plugins.importers.tables.table import Columns, read_table
 from peakloom_plugins.processors.metcofei.matches import LIBRARY_SPECTRUM, MATCH_SCORE, ions_text
 
 _START = re.compile(r"\s*group[ _]?id\s*:.*\n\s*extracted\s+spectrum", re.IGNORECASE)

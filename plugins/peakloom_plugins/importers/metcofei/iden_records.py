@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from peakloom import InputError, Spectrum
-from peakloom_plugins.importers.ions import paired_numbers, spectrum_of
+from peakloom_plugins.importers.msp.ions import paired_numbers, spectrum_of
 from peakloom_plugins.importers.numbers import parse_number
-from peakloom_plugins.importers.table import heading_key
+from peakloom_plugins.importers.tables.table import heading_key
 
 GROUP, EXTRACTED, MATCHED = "Group_ID", "Extracted Spectrum", "Library Match Spectrum"
 NAME, SCORE = "Name", "Match Score"

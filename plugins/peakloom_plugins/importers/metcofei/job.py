@@ -7,8 +7,14 @@ from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Sample, Source, setting
-from peakloom_plugins.importers.grid import head_grids
-from peakloom_plugins.importers.table import Columns, Table, find_header, heading_key, read_table
+from peakloom_plugins.importers.tables.grid import head_grids
+from peakloom_plugins.importers.tables.table import (
+    Columns,
+    Table,
+    find_header,
+    heading_key,
+    read_table,
+)
 
 COLUMNS = Columns({"file": ("Process File Name",), "aligned": ("Aligned",)}, ("file", "aligned"))
 FOLDER_KEY = heading_key("Data File Path")

@@ -6,8 +6,14 @@ import re
 
 from peakloom import MAX_MZ, Context, Importer, Kind, Reading, Source
 from peakloom_plugins.importers.peak_lists import columns
-from peakloom_plugins.importers.table import Columns, Table, find_header, heading_key, read_table
-from peakloom_plugins.importers.time_columns import TimeColumns, with_units
+from peakloom_plugins.importers.tables.table import (
+    Columns,
+    Table,
+    find_header,
+    heading_key,
+    read_table,
+)
+from peakloom_plugins.importers.tables.time_columns import TimeColumns, with_units
 from peakloom_plugins.importers.time_units import TimeSettings
 
 # R puts an X before a heading that starts with a digit.

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from peakloom import MAX_MZ, InputError, Listing, Peak, PeakList, Reading, Spectrum
-from peakloom_plugins.importers.ions import paired_numbers, spectrum_of
+from peakloom_plugins.importers.msp.ions import paired_numbers, spectrum_of
 from peakloom_plugins.importers.numbers import MISSING
-from peakloom_plugins.importers.table import Table
+from peakloom_plugins.importers.tables.table import Table
 
 Fields = Mapping[str, Sequence[Any]]  # for some fields of `Peak`, the value in each row
 

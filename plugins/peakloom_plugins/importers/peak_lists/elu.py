@@ -22,8 +22,8 @@ from peakloom import (
     Spectrum,
     setting,
 )
-from peakloom_plugins.importers.damage import Damage, DamageSettings
-from peakloom_plugins.importers.msp_tokenizer import split_records
+from peakloom_plugins.importers.msp.damage import Damage, DamageSettings
+from peakloom_plugins.importers.msp.tokenizer import split_records
 from peakloom_plugins.importers.peak_lists.elu_records import EluBlock, Model
 from peakloom_plugins.importers.time_units import SECONDS_PER
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakloom import Spectrum
-from peakloom_plugins.importers.ions import Numbers, plain_numbers, spectrum_of
-from peakloom_plugins.importers.msp_tokenizer import Block, DamagedRecord, parse_count
+from peakloom_plugins.importers.msp.ions import Numbers, plain_numbers, spectrum_of
+from peakloom_plugins.importers.msp.tokenizer import Block, DamagedRecord, parse_count
 
 MAX_VALUE = 1e30  # profiles are kept in single precision
 

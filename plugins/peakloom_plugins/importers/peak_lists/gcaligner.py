@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from peakloom import Context, Importer, InputError, Kind, PeakList, Reading, Source, setting
-from peakloom_plugins.importers.grid import no_table, whole_grid
 from peakloom_plugins.importers.numbers import MISSING, is_number
 from peakloom_plugins.importers.peak_lists import columns
 from peakloom_plugins.importers.peak_lists.gcaligner_layout import (
@@ -17,8 +16,9 @@ from peakloom_plugins.importers.peak_lists.gcaligner_layout import (
     Layout,
     find_layout,
 )
-from peakloom_plugins.importers.table import Columns, Header, Table, heading_key
-from peakloom_plugins.importers.time_columns import TimeColumns
+from peakloom_plugins.importers.tables.grid import no_table, whole_grid
+from peakloom_plugins.importers.tables.table import Columns, Header, Table, heading_key
+from peakloom_plugins.importers.tables.time_columns import TimeColumns
 from peakloom_plugins.importers.time_units import TimeSettings
 
 COLUMNS = Columns({"area": ("area", "peak area"), "height": ("height", "peak height")}, ())

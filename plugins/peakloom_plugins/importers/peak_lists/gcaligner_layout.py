@@ -12,11 +12,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from peakloom import Source
-from peakloom_plugins.importers.grid import Grid, head_grids
 from peakloom_plugins.importers.numbers import MISSING, is_number, parse_number
 from peakloom_plugins.importers.peak_lists.columns import INDEX_HEADINGS
-from peakloom_plugins.importers.table import heading_key
-from peakloom_plugins.importers.time_columns import TIME_HEADINGS
+from peakloom_plugins.importers.tables.grid import Grid, head_grids
+from peakloom_plugins.importers.tables.table import heading_key
+from peakloom_plugins.importers.tables.time_columns import TIME_HEADINGS
 
 INDEX_KEYS = frozenset(map(heading_key, INDEX_HEADINGS))
 LEADING_KEYS = INDEX_KEYS | set(map(heading_key, TIME_HEADINGS))

@@ -6,8 +6,8 @@ from peakloom import Context, Importer, Kind, Reading, Source
 from peakloom_plugins.importers.peak_lists import columns
 from peakloom_plugins.importers.peak_lists.chromatof import is_chromatof
 from peakloom_plugins.importers.peak_lists.gcaligner_layout import find_layout
-from peakloom_plugins.importers.table import Columns, find_header, heading_key, read_table
-from peakloom_plugins.importers.time_columns import TIME_HEADINGS, TimeColumns, with_units
+from peakloom_plugins.importers.tables.table import Columns, find_header, heading_key, read_table
+from peakloom_plugins.importers.tables.time_columns import TIME_HEADINGS, TimeColumns, with_units
 from peakloom_plugins.importers.time_units import TimeSettings
 
 COLUMNS = Columns(

@@ -8,10 +8,10 @@ from typing import Any
 from peakloom import Importer, hookimpl
 from peakloom_plugins.importers.runs.agilent import AgilentImporter
 from peakloom_plugins.importers.runs.andi import AndiImporter
-from peakloom_plugins.importers.runs.jcamp import JcampImporter
-from peakloom_plugins.importers.runs.mzml import MzmlImporter
-from peakloom_plugins.importers.runs.mzxml import MzxmlImporter
+from peakloom_plugins.importers.runs.jcamp.importer import JcampImporter
 from peakloom_plugins.importers.runs.scan_csv import ScanCsvImporter
+from peakloom_plugins.importers.runs.xml_formats.mzml import MzmlImporter
+from peakloom_plugins.importers.runs.xml_formats.mzxml import MzxmlImporter
 
 
 @hookimpl

@@ -10,7 +10,7 @@ import numpy as np
 from peakloom import Context, InputError, Source, Spectrum, Study
 from peakloom_plugins.importers.alignments.wide import ID
 from peakloom_plugins.importers.peak_lists.columns import masses
-from peakloom_plugins.importers.table import Columns, Table, heading_key, read_table
+from peakloom_plugins.importers.tables.table import Columns, Table, heading_key, read_table
 
 COLUMNS = Columns(
     {

@@ -2,7 +2,7 @@ import pytest
 from support.raw_writers import SCANS, jcamp, scans_in
 
 from peakloom import InputError, Kind
-from peakloom_plugins.importers.runs.jcamp_numbers import ordinates
+from peakloom_plugins.importers.runs.jcamp.numbers import ordinates
 
 
 def block(table="50,1 51,2", labels="", title="x", form="PEAK TABLE= (XY..XY)", after=""):

@@ -16,7 +16,8 @@ from support.raw_writers import (
 )
 
 from peakloom import InputError
-from peakloom_plugins.importers.runs import binary_arrays, limits, xml_stream
+from peakloom_plugins.importers.runs import limits
+from peakloom_plugins.importers.runs.xml_formats import binary_arrays, xml_stream
 
 MZML, MZXML = (b"".join(write(SCANS)).decode() for write in (mzml, mzxml))
 

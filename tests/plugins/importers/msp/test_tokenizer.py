@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from peakloom_plugins.importers.msp_tokenizer import DamagedRecord, split_records
+from peakloom_plugins.importers.msp.tokenizer import DamagedRecord, split_records
 
 
 def parse(text):

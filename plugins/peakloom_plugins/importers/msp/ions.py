@@ -81,6 +81,6 @@ def quick_reader(characters: int) -> QuickReader:
     """`counted_spectrum`, or its compiled twin where a file is large enough to repay loading it."""
     if characters < COMPILED_FROM_CHARACTERS:
         return counted_spectrum
-    from peakloom_plugins.importers.ions_compiled import scanned_spectrum
+    from peakloom_plugins.importers.msp.ions_compiled import scanned_spectrum
 
     return scanned_spectrum

@@ -5,7 +5,7 @@ import pytest
 from support.text_files import read_as
 
 from peakloom import Context, InputError, Kind, Source
-from peakloom_plugins.importers.msp import MspImporter, MspSettings
+from peakloom_plugins.importers.msp.importer import MspImporter, MspSettings
 
 
 def record(fields="", name="a"):

@@ -2,8 +2,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from support.text_files import ions
 
-from peakloom_plugins.importers.ions import counted_spectrum
-from peakloom_plugins.importers.ions_compiled import scanned_spectrum
+from peakloom_plugins.importers.msp.ions import counted_spectrum
+from peakloom_plugins.importers.msp.ions_compiled import scanned_spectrum
 
 NUMBERS = st.from_regex(r"[0-9]{1,4}(\.[0-9]{0,14})?", fullmatch=True)
 ODD = st.sampled_from(["1e3", "-1", ".5", "1.2.3", "x", "1,5", "9" * 20, "999999", "é"])

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from typing import ClassVar
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Source
-from peakloom_plugins.importers.damage import Damage
-from peakloom_plugins.importers.msp_fields import Compound
-from peakloom_plugins.importers.msp_tokenizer import first_ions, split_records
+from peakloom_plugins.importers.msp.damage import Damage
+from peakloom_plugins.importers.msp.fields import Compound
+from peakloom_plugins.importers.msp.spectra import Spectra, SpectraSettings, any_compound
+from peakloom_plugins.importers.msp.tokenizer import first_ions, split_records
 from peakloom_plugins.importers.peak_lists.elu import is_elu
-from peakloom_plugins.importers.spectra import Spectra, SpectraSettings, any_compound
 from peakloom_plugins.importers.time_units import SECONDS_FROM, unit_from_range
 
 MspSettings = SpectraSettings

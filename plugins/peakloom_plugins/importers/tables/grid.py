@@ -12,7 +12,7 @@ from functools import lru_cache
 from itertools import islice
 
 from peakloom import InputError, Source
-from peakloom_plugins.importers.workbook import is_workbook, read_sheet, sheet_heads
+from peakloom_plugins.importers.tables.workbook import is_workbook, read_sheet, sheet_heads
 
 Row = tuple[int, list[str]]  # the line on which it starts, and its trimmed cells
 

@@ -6,7 +6,7 @@ import pytest
 from support.text_files import read_file, write_workbook
 
 from peakloom import InputError, Kind
-from peakloom_plugins.importers import workbook
+from peakloom_plugins.importers.tables import workbook
 
 
 @pytest.fixture

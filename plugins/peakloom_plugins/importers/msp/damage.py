@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from peakloom import InputError, setting
-from peakloom_plugins.importers.msp_tokenizer import DamagedRecord
+from peakloom_plugins.importers.msp.tokenizer import DamagedRecord
 
 FAULTS_SHOWN = 20
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from peakloom import Context, InputError, Library, LibraryEntry, Listing, Peak, PeakList, Reading
-from peakloom_plugins.importers.damage import Damage, DamageSettings, Unparsed, shortened
-from peakloom_plugins.importers.msp_fields import Compound, interpret
-from peakloom_plugins.importers.msp_tokenizer import DamagedRecord, Record
+from peakloom_plugins.importers.msp.damage import Damage, DamageSettings, Unparsed, shortened
+from peakloom_plugins.importers.msp.fields import Compound, interpret
+from peakloom_plugins.importers.msp.tokenizer import DamagedRecord, Record
 from peakloom_plugins.importers.time_units import (
     TimeSettings,
     UnitRule,

@@ -9,16 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Source
-from peakloom_plugins.importers.damage import Damage
-from peakloom_plugins.importers.runs.jcamp_entries import (
-    located,
-    read_entries,
-    time_of,
-)
-from peakloom_plugins.importers.runs.jcamp_tables import LABEL, Table, label_key, split_tables
+from peakloom_plugins.importers.msp.damage import Damage
+from peakloom_plugins.importers.msp.spectra import SpectraSettings
+from peakloom_plugins.importers.runs.jcamp.entries import located, read_entries, time_of
+from peakloom_plugins.importers.runs.jcamp.tables import LABEL, Table, label_key, split_tables
 from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
 from peakloom_plugins.importers.runs.scans import Scans
-from peakloom_plugins.importers.spectra import SpectraSettings
 from peakloom_plugins.importers.time_units import SECONDS_PER, Time
 
 SCANS_PER_PROGRESS = 500

@@ -1,4 +1,4 @@
-"""The one reader of tables, as text or workbook. A format only says which columns it knows."""
+"""Finding the header in a grid of cells, and reading the columns that a format knows."""
 
 from __future__ import annotations
 
@@ -11,8 +11,14 @@ from functools import cached_property
 from pathlib import Path
 
 from peakloom import InputError, Source
-from peakloom_plugins.importers.grid import Grid, head_grids, no_table, text_grids, whole_grid
 from peakloom_plugins.importers.numbers import decimal_marks, is_number, parse_number
+from peakloom_plugins.importers.tables.grid import (
+    Grid,
+    head_grids,
+    no_table,
+    text_grids,
+    whole_grid,
+)
 
 HEADER_SEARCH_CHARACTERS = 2**20
 ROUNDING_OF_TOTALS = 1e-3

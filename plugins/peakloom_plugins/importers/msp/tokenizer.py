@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from peakloom import Spectrum
-from peakloom_plugins.importers.ions import (
+from peakloom_plugins.importers.msp.ions import (
     QuickReader,
     counted_spectrum,
     paired_numbers,

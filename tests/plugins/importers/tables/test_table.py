@@ -1,7 +1,7 @@
 import pytest
 
 from peakloom import InputError, Source
-from peakloom_plugins.importers.table import Columns, read_table
+from peakloom_plugins.importers.tables.table import Columns, read_table
 
 COLUMNS = Columns({"name": ("Name",), "time": ("R.T. (s)",)}, required=("name",))
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from peakloom import Spectrum
-from peakloom_plugins.importers.msp_tokenizer import DamagedRecord, Record
+from peakloom_plugins.importers.msp.tokenizer import DamagedRecord, Record
 from peakloom_plugins.importers.numbers import MISSING, parse_number
-from peakloom_plugins.importers.table import heading_key
+from peakloom_plugins.importers.tables.table import heading_key
 from peakloom_plugins.importers.time_units import Time, parse_time
 
 # Each meaning's keys, best first. metaMS's std.rt is a spread wherever there is also an rt.

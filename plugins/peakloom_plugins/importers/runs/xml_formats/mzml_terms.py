@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from peakloom_plugins.importers.runs.binary_arrays import (
+from peakloom_plugins.importers.runs.xml_formats.binary_arrays import (
     check_count,
     declared_count,
     numbers,
     unpack,
 )
-from peakloom_plugins.importers.runs.xml_stream import Element
+from peakloom_plugins.importers.runs.xml_formats.xml_stream import Element
 
 Term = Mapping[str, str]
 
@@ -86,7 +86,7 @@ def _decode(text: str, terms: Mapping[str, Term]) -> NDArray[Any]:
     if not content:
         return numbers(content, "<f4")
     if code := next((code for code, _ in used if code), None):
-        from peakloom_plugins.importers.runs import numpress
+        from peakloom_plugins.importers.runs.xml_formats import numpress
 
         return {
             "linear": numpress.decode_linear,

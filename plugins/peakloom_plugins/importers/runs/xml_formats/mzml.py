@@ -8,9 +8,11 @@ from collections import Counter
 import numpy as np
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Source
-from peakloom_plugins.importers.runs.ion_traces import IonTrace, scans_of
 from peakloom_plugins.importers.runs.limits import check_run_size
-from peakloom_plugins.importers.runs.mzml_terms import (
+from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
+from peakloom_plugins.importers.runs.scans import TANDEM_SCANS, Array, Scans, series_name
+from peakloom_plugins.importers.runs.xml_formats.ion_traces import IonTrace, scans_of
+from peakloom_plugins.importers.runs.xml_formats.mzml_terms import (
     INTENSITY_ARRAY,
     MZ_ARRAY,
     TIME_ARRAY,
@@ -19,9 +21,12 @@ from peakloom_plugins.importers.runs.mzml_terms import (
     number_of,
     seconds_per_unit_of,
 )
-from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
-from peakloom_plugins.importers.runs.scans import TANDEM_SCANS, Array, Scans, series_name
-from peakloom_plugins.importers.runs.xml_stream import Element, located, root_tag, stream_elements
+from peakloom_plugins.importers.runs.xml_formats.xml_stream import (
+    Element,
+    located,
+    root_tag,
+    stream_elements,
+)
 from peakloom_plugins.importers.time_units import TimeSettings
 
 MS_LEVEL, START_TIME, TARGET_MZ = "MS:1000511", "MS:1000016", "MS:1000827"

@@ -6,7 +6,7 @@ import numpy as np
 
 from peakloom import MAX_MZ, Spectrum
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.importers.ions import counted_spectrum
+from peakloom_plugins.importers.msp.ions import counted_spectrum
 
 # Up to these, digits and a power of ten are exact, so one division rounds just as `float` does.
 MAX_DIGITS = 15

@@ -18,11 +18,11 @@ from peakloom import (
     Source,
     Spectrum,
 )
-from peakloom_plugins.importers.damage import Damage
-from peakloom_plugins.importers.msp_tokenizer import DamagedRecord
+from peakloom_plugins.importers.msp.damage import Damage
+from peakloom_plugins.importers.msp.tokenizer import DamagedRecord
 from peakloom_plugins.importers.numbers import parse_number
-from peakloom_plugins.importers.runs.jcamp_numbers import DamagedLine
-from peakloom_plugins.importers.runs.jcamp_tables import TIME_LABELS, Table
+from peakloom_plugins.importers.runs.jcamp.numbers import DamagedLine
+from peakloom_plugins.importers.runs.jcamp.tables import TIME_LABELS, Table
 from peakloom_plugins.importers.runs.limits import check_run_size
 from peakloom_plugins.importers.runs.scans import as_centroids, centroiding_note
 from peakloom_plugins.importers.time_units import Time, TimeSettings, infer_unit, parse_time

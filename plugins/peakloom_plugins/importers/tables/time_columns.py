@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from peakloom import InputError
-from peakloom_plugins.importers.table import Table
+from peakloom_plugins.importers.tables.table import Table
 from peakloom_plugins.importers.time_units import MAX_TIME, SECONDS_PER, infer_unit, split_unit
 
 _UNITS = ("seconds", "secs", "sec", "s", "minutes", "mins", "min", "min:sec")

@@ -8,15 +8,20 @@ from collections import Counter
 import numpy as np
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Source
-from peakloom_plugins.importers.runs.binary_arrays import (
+from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
+from peakloom_plugins.importers.runs.scans import TANDEM_SCANS, Array, Scans, series_name
+from peakloom_plugins.importers.runs.xml_formats.binary_arrays import (
     check_count,
     declared_count,
     numbers,
     unpack,
 )
-from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
-from peakloom_plugins.importers.runs.scans import TANDEM_SCANS, Array, Scans, series_name
-from peakloom_plugins.importers.runs.xml_stream import Element, located, root_tag, stream_elements
+from peakloom_plugins.importers.runs.xml_formats.xml_stream import (
+    Element,
+    located,
+    root_tag,
+    stream_elements,
+)
 from peakloom_plugins.importers.time_units import TimeSettings
 
 _NUMBER = r"([0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?|\.[0-9]+)"

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakloom_plugins.importers.numbers import parse_number
-from peakloom_plugins.importers.runs.jcamp_numbers import DamagedLine, ordinates, plain_numbers
+from peakloom_plugins.importers.runs.jcamp.numbers import DamagedLine, ordinates, plain_numbers
 
 LABEL = re.compile(r"^[ \t]*##([^=\n]*)=?", re.MULTILINE)
 TABLE_LABELS = frozenset({"PEAKTABLE", "XYDATA", "XYPOINTS", "DATATABLE"})
