@@ -71,3 +71,52 @@ def opened(study, window, settle, monkeypatch):
     window.open_project(study.project)
     settle()
     return window
+
+
+class User:
+    def __init__(self, qtbot, settle):
+        self.qtbot, self.settle = qtbot, settle
+
+    def click(self, button):
+        self.qtbot.mouseClick(button, Qt.LeftButton, pos=QPoint(8, button.height() // 2))
+        self.settle()
+
+    def click_row(self, table, row):
+        index = table.model.index(row, 0)
+        table.view.scrollTo(index)
+        place = table.view.visualRect(index).center()
+        self.qtbot.mouseClick(table.view.viewport(), Qt.LeftButton, pos=place)
+        self.settle()
+
+    def click_point(self, axes, point):
+        canvas = axes.figure.canvas
+        canvas.draw()
+        x, y = axes.transData.transform(point) / canvas.device_pixel_ratio
+        self.qtbot.mouseClick(
+            canvas, Qt.LeftButton, pos=QPoint(round(x), round(canvas.height() - y))
+        )
+        self.settle()
+
+    def choose(self, box, text):
+        wanted = box.findText(text, Qt.MatchStartsWith)
+        assert wanted >= 0
+        while box.currentIndex() != wanted:
+            self.qtbot.keyClick(box, Qt.Key_Down if box.currentIndex() < wanted else Qt.Key_Up)
+        self.settle()
+
+    def type(self, line, text):
+        line.selectAll()
+        self.qtbot.keyClick(line, Qt.Key_Delete)
+        self.qtbot.keyClicks(line, text)
+        self.qtbot.keyClick(line, Qt.Key_Return)
+        self.settle()
+
+    @staticmethod
+    def column(table, heading):
+        column = next(column for column in table.model.columns if column.heading == heading)
+        return [column.text(record) for record in table.model.records]
+
+
+@pytest.fixture
+def user(qtbot, settle):
+    return User(qtbot, settle)
