@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from peakloom import Context, Importer, Kind, Reading, Source
 from peakloom_plugins.importers.msp.damage import Damage
-from peakloom_plugins.importers.msp.ions import QuickReader, quick_reader
+from peakloom_plugins.importers.msp.ion_readers import QuickReader, quick_reader
 from peakloom_plugins.importers.msp.spectra import Spectra, SpectraSettings, any_compound
 from peakloom_plugins.importers.msp.tokenizer import (
     DamagedRecord,

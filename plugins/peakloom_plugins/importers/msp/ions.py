@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +10,7 @@ from numpy.typing import NDArray
 from peakloom import MAX_MZ, Spectrum
 
 Numbers = NDArray[np.float64]
-QuickReader = Callable[[str, int], Spectrum | None]
 
-# Loading the compiled reader takes about as long as it saves on this much text.
-COMPILED_FROM_CHARACTERS = 10_000_000
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _SEPARATORS = str.maketrans(";:()[]{}", " " * 8)
@@ -75,12 +71,3 @@ def counted_spectrum(ions: str, count: int) -> Spectrum | None:
         return spectrum_of(numbers)
     except ValueError:
         return None
-
-
-def quick_reader(characters: int) -> QuickReader:
-    """`counted_spectrum`, or its compiled twin where a file is large enough to repay loading it."""
-    if characters < COMPILED_FROM_CHARACTERS:
-        return counted_spectrum
-    from peakloom_plugins.importers.msp.ions_compiled import scanned_spectrum
-
-    return scanned_spectrum

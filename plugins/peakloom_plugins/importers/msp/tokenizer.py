@@ -14,12 +14,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from peakloom import Spectrum
+from peakloom_plugins.importers.msp.ion_readers import QuickReader, quick_reader
 from peakloom_plugins.importers.msp.ions import (
-    QuickReader,
     counted_spectrum,
     paired_numbers,
     plain_numbers,
-    quick_reader,
     spectrum_of,
 )
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.importers.runs.scans import MAX_PROFILE_STEP
+from peakloom_plugins.importers.runs.profile_spacing import MAX_PROFILE_STEP
 
 # Writers leave out stretches of zeros, which shows as a step far longer than the one beside it.
 GAP_STEPS = 2.5

@@ -13,8 +13,9 @@ import numpy as np
 
 from peakloom import MAX_MZ, Context, Importer, InputError, Kind, Reading, Source
 from peakloom_plugins.importers.numbers import parse_number
+from peakloom_plugins.importers.runs.profile_spacing import looks_like_profile
 from peakloom_plugins.importers.runs.scan_times import seconds_per_unit
-from peakloom_plugins.importers.runs.scans import Array, Scans, looks_like_profile
+from peakloom_plugins.importers.runs.scans import Array, Scans
 from peakloom_plugins.importers.tables.table import Columns, Header, find_header, heading_key
 from peakloom_plugins.importers.time_units import TimeSettings
 

@@ -12,30 +12,15 @@ from numpy.typing import NDArray
 
 from peakloom import MAX_MZ, Run
 from peakloom_plugins.importers.runs.limits import check_run_size
+from peakloom_plugins.importers.runs.profile_spacing import (
+    looks_like_profile,
+)
 
 Array = NDArray[Any]
 
-# The coarsest profiles, from quadrupoles, have four or five points to a mass unit.
-MAX_PROFILE_STEP = 0.3
-# Fewer evenly spaced points may be a list of selected ions.
-MIN_PROFILE_POINTS = 12
-# Neighbouring steps of a profile differ by less than this share, even with rounded masses.
-STEP_TOLERANCE = 0.25
 # Even an empty scan takes the memory of about this many points while it is being gathered.
 SCAN_OVERHEAD_POINTS = 25
 TANDEM_SCANS = "MS/MS scans (MS2 and higher)"
-
-
-def looks_like_profile(mz: Array) -> bool:
-    """Whether most of a spectrum's points follow each other in short, even steps."""
-    if len(mz) < MIN_PROFILE_POINTS:
-        return False
-    steps = np.abs(mz[1:] - mz[:-1])
-    short = steps[1:] <= MAX_PROFILE_STEP
-    if np.count_nonzero(short) <= len(short) / 2:
-        return False
-    even = np.abs(steps[1:] - steps[:-1]) < STEP_TOLERANCE * steps[1:]
-    return bool(np.count_nonzero(short & even) > len(short) / 2)
 
 
 def as_centroids(mz: Array, intensity: Array, profile: bool | None) -> tuple[Array, Array, bool]:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import peakloom
 from peakloom_plugins.importers.runs.centroiding import centroid
-from peakloom_plugins.importers.runs.scans import looks_like_profile
+from peakloom_plugins.importers.runs.profile_spacing import looks_like_profile
 
 
 def profile(mz, sigma, ions):
