@@ -34,8 +34,8 @@ from peakloom.workflow.pipeline.methods import (
 )
 from peakloom.workflow.pipeline.naming import annotate
 from peakloom.workflow.pipeline.peak_finding import PeakFinding
-from peakloom.workflow.pipeline.plan import Preparation
 from peakloom.workflow.pipeline.recipes import METHOD_KINDS
+from peakloom.workflow.pipeline.roster import Roster
 from peakloom.workflow.pipeline.table_making import TableMaking
 from peakloom.workflow.results.export import DEFAULT_FORMAT, check_folder_target, write_export
 from peakloom.workflow.results.shown_result import shown_result
@@ -119,7 +119,7 @@ def run(
     with ExitStack() as held:
         if Path(project).exists():  # the plan must still hold when the work begins
             held.enter_context(writer_lock(Path(project)))
-        preparation = Preparation(Path(project), reader, given, monitor)
+        preparation = Roster(Path(project), reader, given, monitor)
         # A cluster's workers start in folders of their own.
         named = [file for path in _paths(inputs) for file in _files_named_by(path, reader, monitor)]
         paths = [path.absolute() if scheduler else path for path in named]

@@ -1,4 +1,4 @@
-"""Everything that `run` reads and checks before its first write."""
+"""Which samples take part in a run: the project's, the new ones, and the sheet's rows for them."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from peakloom.workflow.pipeline.methods import Methods, PeakSource
 from peakloom.workflow.step_choices import StepChoices
 
 
-class Preparation:
+class Roster:
     def __init__(self, project: Path, reader: Reader, given: Settings, monitor: Monitor) -> None:
         self._project = project
         self._reader = reader
