@@ -9,12 +9,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from peakloom.execution.monitor import Monitor
 from peakloom.keys import digest_of, key_of
-from peakloom.model import InputError, Kind, PeakList, PeakloomError, Reading
+from peakloom.model import (
+    InputError,
+    Kind,
+    PeakList,
+    PeakloomError,
+    Reading,
+)
 from peakloom.name_lists import natural_order
 from peakloom.source import Source
 from peakloom.store.inputs import Origin
-from peakloom.workflow.intake.reader import KIND_NAMES, Reader, Recognised
+from peakloom.workflow.intake.reader import KIND_NAMES, Reader, Recognised, notes_of
 from peakloom.workflow.intake.sample_names import sample_name
 
 LITTER = re.compile(r"^[.]|^~[$]|^(thumbs[.]db|desktop[.]ini|__macosx)$|[.]peakloom", re.IGNORECASE)
@@ -132,3 +139,17 @@ def peak_list_inputs(file: Recognised, reading: Reading) -> list[Input]:
         Input(unicodedata.normalize("NFC", peaks.sample or name), file, origin, peaks)
         for peaks in reading.peaks or ()
     ]
+
+
+def files_named_by(path: Path, reader: Reader, monitor: Monitor) -> Sequence[Path]:
+    """The files that a job list names. Any other input stands for itself."""
+    try:
+        recognised = reader.recognise(path, None)
+        reading = recognised.read() if recognised.kind is Kind.SAMPLES else None
+    except InputError:
+        return [path]  # it is reported with the other inputs
+    if not (reading and reading.files):
+        return [path]
+    for note in notes_of(path, reading):
+        monitor.warn(note)
+    return reading.files

@@ -7,17 +7,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from peakloom.analysis.retention_indices import assign
 from peakloom.model import (
     Alignment,
     Calibration,
     PeakList,
     PeakloomError,
+    Sample,
     Step,
     Study,
     Warp,
 )
 from peakloom.name_lists import listed
 from peakloom.numerics.retention import retention_index, retention_time
+from peakloom.store import Store
+from peakloom.workflow.retention.calibration import calibrations_of
+from peakloom.workflow.retention.landmarks import stored_knots
+from peakloom.workflow.step_choices import StepChoices
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,13 @@ class Indexer:
             )
             for c in calibrations
         ]
+
+
+def indexer_for(store: Store, samples: Sequence[Sample], choices: StepChoices) -> Indexer:
+    assigned = assign(calibrations_of(store, choices), samples)
+    if choices.ri.align:
+        return Indexer(assigned, True)
+    return Indexer(assigned, False, *stored_knots(store, [sample.name for sample in samples]))
 
 
 def _indexed(peaks: PeakList, calibration: Calibration | None, warp: Warp) -> PeakList:
