@@ -11,7 +11,6 @@ import peakloom
         (b'TOY {"kind": "run", "compo', "byte 16: it is cut off"),
         (b"", "the file is empty"),
         (b"%PDF-1.7", "it is cut off"),
-        (b'TOY {"kind": "samples", "rows": []}', "this is a sample sheet, not a run"),
         (b'TOY {"kind": "run"}', "the importer toy failed (KeyError"),
     ],
 )
@@ -20,6 +19,22 @@ def test_a_bad_file_is_named_and_skipped(run, study, content, cause):
     done = run("--samples", study.sheet({"name": "bad"}, {"name": "s1"}))
     assert done.exit_code == 3
     assert f"Skipped {study.runs / 'bad.toy'}" in done.stderr and cause in done.stderr
+    assert study.table()["samples"] == ["s1", "s2", "s10"]
+
+
+def test_a_sheet_that_is_given_as_an_input_is_named_and_skipped(run, study):
+    bad = study.write("runs/bad.toy", "samples", rows=[])
+    done = run(bad, "--samples", study.sheet({"name": "bad"}, {"name": "s1"}))
+    assert done.exit_code == 3
+    assert f"Skipped {bad}: this is a sample sheet, not a run" in done.stderr
+    assert study.table()["samples"] == ["s1", "s2", "s10"]
+
+
+def test_a_sheet_that_lies_among_the_runs_is_no_failure(run, study):
+    sheet = study.write("runs/sheet.toy", "samples", rows=[])
+    done = run()
+    assert done.exit_code == 0
+    assert f"Passed over {sheet}: it seems to be a sample sheet" in done.stderr
     assert study.table()["samples"] == ["s1", "s2", "s10"]
 
 

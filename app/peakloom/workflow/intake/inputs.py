@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,13 +17,11 @@ from peakloom.model import (
     PeakloomError,
     Reading,
 )
-from peakloom.name_lists import natural_order
 from peakloom.source import Source
 from peakloom.store.inputs import Origin
+from peakloom.workflow.intake.judge import Verdict, judge
 from peakloom.workflow.intake.reader import KIND_NAMES, Reader, Recognised, notes_of
 from peakloom.workflow.intake.sample_names import sample_name
-
-LITTER = re.compile(r"^[.]|^~[$]|^(thumbs[.]db|desktop[.]ini|__macosx)$|[.]peakloom", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +41,12 @@ class Input:
 
 @dataclass
 class Discovery:
+    """`skipped` files could not be read. `passed_over` says why others are no inputs."""
+
     runs: dict[str, Input] = field(default_factory=dict)
     peak_lists: dict[str, Input] = field(default_factory=dict)
     skipped: list[InputError] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
 
     def add(self, found: Input) -> None:
         """A run and a peak list of one name are a pair. Two of a kind are a mistake."""
@@ -71,43 +71,38 @@ def _name_of(file: Recognised) -> str:
 def discover(
     paths: Sequence[Path], reader: Reader, format: str | None, others: Sequence[Path]
 ) -> Discovery:
-    """`others` are the command's other files, which a folder may hold without being inputs."""
+    """`others` are the command's other files, which a folder may hold without being inputs.
+
+    The user overrules the judge by naming a file, or its format. A file that is not understood
+    may be a damaged input, so it is tried, and skipped with the cause.
+    """
     discovery, seen = Discovery(), set()
-    passed_over = {path.resolve() for path in others}
-    for path in paths:
-        for file in _files_in(path, reader, passed_over):
-            if file.resolve() in seen:
-                continue
-            seen.add(file.resolve())
-            try:
-                inputs = _inputs_of(reader.recognise(file, Kind.PEAKS, format))
-            except InputError as error:
-                discovery.skipped.append(error)
-                continue
-            for found in inputs:
-                discovery.add(found)
+    named = {path.resolve() for path in paths}
+    for verdict in judge(paths, reader, others):
+        if (real := verdict.path.resolve()) in seen:
+            continue
+        seen.add(real)
+        if verdict.understood and not (verdict.is_input or format or real in named):
+            discovery.passed_over.append(f"{verdict.path}: {_why_no_input(verdict)}")
+            continue
+        try:
+            inputs = _inputs_of(reader.recognise(verdict.path, Kind.PEAKS, format))
+        except InputError as error:
+            discovery.skipped.append(error)
+            continue
+        for found in inputs:
+            discovery.add(found)
     return discovery
 
 
-def _files_in(path: Path, reader: Reader, passed_over: set[Path]) -> Iterator[Path]:
-    if not path.is_dir() or _is_one_input(path, reader):
-        yield path
-        return
-    try:
-        children = sorted(path.iterdir(), key=lambda child: natural_order(child.name))
-    except OSError as error:
-        raise InputError(path, f"cannot be listed: {error.strerror}") from None
-    for child in children:
-        if not LITTER.search(child.name) and child.resolve() not in passed_over:
-            yield child
-
-
-def _is_one_input(folder: Path, reader: Reader) -> bool:
-    try:
-        reader.recognise(folder, Kind.PEAKS)
-    except InputError:
-        return False
-    return True
+def _why_no_input(verdict: Verdict) -> str:
+    if verdict.kind is Kind.PEAKS:
+        cause = "it is a peak list beside runs, and no run has its name."
+    elif verdict.kind is None:
+        cause = "it could be a peak list, but is not clearly one."
+    else:
+        cause = f"it seems to be {KIND_NAMES[verdict.kind]}, and was not given as one."
+    return cause + " To make it a sample, give the file itself." * verdict.may_be_list
 
 
 def origin_of(file: Recognised) -> Origin:

@@ -45,6 +45,7 @@ class Recognised:
     wanted: Kind | None
     kind: Kind
     importer: Method[Importer[Any]]
+    by_content: bool  # or else by its extension alone, as a damaged file may be
 
     def read(self) -> Reading:
         context, source = CollectingContext(), Source(self.path, wanted=self.wanted)
@@ -73,6 +74,7 @@ class Reader:
         if not path.is_dir() and not source.head:
             raise InputError(path, "the file is empty")
         claims, failures = self._claims(source, [forced] if forced else list(self._importers))
+        by_content = bool(claims)
         if forced:
             claims.setdefault(forced, _likely_kind(forced, wanted))
         if not claims and not path.is_dir():
@@ -88,7 +90,7 @@ class Reader:
         best = max(
             claims, key=lambda p: (claims[p] is wanted, p.priority, source.suffix in p.extensions)
         )
-        return Recognised(path, wanted, claims[best], self._importers[best])
+        return Recognised(path, wanted, claims[best], self._importers[best], by_content)
 
     def _claims(
         self, source: Source, importers: list[Importer[Any]]

@@ -43,6 +43,8 @@ class Roster:
     def find_inputs(self, paths: list[Path], format: str | None, others: list[Path]) -> None:
         self._others = others
         found = self.discovery = discover(paths, self._reader, format, others)
+        for notice in found.passed_over:
+            self._monitor.warn(f"Passed over {notice}")
         for error in found.skipped:
             self._monitor.warn(f"Skipped {error}")
         if paths and not (found.runs or found.peak_lists or (found.skipped and self._existing)):
