@@ -1,5 +1,7 @@
 """Peakloom's public API: all that a plugin or a script may import. The rest is private."""
 
+import typing
+
 from peakloom.hookspecs import (
     Aligner,
     Context,
@@ -128,6 +130,7 @@ __all__ = [
     "Study",
     "UsageError",
     "Warp",
+    "correlation_score",
     "delete_results",
     "export",
     "find_ladder",
@@ -135,9 +138,22 @@ __all__ = [
     "inspect",
     "integrate",
     "list_plugins",
+    "match_factor",
     "name_feature",
     "nominal_mass",
     "nominal_spectrum",
     "run",
     "setting",
 ]
+
+if typing.TYPE_CHECKING:
+    from peakloom.numerics.published_scores import correlation_score, match_factor
+else:
+
+    def __getattr__(name: str) -> object:
+        """The compiled scores load numba, so they wait until somebody asks for one."""
+        if name not in ("correlation_score", "match_factor"):
+            raise AttributeError(f"module 'peakloom' has no attribute {name!r}")
+        from peakloom.numerics import published_scores
+
+        return getattr(published_scores, name)

@@ -55,6 +55,9 @@ def test_it_agrees_with_the_score_of_the_library_search(reverse):
         a[60] = b[61] = 999
         i, j = np.flatnonzero(a), np.flatnonzero(b)
         j = j[j >= i[0]]
-        expected = 1000 * similarity.score(kind, a, i, j, b[j], j[0], similarity.Correlating())
+        entries = np.array([0, len(j)]), j, b[j], j[:1], np.array([0])
+        expected = (
+            1000 * similarity.score_entries(kind, a, i, *entries, similarity.Correlating())[0]
+        )
         pair = dict(zip(i, a[i], strict=True)), dict(zip(j, b[j], strict=True))
         assert score(*pair, reverse=reverse) == pytest.approx(expected)

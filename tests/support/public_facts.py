@@ -79,6 +79,7 @@ def facts():
     for module in (peakloom, peakloom.testing):
         for name in module.__all__:
             thing, name = getattr(module, name), f"{module.__name__}.{name}"
+            thing = getattr(thing, "py_func", thing)  # a compiled function has its signature there
             if inspect.isclass(thing):
                 yield from of_class(name, thing)
             elif inspect.isfunction(thing):

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from peakloom.numerics.published_scores import coefficients
 from peakloom_plugins.aligners.fragmentalign.parameters import Matching
-from peakloom_plugins.aligners.fragmentalign.score import compare, match, prepare
+from peakloom_plugins.aligners.fragmentalign.score import match, prepare
 
 # As in the manual's figure, 4 of 7 ions are common. Over all seven:
 #   ONE   6 5 4 3 2 0 0   ranks 7 6 5 4 3 1.5 1.5
@@ -80,11 +81,12 @@ def test_level_spectra():
 def test_the_coefficients_agree_with_scipy_despite_ties():
     dense = np.random.default_rng(1).integers(0, 5, (40, 30)).astype(float)
     patterns = prepare([(np.arange(30), row) for row in dense], Matching(max_ions=None))
+    spectra = list(zip(*(np.split(v, patterns.offsets[1:-1]) for v in patterns[1:]), strict=True))
     for n in range(39):
         x, y = dense[n : n + 2][:, dense[n : n + 2].any(axis=0)]
         cosine = x @ y / np.sqrt((x @ x) * (y @ y))
         expected = stats.pearsonr(x, y)[0], cosine, stats.spearmanr(x, y)[0], np.mean(x * y > 0)
-        assert compare(patterns, n, patterns, n + 1) == pytest.approx(expected, abs=1e-9)
+        assert coefficients(spectra[n], spectra[n + 1]) == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize(

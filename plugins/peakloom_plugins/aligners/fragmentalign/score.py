@@ -1,4 +1,4 @@
-"""FragmentAlign's matching score, on plain arrays: `prepare` spectra once, then `match` two sets.
+"""FragmentAlign's score of many pairs: `prepare` spectra once, then `match` two sets.
 
 Two spectra are compared over the nominal masses that either has, with zero for a lacking ion.
 """
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from peakloom import nominal_mass
+from peakloom import correlation_score, nominal_mass
 from peakloom_plugins.aligners.fragmentalign.parameters import Matching
 from peakloom_plugins.compiled import Array, kernel
 
@@ -73,60 +73,15 @@ def match(
     reach = matching.range + ROUNDING
     first, last = np.searchsorted(known, at - reach), np.searchsorted(known, at + reach, "right")
     m = matching
-    weights = np.array([m.pearson_weight, m.cosine_weight, m.spearman_weight], float)
-    limits = np.array([m.min_pearson, m.min_cosine, m.min_spearman, m.min_common_ratio]) - ROUNDING
-    weights *= FULL_SCORE / weights.sum()
+    weights = tuple(map(float, (m.pearson_weight, m.cosine_weight, m.spearman_weight)))
+    limits = tuple(map(float, (m.min_pearson, m.min_cosine, m.min_spearman, m.min_common_ratio)))
     return Matches(*_match(queries, references, order, first, last, weights, limits))
 
 
 @kernel
-def compare(one: Patterns, a: int, other: Patterns, b: int) -> tuple[float, float, float, float]:
-    """Pearson, cosine, Spearman and the share of common ions, for two spectra that have ions.
-
-    Lacking ions tie for the lowest rank. With that rank moved to zero, as their intensity is,
-    every product needs only the common ions.
-    """
-    a0, a1, b0, b1 = one.offsets[a], one.offsets[a + 1], other.offsets[b], other.offsets[b + 1]
-    i, j, common = a0, b0, 0
-    cosine = rank_product = rank_a = rank_b = 0.0
-    while i < a1 and j < b1:
-        mass_a, mass_b = one.mass[i], other.mass[j]
-        if mass_a == mass_b:
-            common += 1
-            cosine += one.intensity[i] * other.intensity[j]
-            rank_product += one.rank[i] * other.rank[j]
-            rank_a += one.rank[i]
-            rank_b += other.rank[j]
-        i += mass_a <= mass_b
-        j += mass_b <= mass_a
-    count = a1 - a0 + b1 - b0 - common
-    lift_a, lift_b = (count - (a1 - a0) - 1) / 2, (count - (b1 - b0) - 1) / 2
-    rank_product += lift_a * rank_b + lift_b * rank_a + common * lift_a * lift_b
-    sums_a, sums_b = _sums(one.intensity, a0, a1, 0.0), _sums(other.intensity, b0, b1, 0.0)
-    ranks_a, ranks_b = _sums(one.rank, a0, a1, lift_a), _sums(other.rank, b0, b1, lift_b)
-    pearson = _correlation(count, cosine, sums_a, sums_b)
-    return pearson, cosine, _correlation(count, rank_product, ranks_a, ranks_b), common / count
-
-
-@kernel
-def _sums(values: Array, first: int, last: int, lift: float) -> tuple[float, float]:
-    total = squares = 0.0
-    for at in range(first, last):
-        total += values[at] + lift
-        squares += (values[at] + lift) ** 2
-    return total, squares
-
-
-@kernel
-def _correlation(
-    count: int, product: float, a: tuple[float, float], b: tuple[float, float]
-) -> float:
-    """Where it is undefined: 1 for two level spectra, which are alike, and 0 for one."""
-    spread_a, spread_b = a[1] - a[0] ** 2 / count, b[1] - b[0] ** 2 / count
-    level_a, level_b = spread_a <= ROUNDING * a[1], spread_b <= ROUNDING * b[1]
-    if level_a or level_b:
-        return 1.0 if level_a and level_b else 0.0
-    return float((product - a[0] * b[0] / count) / np.sqrt(spread_a * spread_b))
+def _ions(patterns: Patterns, n: int) -> tuple[Array, Array, Array]:
+    own = slice(patterns.offsets[n], patterns.offsets[n + 1])
+    return patterns.mass[own], patterns.intensity[own], patterns.rank[own]
 
 
 @kernel
@@ -136,25 +91,18 @@ def _match(
     order: Array,
     first: Array,
     last: Array,
-    weights: Array,
-    limits: Array,
+    weights: tuple[float, ...],
+    limits: tuple[float, ...],
 ) -> tuple[Array, Array, Array]:
     found_queries, found_references, scores = [], [], []
     for a in range(len(first)):
-        if queries.offsets[a] == queries.offsets[a + 1]:
-            continue
+        query = _ions(queries, a)
         for b in order[first[a] : last[a]]:
-            if references.offsets[b] == references.offsets[b + 1]:
-                continue
-            pearson, cosine, spearman, common = compare(queries, a, references, b)
-            if pearson < limits[0] or cosine < limits[1]:
-                continue
-            if spearman < limits[2] or common < limits[3]:
-                continue
-            score = weights[0] * pearson + weights[1] * cosine + weights[2] * spearman
-            found_queries.append(np.int32(a))
-            found_references.append(np.int32(b))
-            scores.append(min(score, FULL_SCORE))
+            score = correlation_score(query, _ions(references, b), weights, limits)
+            if not np.isnan(score):
+                found_queries.append(np.int32(a))
+                found_references.append(np.int32(b))
+                scores.append(FULL_SCORE * score)
     return np.array(found_queries), np.array(found_references), np.array(scores)
 
 

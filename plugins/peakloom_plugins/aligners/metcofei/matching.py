@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.match_factor import Spectra, match_factor
+from peakloom_plugins.match_factor import Spectra, score_pair
 
 # Isomers score alike, so time decides between them: the window's whole width costs this much.
 WINDOW_COST = 200.0
@@ -73,7 +73,7 @@ def _merit(pool: Pool, time: Array, first: int, second: int, limits: Limits) -> 
     gap = abs(time[first] - time[second])
     if gap > limits.window:
         return -np.inf
-    score = match_factor(pool.spectra, first, pool.spectra, second, limits.tolerance, False)
+    score = score_pair(pool.spectra, first, pool.spectra, second, limits.tolerance, False)
     if score <= limits.score:
         return -np.inf
     return float(score - (WINDOW_COST * gap / limits.window if gap else 0.0))
