@@ -33,7 +33,7 @@ def table_edits(project):
         label_commands.Rename(a.number, "Näme", "AAAAAAAAAAAAAA-BBBBBBBBBB-N"),
         label_commands.Comment(a.number, "a comment"),
         label_commands.Accept(a.number, (FIRST,)),
-        label_commands.MarkStandard(c.number, False),
+        label_commands.MarkLandmark(c.number, False),
         cell_commands.Reintegrate(a.number, {FIRST: (apex - 1, apex + 0.5)}),
         row_commands.ChangeIon(a.number, float(a.spectrum.mz[a.spectrum.intensity.argsort()[-2]])),
         row_commands.SplitGroup(c.number, (SECOND,)),
@@ -61,7 +61,7 @@ def steps(folder, project, commands):
         lambda: hit_changes.search_project(
             project, [library], SearchSettings(hits=2), pl.Monitor()
         ),
-        lambda: settings_changes.use_as_standard(project, commands[0].feature),
+        lambda: settings_changes.use_as_internal_standard(project, commands[0].feature),
         lambda: undo(project),
         lambda: undo(project),
         lambda: redo(project),
@@ -70,5 +70,5 @@ def steps(folder, project, commands):
 
 def remake(project):
     """The edits that make new results."""
-    reprocessing.align_by_standards(project)
+    reprocessing.align_by_landmarks(project)
     reprocessing.remove_samples(project, ["simulated_blank"])

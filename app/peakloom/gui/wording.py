@@ -7,7 +7,7 @@ import re
 from peakloom.model import Feature
 from peakloom.workflow.pipeline.recipes import METHOD_KINDS
 from peakloom.workflow.results.project import ResultInfo
-from peakloom.workflow.retention.landmarks import PROPERTY as STANDARDS
+from peakloom.workflow.retention.landmarks import PROPERTY as LANDMARKS
 
 SECONDS_IN_MINUTE = 60  # the window shows minutes, as instruments' own software does
 LONGEST_LABEL = 32
@@ -39,7 +39,8 @@ def feature_title(feature: Feature) -> str:
 
 
 def result_label(info: ResultInfo) -> str:
-    words = [s.plugin for s in info.steps if s.kind in METHOD_KINDS or s.plugin == STANDARDS]
+    words = [s.plugin for s in info.steps if s.kind in METHOD_KINDS or s.plugin == LANDMARKS]
+    words = ["landmarks" if word == LANDMARKS else word for word in words]
     if all(step.kind != "aligner" for step in info.steps):
         words.insert(0, "imported")
     made = f"{info.created.astimezone():%d %b %H:%M}"

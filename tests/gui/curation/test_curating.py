@@ -273,7 +273,7 @@ def whole_table(user, name):
     return user.window.state.document.value
 
 
-def test_standards_are_shown_chosen_and_correct_the_times(user, study):
+def test_landmarks_are_shown_chosen_and_correct_the_times(user, study):
     study.add_run("s2", [(20, 73, 900), (50, 91, 900), (90, 147, 900)])
     study.add_run("s1", [(20, 73, 900), (50, 91, 900), (90, 147, 900), (106, 50, 900)])
     study.add_run("s10", [(20, 73, 900), (50, 91, 900), (98, 147, 900), (114, 50, 900)])
@@ -281,21 +281,21 @@ def test_standards_are_shown_chosen_and_correct_the_times(user, study):
     user.window.reload_project()
     user.settle()
     assert len(user.numbers) == 6  # the last two compounds of s10 came too late for their rows
-    user.tab.standards.click()
+    user.tab.landmarks.click()
     assert user.tab.model.rowCount() == 2
-    user.tab.standards.click()
+    user.tab.landmarks.click()
     user.select(2)
     user.press(Qt.Key_M)
     user.answer()
     user.select(1)
     user.press(Qt.Key_E)
-    user.tab.standards.click()
+    user.tab.landmarks.click()
     assert user.tab.model.rowCount() == 2  # one more by the merge, and one less by the key
 
-    document = whole_table(user, "Align by the Standards")
+    document = whole_table(user, "Align by the Landmarks")
     assert document.result.table.cells.peak[-1].tolist() == [3, -1, 3]
-    assert lines(user.tab.history)[-1] == "Align by 2 endogenous standards"
-    assert whole_table(user, "Align Without Standards").number == document.number - 1
+    assert lines(user.tab.history)[-1] == "Align by 2 landmarks"
+    assert whole_table(user, "Align Without Landmarks").number == document.number - 1
 
 
 @pytest.mark.parametrize("folder", [False, True])

@@ -65,7 +65,7 @@ def test_a_peak_is_searched_and_named(project, example, window, show, user, answ
 
 def test_a_peak_becomes_the_internal_standard(project, window, show, user):
     tab = show(PeaksTab)
-    user.click(tab.standard_button)
+    user.click(tab.internal_standard_button)
     with Project(project) as reopened:
         areas = reopened.statistics().area[window.state.selection.value.feature, 1:]
     np.testing.assert_allclose(areas, areas[0])

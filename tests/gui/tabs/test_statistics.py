@@ -5,7 +5,7 @@ from matplotlib.backend_bases import MouseEvent
 
 from peakloom import Project
 from peakloom.gui.tabs.statistics.tab import StatisticsTab
-from peakloom.workflow.curation.settings_changes import use_as_standard
+from peakloom.workflow.curation.settings_changes import use_as_internal_standard
 
 
 def statistics_of(path):
@@ -71,7 +71,7 @@ def test_the_wheel_zooms_about_a_point(project, show):
 
 
 def test_the_internal_standard_is_scaled_to_a_typed_value(project, show, user):
-    use_as_standard(project, 1)
+    use_as_internal_standard(project, 1)
     tab = show(StatisticsTab)
     tab.window().reload_project()
     user.settle()

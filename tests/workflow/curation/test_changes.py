@@ -11,7 +11,7 @@ import peakloom as pl
 from peakloom.analysis.settings import SearchSettings
 from peakloom.workflow.curation import ladder_changes, settings_changes, sheet_changes
 from peakloom.workflow.curation.editing import edit, go_back_to, switch_result
-from peakloom.workflow.edits.label_commands import Comment, MarkStandard
+from peakloom.workflow.edits.label_commands import Comment, MarkLandmark
 from peakloom.workflow.edits.row_commands import DeleteGroup
 from peakloom.workflow.libraries import hit_changes
 from peakloom.workflow.pipeline import reprocessing
@@ -46,11 +46,11 @@ def random_changes(listed, chance):
             path, [listed.library()], search, pl.Monitor()
         ),
         "no names": lambda: hit_changes.clear_hits(path),
-        "standard": lambda: settings_changes.use_as_standard(path, number),
+        "standard": lambda: settings_changes.use_as_internal_standard(path, number),
         "comment": lambda: edit(path, Comment(number, str(chance.random()))),
         "remove": lambda: reprocessing.remove_samples(path, [sample]),
-        "by standards": lambda: reprocessing.align_by_standards(path),
-        "no standards": lambda: reprocessing.align_without_standards(path),
+        "by landmarks": lambda: reprocessing.align_by_landmarks(path),
+        "no landmarks": lambda: reprocessing.align_without_landmarks(path),
     }
 
 
@@ -84,7 +84,7 @@ def test_the_internal_standard_stays_one_compound_in_every_result(listed):
     areas = np.random.default_rng(0).uniform(1e4, 1e5, (len(COMPOUNDS), 3))
     areas[0] = 0
     listed.run(listed.usual_peaks(areas=areas))
-    settings_changes.use_as_standard(listed.project, 3)
+    settings_changes.use_as_internal_standard(listed.project, 3)
     listed.run(listed.usual_peaks("def", name="more.csv"))  # its first compound shifts the numbers
     assert settings_changes.remembered_choices(listed.project).statistics.internal_standard == "4"
     with pl.Project(listed.project) as project:
@@ -126,11 +126,11 @@ def test_a_deleted_result_gives_its_space_back_and_the_rest_stays(study):
     assert study.run().result == last + 1  # a number is never used twice
 
 
-def test_a_standard_that_was_unmade_is_not_exported(listed):
+def test_a_landmark_that_was_unmade_is_not_exported(listed):
     listed.run(listed.usual_peaks())
     counts = []
     for used in (True, False):
-        edit(listed.project, MarkStandard(2, used))
+        edit(listed.project, MarkLandmark(2, used))
         pl.export(listed.project, out=listed.folder / "is.txt", format="fragmentalign-standards")
         counts.append(len((listed.folder / "is.txt").read_text("utf-8").splitlines()) - 1)
     assert counts == [len(COMPOUNDS), len(COMPOUNDS) - 1]

@@ -15,7 +15,7 @@ from peakloom.workflow.edits.cell_commands import (
     Reintegrate,
     RemovePeak,
 )
-from peakloom.workflow.edits.label_commands import Accept, Comment, MarkStandard, Rename
+from peakloom.workflow.edits.label_commands import Accept, Comment, MarkLandmark, Rename
 from peakloom.workflow.edits.replay import COMMANDS
 from peakloom.workflow.edits.row_commands import (
     ChangeIon,
@@ -238,7 +238,7 @@ def random_command(chance, rows):
             *(NewGroup(sample, peak), SplitGroup(feature, (sample,)), ChangeIon(feature, 73)),
             *(MergeGroups(feature, other, chance.random() < 0.5), RemovePeak(feature, sample)),
             *(AddPeak(feature, sample, peak), MergePeaks(feature, sample, peak)),
-            MarkStandard(feature, chance.random() < 0.5),
+            MarkLandmark(feature, chance.random() < 0.5),
             *(MarkAbsent(feature, sample), Reintegrate(feature, {sample: bounds})),
         ]
     )

@@ -77,7 +77,7 @@ def test_going_back_to_the_default_methods_is_said_unless_they_are_named(toy, re
 
 
 def test_the_internal_standard_outlasts_a_result_that_lacks_it(toy):
-    settings_changes.use_as_standard(toy.project, 1)
+    settings_changes.use_as_internal_standard(toy.project, 1)
     with pytest.raises(pl.PeakloomError, match="this result lacks it"):
         reprocessing.import_alignment(toy.project, without_first_compound(toy))
     assert seen(toy)[3][-1] == "Import the alignment other.toy"
@@ -114,9 +114,9 @@ def test_a_removed_sample_that_undo_can_reach_outlasts_a_deletion(study):
     assert seen(study)[0] == [*ALL, "x"]
 
 
-def test_a_replaced_sample_is_not_corrected_by_the_old_ones_standards(toy):
+def test_a_replaced_sample_is_not_corrected_by_the_old_ones_landmarks(toy):
     toy.run(toy.add_run("s2", [(24, 73, 1500), (54, 91, 300), (94, 147, 100)]), replace=True)
-    reprocessing.align_by_standards(toy.project)
+    reprocessing.align_by_landmarks(toy.project)
     toy.run(toy.add_run("s2", [(18, 73, 1500), (48, 91, 300), (88, 147, 100)]), replace=True)
     assert seen(toy)[2] == [73, 91, 147]
 

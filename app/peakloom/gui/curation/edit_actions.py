@@ -21,7 +21,7 @@ from peakloom.gui.widgets.row_view import RowView
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.edits.cell_commands import AddPeak, MarkAbsent, MergePeaks, RemovePeak
 from peakloom.workflow.edits.command import Command
-from peakloom.workflow.edits.label_commands import Accept, Comment, MarkStandard, Rename
+from peakloom.workflow.edits.label_commands import Accept, Comment, MarkLandmark, Rename
 from peakloom.workflow.edits.row_commands import (
     ChangeIon,
     DeleteGroup,
@@ -29,7 +29,7 @@ from peakloom.workflow.edits.row_commands import (
     NewGroup,
     SplitGroup,
 )
-from peakloom.workflow.retention.landmarks import standard_rows
+from peakloom.workflow.retention.landmarks import landmark_rows
 
 Q = TypeVar("Q", bound=Question)
 Test = Callable[[Focus], object]
@@ -61,7 +61,7 @@ class EditActions(QObject):
         self._add("Comment…", "C", self._comment)
         self._add("Change Quantifier Ion…", "Q", self._change_ion, lambda f: f.feature.spectrum)
         self._add("Integrate…", "I", self._integrate)
-        self._add("Standard On or Off", "E", self._toggle_standard)
+        self._add("Landmark On or Off", "E", self._toggle_landmark)
         self.menu.addSeparator()
         self._add("Mark Absent", "X", partial(self._on_cell, MarkAbsent), _has_cell)
         self._add("Remove Peak", "R", partial(self._on_cell, RemovePeak), _has_value)
@@ -116,8 +116,8 @@ class EditActions(QObject):
     def _accept(self, focus: Focus) -> None:
         self.submit(Accept(focus.number, (focus.sample,) if focus.sample else ()))
 
-    def _toggle_standard(self, focus: Focus) -> None:
-        self.submit(MarkStandard(focus.number, not standard_rows(focus.result)[focus.row]))
+    def _toggle_landmark(self, focus: Focus) -> None:
+        self.submit(MarkLandmark(focus.number, not landmark_rows(focus.result)[focus.row]))
 
     def _on_cell(self, kind: Callable[[int, str], Command], focus: Focus) -> None:
         if focus.sample:

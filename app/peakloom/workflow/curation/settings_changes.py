@@ -32,7 +32,7 @@ def remember_statistics(
         choices.remember(store)
 
 
-def use_as_standard(project: Path, feature: int) -> None:
+def use_as_internal_standard(project: Path, feature: int) -> None:
     """Normalise by the feature of this number, before any other normalisation."""
     settings = remembered_choices(project).statistics
     others = (

@@ -9,7 +9,7 @@ from peakloom.workflow.edits.cell import ACCEPTED
 from peakloom.workflow.edits.command import Command, samples_named
 from peakloom.workflow.edits.draft import Draft
 
-STANDARD = "standard"  # the measure of quality by which a person makes or unmakes one
+LANDMARK = "standard"  # the stored measure of quality by which a person makes or unmakes one
 NAMING_FIELDS = ("name", "inchikey", "score", "confidence")
 
 
@@ -75,16 +75,16 @@ class Accept(Command):
 
 
 @dataclass(frozen=True)
-class MarkStandard(Command):
-    """Whether it is an endogenous standard, whichever samples have it."""
+class MarkLandmark(Command):
+    """Whether it is a landmark, whichever samples have it."""
 
     key = "standard"
     feature: int
     used: bool
 
     def describe(self, draft: Draft) -> str:
-        return f"{'Use' if self.used else 'Do not use'} feature {self.feature} as a standard"
+        return f"{'Use' if self.used else 'Do not use'} feature {self.feature} as a landmark"
 
     def apply(self, draft: Draft) -> None:
         row = draft.row(self.feature)
-        draft.update(row, quality={**draft.features[row].quality, STANDARD: int(self.used)})
+        draft.update(row, quality={**draft.features[row].quality, LANDMARK: int(self.used)})

@@ -19,7 +19,7 @@ COMMANDS: dict[str, type[Command]] = {
             label_commands.Rename,
             label_commands.Comment,
             label_commands.Accept,
-            label_commands.MarkStandard,
+            label_commands.MarkLandmark,
         ),
         *(
             row_commands.DeleteGroup,

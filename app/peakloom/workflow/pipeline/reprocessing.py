@@ -51,8 +51,8 @@ def remove_samples(project: Path, names: Sequence[str], **options: Any) -> Repor
         return _run_again(store, recipe_of(project).options() | options)
 
 
-def align_by_standards(project: Path, **options: Any) -> Report:
-    """From now on, the aligner gets times that the current table's standards have corrected."""
+def align_by_landmarks(project: Path, **options: Any) -> Report:
+    """From now on, the aligner gets times that the current table's landmarks have corrected."""
     with _taken_back_on_failure(project) as store:
         choices = StepChoices.of(store)
         if choices.ri.align:
@@ -61,16 +61,16 @@ def align_by_standards(project: Path, **options: Any) -> Report:
             store, shown_result(store, choose_result(store, None), choices)
         )
         if not record["count"]:
-            raise UsageError("No feature is a standard. Mark some that most samples have.")
-        summary = f"Align by {record['count']} endogenous standards"
+            raise UsageError("No feature is a landmark. Mark some that most samples have.")
+        summary = f"Align by {record['count']} landmarks"
         with logged(store, summary, property=landmarks.PROPERTY, result=None):
             store.annotations.put(landmarks.PROPERTY, record)
         return _run_again(store, recipe_of(project).options() | options)
 
 
-def align_without_standards(project: Path, **options: Any) -> Report:
+def align_without_landmarks(project: Path, **options: Any) -> Report:
     with _taken_back_on_failure(project) as store:
-        with logged(store, "Align without standards", property=landmarks.PROPERTY, result=None):
+        with logged(store, "Align without landmarks", property=landmarks.PROPERTY, result=None):
             store.annotations.put(landmarks.PROPERTY, None)
         return _run_again(store, recipe_of(project).options() | options)
 

@@ -1,4 +1,4 @@
-"""Endogenous standards: compounds of the samples themselves, by which times are corrected."""
+"""Landmarks: compounds of the samples themselves, by which times are corrected."""
 
 from __future__ import annotations
 
@@ -12,26 +12,26 @@ from peakloom.analysis.flags import of_type
 from peakloom.extensions.host_steps import HostStep
 from peakloom.model import NO_PEAK, Result, SampleType, Step
 from peakloom.store import Store
-from peakloom.workflow.edits.label_commands import STANDARD
+from peakloom.workflow.edits.label_commands import LANDMARK
 
-PROPERTY = "standards"
+PROPERTY = "standards"  # as projects store it
 DECIMALS = 3  # of a second
 
 # A sample's own times, and the study's times that they stand for.
 Knots = Sequence[Sequence[float]]
 
 
-def standard_rows(result: Result) -> NDArray[np.bool_]:
+def landmark_rows(result: Result) -> NDArray[np.bool_]:
     """Those with a peak in every sample but the blanks, unless a person has said otherwise."""
     table, is_blank = result.table, of_type(result.study.samples, SampleType.BLANK)
     everywhere = (table.cells.peak[:, ~is_blank | is_blank.all()] != NO_PEAK).all(axis=1)
-    said = [f.quality.get(STANDARD, n) for f, n in zip(table.features, everywhere, strict=True)]
+    said = [f.quality.get(LANDMARK, n) for f, n in zip(table.features, everywhere, strict=True)]
     return np.array(said, bool)
 
 
 def record_of(store: Store, result: Result) -> dict[str, object]:
     """What the project keeps: times, which stay true if the peaks are found again."""
-    table, rows = result.table, np.flatnonzero(standard_rows(result))
+    table, rows = result.table, np.flatnonzero(landmark_rows(result))
     targets = np.array([table.features[row].rt_seconds for row in rows]).round(DECIMALS)
     knots = {}
     for column, name in enumerate(table.samples):
@@ -42,7 +42,7 @@ def record_of(store: Store, result: Result) -> dict[str, object]:
 
 
 def stored_knots(store: Store, names: Sequence[str]) -> tuple[list[Knots], Step | None]:
-    """A sample that came, or was replaced, after the standards were chosen has none."""
+    """A sample that came, or was replaced, after the landmarks were chosen has none."""
     if not (record := store.annotations.get(PROPERTY)):
         return [], None
     step = Step(
@@ -58,7 +58,7 @@ def _sources(store: Store) -> dict[str, str | None]:
 
 
 def _rising(own: list[float], targets: list[float]) -> Knots:
-    """The longest series in which both rise. Standards that change places would fold the axis."""
+    """The longest series in which both rise. Landmarks that change places would fold the axis."""
     pairs = sorted(zip(targets, own, strict=True), key=lambda pair: (pair[0], -pair[1]))
     ends: list[float] = []
     lengths = []

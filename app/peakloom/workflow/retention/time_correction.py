@@ -30,7 +30,7 @@ from peakloom.workflow.step_choices import StepChoices
 class Indexer:
     """Gives an aligner peaks with indices and, with `correct_times`, on one ladder's times.
 
-    Failing that, each sample's `knots` from endogenous standards correct them, as `step` records.
+    Failing that, each sample's `knots` from landmarks correct them, as `step` records.
     """
 
     assigned: Sequence[Calibration | None]
@@ -67,8 +67,8 @@ class Indexer:
     def _warps(self) -> list[Warp]:
         calibrations = [c for c in self.assigned if c]
         if not self.correct_times:
-            by_standards = [Warp(*map(np.array, knots)) for knots in self.knots]
-            return by_standards or [Warp()] * len(self.assigned)
+            by_landmarks = [Warp(*map(np.array, knots)) for knots in self.knots]
+            return by_landmarks or [Warp()] * len(self.assigned)
         common = max(calibrations, key=lambda c: len(c.ladder.markers))
         return [
             Warp(

@@ -18,7 +18,7 @@ from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
 from peakloom.model import Feature, FeatureTable, State
 from peakloom.workflow.edits.cell import ACCEPTED
-from peakloom.workflow.edits.label_commands import STANDARD
+from peakloom.workflow.edits.label_commands import LANDMARK
 
 SWATCH_PIXELS = 10
 WHOLE_NUMBERS_FROM = 100
@@ -58,9 +58,9 @@ def _facts_of(table: FeatureTable) -> list[Column]:
 
 
 def _flags_of(feature: Feature) -> str:
-    standard = {1.0: "standard", 0.0: "no standard"}.get(feature.quality.get(STANDARD, -1))
+    landmark = {1.0: "landmark", 0.0: "no landmark"}.get(feature.quality.get(LANDMARK, -1))
     accepted = ACCEPTED if ACCEPTED in feature.quality else None
-    return ", ".join(filter(None, (*feature.flags, accepted, standard)))
+    return ", ".join(filter(None, (*feature.flags, accepted, landmark)))
 
 
 class FeatureModel(QAbstractTableModel):

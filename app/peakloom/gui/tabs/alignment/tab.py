@@ -33,11 +33,11 @@ from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import counted, result_label
 from peakloom.name_lists import listed
 from peakloom.workflow.curation.editing import switch_result
-from peakloom.workflow.retention.landmarks import standard_rows
+from peakloom.workflow.retention.landmarks import landmark_rows
 
-STANDARDS = (
-    "Endogenous standards are the features with a peak in every sample.\n"
-    "Press E to make or unmake one, then choose Whole Table > Align by the Standards."
+LANDMARKS = (
+    "Landmarks are the features with a peak in every sample.\n"
+    "Press E to make or unmake one, then choose Whole Table > Align by the Landmarks."
 )
 
 
@@ -83,10 +83,10 @@ class AlignmentTab(EditingTab):
         self.mode.addTab("Table")
         self.mode.addTab("Map")
         self.mode.currentChanged.connect(self._change_mode)
-        self.standards = QCheckBox("Standards only")
-        self.standards.setToolTip(STANDARDS)
-        self.standards.toggled.connect(self._show_standards)
-        self.standards.toggled.connect(lambda: self.invalidate())
+        self.landmarks = QCheckBox("Landmarks only")
+        self.landmarks.setToolTip(LANDMARKS)
+        self.landmarks.toggled.connect(self._show_landmarks)
+        self.landmarks.toggled.connect(lambda: self.invalidate())
         self.table_button = QPushButton("Whole Table")
         self.table_button.setMenu(self.table_actions)
         self.results = Choice(width=24)
@@ -100,7 +100,7 @@ class AlignmentTab(EditingTab):
         controls.addWidget(self.view.filter, 1)
         undo, redo = button_for(self.undoing.undo, "Undo"), button_for(self.undoing.redo, "Redo")
         menus = self.edit_button, self.table_button
-        for widget in (self.standards, self.results, *menus, undo, redo, self.history_button):
+        for widget in (self.landmarks, self.results, *menus, undo, redo, self.history_button):
             controls.addWidget(widget)
         return controls
 
@@ -115,7 +115,7 @@ class AlignmentTab(EditingTab):
         if document is None or document.result is None:
             return
         self.table_button.setEnabled(not is_read_only(document.project.path))
-        self._show_standards()
+        self._show_landmarks()
         self.history.fill(document)
         self.results.offer({info.number: result_label(info) for info in document.results})
         self.results.follow(document.number)
@@ -141,10 +141,10 @@ class AlignmentTab(EditingTab):
         self.view.show_selection(self.state.selection.value)
         self._read_map()
 
-    def _show_standards(self) -> None:
+    def _show_landmarks(self) -> None:
         document = self.state.document.value
-        result = document.result if document and self.standards.isChecked() else None
-        self._only = standard_rows(result) if result else None
+        result = document.result if document and self.landmarks.isChecked() else None
+        self._only = landmark_rows(result) if result else None
         self.view.show_only(self._only)
 
     def _change_mode(self, page: int) -> None:

@@ -1,4 +1,4 @@
-"""What is done to the whole table: naming it, its endogenous standards, and its results."""
+"""What is done to the whole table: naming it, its landmarks, and its results."""
 
 from __future__ import annotations
 
@@ -35,9 +35,9 @@ class TableActions(Menu):
         self._add("Annotate All", lambda: annotate_all(tab))
         self._add("Clear the Library's Names", lambda: tab.change(clear_hits))
         self.addSeparator()
-        self._add("Align by the Standards", lambda: self._remake(reprocessing.align_by_standards))
+        self._add("Align by the Landmarks", lambda: self._remake(reprocessing.align_by_landmarks))
         self._add(
-            "Align Without Standards", lambda: self._remake(reprocessing.align_without_standards)
+            "Align Without Landmarks", lambda: self._remake(reprocessing.align_without_landmarks)
         )
         self.addSeparator()
         self.addActions([actions["import_file"], actions["import_folder"]])

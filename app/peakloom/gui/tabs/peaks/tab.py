@@ -29,7 +29,7 @@ from peakloom.model import Feature, Hit, Result
 from peakloom.numerics.retention import retention_index
 from peakloom.workflow import name_feature
 from peakloom.workflow.curation.editing import edit
-from peakloom.workflow.curation.settings_changes import remembered_choices, use_as_standard
+from peakloom.workflow.curation.settings_changes import remembered_choices, use_as_internal_standard
 from peakloom.workflow.edits.label_commands import Comment
 from peakloom.workflow.libraries.browsing import OpenLibrary, open_library, search_spectrum
 
@@ -54,7 +54,9 @@ class PeaksTab(Tab):
         self.comment = QLineEdit()
         self.comment.setPlaceholderText("Comment")
         self.comment.editingFinished.connect(self._comment)
-        self.standard_button = button("Use as Internal Standard", self._use_as_standard)
+        self.internal_standard_button = button(
+            "Use as Internal Standard", self._use_as_internal_standard
+        )
         self.search_button = button("Search This Peak", self._search, "In the open libraries.")
         self.peaks, self.hits = DataTable("peaks"), DataTable("hits")
         self.peaks.chosen.connect(self._select)
@@ -70,7 +72,7 @@ class PeaksTab(Tab):
         top.addWidget(self.name, 2)
         top.addWidget(self.name_button)
         top.addWidget(self.comment, 2)
-        top.addWidget(self.standard_button)
+        top.addWidget(self.internal_standard_button)
         tables, splitter = QSplitter(Qt.Orientation.Vertical), QSplitter()
         tables.addWidget(self.peaks)
         tables.addWidget(self.hits)
@@ -119,7 +121,7 @@ class PeaksTab(Tab):
         self.peaks.follow(view.position if view else None)
         self.name.setText(feature.name if feature else "")
         self.comment.setText(feature.comment if feature else "")
-        for widget in (self.name, self.name_button, self.comment, self.standard_button):
+        for widget in (self.name, self.name_button, self.comment, self.internal_standard_button):
             widget.setEnabled(feature is not None)
         self.search_button.setEnabled(bool(view and view.peak.spectrum))
         is_standard = bool(feature and standard and standard in (str(feature.number), feature.name))
@@ -182,9 +184,9 @@ class PeaksTab(Tab):
             command = Comment(self._feature.number or 0, self.comment.text())
             self.change(lambda path: edit(path, command))
 
-    def _use_as_standard(self) -> None:
+    def _use_as_internal_standard(self) -> None:
         if feature := self._feature:
-            self.change(lambda path: use_as_standard(path, feature.number or 0))
+            self.change(lambda path: use_as_internal_standard(path, feature.number or 0))
 
 
 def _heading(view: PeakInView | None, feature: Feature | None) -> str:

@@ -35,7 +35,7 @@ from peakloom.numerics.statistics import variation
 from peakloom.workflow.curation.settings_changes import remember_statistics, remembered_choices
 
 NO_TABLE = "There is no table of compounds to analyse. The Process tab makes one."
-NO_STANDARD = "Choose the internal standard."
+NO_INTERNAL_STANDARD = "Choose the internal standard."
 MOST_COMPONENTS = 4
 LOADINGS_LISTED = 2
 MOST_GROUPS_SUMMED_UP = 4
@@ -195,7 +195,7 @@ def _analysis_of(document: Document, tried: StatisticsSettings | None) -> Analys
     assert document.result is not None
     settings = tried or remembered_choices(document.project.path, document.number).statistics
     if "internal-standard" in settings.normalise and not settings.internal_standard:
-        problem = NO_STANDARD
+        problem = NO_INTERNAL_STANDARD
     else:
         try:
             return Analysis(settings, analyse(document.result, settings))
