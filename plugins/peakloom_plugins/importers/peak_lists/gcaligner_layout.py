@@ -67,11 +67,27 @@ def _layout(grid: Grid, start: int, given: int | None, unnamed: bool) -> Layout 
         for width in [given] if given else _widths(top, second, used):
             if used <= width * len(names) and _fits(body, second, width, used):
                 return Layout(grid, first_line, width, names, _headings(second, width))
-    if unnamed and (given or all(map(_is_data, body))):
-        for width in [given] if given else range(2, min(used // 2, MAX_BLOCK_WIDTH) + 1):
-            if given or (len(body) > MIN_UNNAMED_STEPS and _fits(body, above[-1], width, used)):
+    if unnamed and given:
+        return Layout(grid, first_line, given, (), _headings(above[-1], given))
+    # One line with a heading of its own for each column is the top of an ordinary table.
+    ordinary = start == 1 and len({*above[0]} - {""}) >= used and grid.rows[0][0] + 1 == first_line
+    if unnamed and not ordinary and len(body) > MIN_UNNAMED_STEPS and all(map(_is_data, body)):
+        for width in range(2, min(used // 2, MAX_BLOCK_WIDTH) + 1):
+            if _blocks_alike(body, width, used) and _fits(body, above[-1], width, used):
                 return Layout(grid, first_line, width, (), _headings(above[-1], width))
     return None
+
+
+def _blocks_alike(body: Sequence[Sequence[str]], width: int, used: int) -> bool:
+    """Samples have the same columns, so no column holds text in one and numbers in another."""
+    kinds: dict[int, bool] = {}
+    for column in range(used):
+        cells = [row[column] for row in body if column < len(row)]
+        if filled := [cell for cell in cells if cell.lower() not in MISSING]:
+            numeric = 2 * sum(map(is_number, filled)) > len(filled)
+            if kinds.setdefault(column % width, numeric) != numeric:
+                return False
+    return True
 
 
 def _is_data(cells: Sequence[str]) -> bool:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support.text_files import read_as, read_file
 
-from peakloom import InputError, Kind
+from peakloom import InputError, Kind, Source
+from peakloom_plugins.importers.peak_lists.gcaligner import GcalignerTableImporter
 
 read = partial(read_as, "gcaligner")
 BODY = "1\t90\t0.9\t1.1\t70\t0.7\n2\t10\t0.1\t2.1\t20\t0.2\n\t\t\t3.1\t10\t0.1\n"
@@ -44,6 +45,20 @@ def test_top_lines_of_free_text():
     reading = read("My bees\nof May\n" + body, Kind.PEAKS)
     assert [(p.sample, p[0].area) for p in reading.peaks] == [("file 1", 49), ("file 2", 69)]
     assert len(read("x\ny\n" + body, forced=True, columns_per_sample=4).peaks) == 1
+
+
+@pytest.mark.parametrize(
+    ("top", "row"),
+    [
+        ("sample,type,order,concentration", "10{n},standard,{n},25"),
+        ("sample,amount,order,dilution", "10{n},2.5,{n},10"),
+        ("Sequence of May\nsample,type,order,concentration", "10{n},standard,{n},25"),
+    ],
+)
+def test_a_sheet_whose_numbers_rise_is_not_this_format(top, row, tmp_path):
+    path = tmp_path / "samples.csv"
+    path.write_text("\n".join([top, *(row.format(n=n) for n in range(1, 9))]))
+    assert GcalignerTableImporter().recognise(Source(path, wanted=Kind.PEAKS)) is None
 
 
 def test_a_plain_table_under_a_title_of_two_cells_is_not_this_format():
