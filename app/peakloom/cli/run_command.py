@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 from peakloom import workflow
+from peakloom.analysis.checks.wording import condensed
 from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.options import Assignments, Debug, Format, parse_assignments
 from peakloom.cli.status import SOME_SKIPPED, debugging, reported
@@ -78,6 +79,8 @@ def run(
             scheduler=scheduler,
             monitor=monitor,
         )
+    for line in condensed(report.checks):
+        say(f"Check {line}")
     if not (report.processed or report.tabulated or report.searched):
         say("Nothing to recompute: the project already holds this result.")
     say(f"{report.features} features in {report.samples} samples: {out or project}")

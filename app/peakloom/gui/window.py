@@ -21,6 +21,7 @@ from peakloom.gui.background import Background
 from peakloom.gui.document import Document
 from peakloom.gui.places import ask_for_project, is_read_only, writable_folder
 from peakloom.gui.preferences import prefers_dark, remember_project, set_prefers_dark
+from peakloom.gui.shell.checks_bar import ChecksBar
 from peakloom.gui.shell.error_bar import ErrorBar
 from peakloom.gui.shell.example import open_example
 from peakloom.gui.shell.export_dialog import ExportDialog
@@ -31,6 +32,7 @@ from peakloom.gui.shell.plugins_dialog import PluginsDialog
 from peakloom.gui.state import ViewState
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.base import Tab
+from peakloom.gui.tabs.checks.tab import ChecksTab
 from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
 from peakloom.gui.tabs.library.tab import LibraryTab
 from peakloom.gui.tabs.peaks.tab import PeaksTab
@@ -51,7 +53,7 @@ FIRST_SIZE = QSize(1340, 700)  # fits a 1366x768 screen with its title bar and t
 FRAME = QSize(10, 40)
 TABS: tuple[type[Tab], ...] = (
     *(StartTab, SamplesTab, ProcessTab, ChromatogramsTab, PeaksTab),
-    *(RetentionTab, AlignmentTab, ReviewTab, LibraryTab, StatisticsTab),
+    *(RetentionTab, AlignmentTab, ChecksTab, ReviewTab, LibraryTab, StatisticsTab),
 )
 READ_ONLY = "Read-only: to edit this project, copy it to a folder that you can write to."
 
@@ -77,6 +79,10 @@ class MainWindow(QMainWindow):
         }
         self._start = next(tab for tab in self.tabs.values() if isinstance(tab, StartTab))
         self._start.project_chosen.connect(self.open_project)
+        self.checks_bar = ChecksBar(self.state)
+        self.checks_bar.show_button.clicked.connect(lambda: self.show_tab(ChecksTab))
+        checks = next(tab for tab in self.tabs.values() if isinstance(tab, ChecksTab))
+        checks.chromatogram_wanted.connect(lambda: self.show_tab(ChromatogramsTab))
         self._pages = QTabWidget()
         self.state.new_study.watch(self._follow_new_study)
         self._lay_out()
@@ -93,6 +99,7 @@ class MainWindow(QMainWindow):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.errors)
+        layout.addWidget(self.checks_bar)
         layout.addWidget(self._pages, 1)
         layout.addWidget(self.job_bar.messages)
         self.setCentralWidget(centre)

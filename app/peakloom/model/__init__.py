@@ -2,6 +2,7 @@
 
 from peakloom.model.alignment import NO_PEAK, Alignment, Warp
 from peakloom.model.errors import Cancelled, InputError, PeakloomError, ProjectError, UsageError
+from peakloom.model.finding import Finding
 from peakloom.model.naming import Confidence, Hit
 from peakloom.model.peaks import Peak, PeakList
 from peakloom.model.profile import Profile, Profiles
@@ -26,6 +27,7 @@ __all__ = [
     "Contrast",
     "Feature",
     "FeatureTable",
+    "Finding",
     "Flag",
     "Hit",
     "InputError",

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from peakloom.model.alignment import Alignment
+from peakloom.model.finding import Finding
 from peakloom.model.naming import Hit
 from peakloom.model.references import Calibration
 from peakloom.model.statistics import Statistics
@@ -29,6 +30,7 @@ class Result:
 
     `hits` holds each feature's library matches by its number, best first. `notes` are sentences
     on what the search learned, and on edits that found no place here.
+    `checks` are the doubts about the study; a clean one has none.
     Exporters always get `statistics`; others ask for them.
     """
 
@@ -40,3 +42,4 @@ class Result:
     hits: Mapping[int, tuple[Hit, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     statistics: Statistics | None = None
+    checks: tuple[Finding, ...] = ()

@@ -34,6 +34,8 @@ class Flag(StrEnum):
     ISOMERS = "isomers"  # another compound fits about as well as the one that names it
     BLEED = "bleed"  # a siloxane, from the column, septum or fibre
     BLANK = "blank"  # not clearly above the blanks
+    SATURATED = "saturated"  # the detector cut off one of its ions, in some sample
+    VARYING_SPECTRUM = "varying-spectrum"  # its spectrum differs much between samples
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, slots=True)

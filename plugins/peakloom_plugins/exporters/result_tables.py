@@ -26,6 +26,11 @@ def describe(feature: Feature) -> list[Value]:
     ]
 
 
+def check_rows(result: Result) -> Rows:
+    yield "sample", "check", "message"
+    yield from ((finding.sample, finding.check, finding.message) for finding in result.checks)
+
+
 def raw_areas(result: Result) -> np.ndarray:
     cells = result.table.cells
     return np.where(np.isin(cells.state, (State.MISSING, State.ABSENT)), np.nan, cells.area)

@@ -42,6 +42,7 @@ class ResultsExporter(Exporter[NoSettings]):
                 cells.writelines(_cell_lines(feature, samples, table.cells, row, areas))
                 spectra.write(msp_record(feature))
         write_csv(path / "hits.csv", result_tables.hit_rows(result))
+        write_csv(path / "checks.csv", result_tables.check_rows(result))
         write_csv(path / "statistics.csv", result_tables.statistics_rows(result))
         write_csv(
             path / "normalised.csv",

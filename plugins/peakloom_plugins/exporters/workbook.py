@@ -27,6 +27,7 @@ class WorkbookExporter(Exporter[NoSettings]):
             "States": result_tables.state_rows(result),
             "Statistics": result_tables.statistics_rows(result),
             "Hits": result_tables.hit_rows(result),
+            "Checks": result_tables.check_rows(result),
             "Samples": result_tables.sample_rows(result),
             "Settings": result_tables.setting_rows(result),
         }

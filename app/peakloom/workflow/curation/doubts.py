@@ -27,6 +27,7 @@ GAP = 0.7, 1.0, 0.7  # likewise, for the share of a sample's replicates that hav
 LEAST_REPLICATES = 2
 FLAGGED = {
     Flag.BLEED: (0.7, "it looks like a siloxane from the column or septum"),
+    Flag.VARYING_SPECTRUM: (0.5, "its spectrum differs much between samples"),
     Flag.BLANK: (0.5, "it is not clearly above the blanks"),
     Flag.ISOMERS: (0.4, "another compound fits about as well as its name"),
     Flag.OUTSIDE_LADDER: (0.1, "its index is extrapolated beyond the ladder"),

@@ -1,4 +1,4 @@
-"""`run`: plan, lock, process, name and export."""
+"""`run`: plan, lock, process, name, check and export."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from pathlib import Path
 from peakloom.execution.cluster import ClusterWorkers
 from peakloom.execution.monitor import Monitor
 from peakloom.execution.workers import Workers
-from peakloom.model import InputError, PeakloomError, SampleType, Step
+from peakloom.model import Finding, InputError, PeakloomError, SampleType, Step
 from peakloom.store import Store
 from peakloom.store.inputs import StoredSample
 from peakloom.store.lock import writer_lock
+from peakloom.workflow.checks.examining import examine_runs
 from peakloom.workflow.pipeline.methods import (
     PeakSource,
     warn_of_defaults,
@@ -44,7 +45,7 @@ class Report:
 
     `processed` names the samples that were read or searched for peaks this time.
     `tabulated` and `searched` say whether the table and its names had to be made. The
-    rest came from the project.
+    rest came from the project. `checks` are the doubts about the study, whatever was computed.
     """
 
     result: int
@@ -54,6 +55,7 @@ class Report:
     tabulated: bool
     searched: bool
     skipped: tuple[InputError, ...]
+    checks: tuple[Finding, ...] = ()
 
 
 def run(
@@ -111,9 +113,10 @@ def run(
             warn_of_defaults(store, request.chosen, monitor)
             report = _process(store, plan, monitor, workers)
             searched = _name(store, plan, report.result, monitor, workers)
+            checks = _check(store, plan, report.result, monitor, workers)
             if request.out:
                 _export(store, plan, report.result, request.out, monitor, workers)
-    return dataclasses.replace(report, searched=searched)
+    return dataclasses.replace(report, searched=searched, checks=checks)
 
 
 def _locked_if_there(project: Path) -> AbstractContextManager[None]:
@@ -186,6 +189,13 @@ def _name(store: Store, plan: Plan, number: int, monitor: Monitor, workers: Work
     """The choices are read again, because a new result may renumber the internal standard."""
     context = StageContext("Searching", monitor, workers, store.connection.path)
     return annotate(store, number, plan.libraries, StepChoices.of(store, plan.given), context)
+
+
+def _check(
+    store: Store, plan: Plan, number: int, monitor: Monitor, workers: Workers
+) -> tuple[Finding, ...]:
+    examine_runs(store, number, monitor, workers)
+    return shown_result(store, number, StepChoices.of(store, plan.given)).checks
 
 
 def _export(

@@ -9,6 +9,7 @@ from pathlib import Path
 from peakloom.model import UsageError
 from peakloom.store import Store
 from peakloom.store.deletion import delete
+from peakloom.workflow.checks.records import forget_facts
 from peakloom.workflow.edits.replay import CHANGE
 from peakloom.workflow.opening import choose_result, opened_for_change
 
@@ -24,6 +25,8 @@ def delete_results(project: str | PathLike[str], numbers: Iterable[int]) -> None
         if (current := store.results.current()) in chosen:
             raise UsageError(f"Result {current} is the current one, so it cannot be deleted.")
         delete(store, chosen, spared=_settle(store, chosen))
+        for number in chosen:
+            forget_facts(store, number)
 
 
 def _settle(store: Store, deleted: Collection[int]) -> set[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from peakloom.analysis.checks.study import with_checks
 from peakloom.analysis.flags import with_flags
 from peakloom.analysis.names import with_names
 from peakloom.analysis.retention_indices import assign, with_indices
@@ -11,6 +12,7 @@ from peakloom.analysis.statistics import analyse
 from peakloom.model import Result
 from peakloom.store import Store
 from peakloom.store.annotations import search_record
+from peakloom.workflow.checks.records import stored_facts
 from peakloom.workflow.edits.replay import Entry, curated
 from peakloom.workflow.retention.calibration import calibrations_of
 from peakloom.workflow.step_choices import StepChoices
@@ -42,6 +44,7 @@ def shown_with_history(
     result = replace(
         stored, table=table, steps=tuple(steps), calibrations=calibrations, hits=hits, notes=notes
     )
+    result = with_checks(result, stored_facts(store, number))
     if statistics:
         result = replace(result, statistics=analyse(result, choices.statistics))
     return result, history

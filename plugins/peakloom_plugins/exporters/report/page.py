@@ -31,6 +31,8 @@ img { width: 100% } figcaption { color: #555; font-size: .9em }
 table { border-collapse: collapse; font-size: .88em; width: 100% }
 th { position: sticky; top: 0; background: #f2f5f8; text-align: left }
 th, td { padding: .25em .6em; border-bottom: 1px solid #eee } td { white-space: nowrap }
+.checks { border-left: 5px solid #e69f00 } .checks td:last-child { white-space: normal }
+.checks td { vertical-align: top; background: #fdf6e6 }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 @media print { .table { max-height: none } }
 """
@@ -53,6 +55,7 @@ def render(result: Result, title: str, context: Context) -> str:
         '<div class="figures">',
         *(f"<div><b>{value}</b>{label}</div>" for label, value in figures.items()),
         f"</div><ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>",
+        f"<h2>Checks</h2>{_checks(result)}",
         f'<h2>Plots</h2><div class="plots">{"".join(pictures)}</div>',
         f"<h2>Features</h2>{_table(result_tables.statistics_rows(result))}",
         f"<h2>Samples</h2>{_table(result_tables.sample_rows(result))}",
@@ -60,6 +63,13 @@ def render(result: Result, title: str, context: Context) -> str:
         "</body></html>",
     ]
     return "\n".join(parts)
+
+
+def _checks(result: Result) -> str:
+    if not result.checks:
+        return "<p>The checks found nothing to doubt.</p>"
+    rows = [(f.sample or "(whole study)", f.check, f.message) for f in result.checks]
+    return f'<div class="checks">{_table([("sample", "check", "message"), *rows])}</div>'
 
 
 def _figures(result: Result) -> dict[str, str]:

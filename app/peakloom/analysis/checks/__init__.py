@@ -1,0 +1,1 @@
+"""What a careful chemist would check: facts from each raw run, and findings from those facts."""

@@ -1,0 +1,1 @@
+"""Examining a result's raw runs, and keeping the facts from which its findings follow."""
