@@ -13,15 +13,15 @@ class Settings:
         None,
         unit="s",
         minimum=0,
-        help="Greatest retention shift between samples. By default, a tenth of the run "
-        "and at least 60 s.",
+        help="Greatest retention shift between samples. By default, any that spectra or "
+        "masses clearly show; with times alone, a tenth of the run and at least 60 s.",
     )
 
 
 class AutoAligner(Aligner[Settings]):
     name = "auto"
     summary = "Retention correction and grouping against the study's consensus"
-    version = "2"
+    version = "3"
     settings = Settings
 
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from peakloom_plugins.aligners.auto.labelling import labelled_cosine
 from peakloom_plugins.aligners.auto.pool import Items
-from peakloom_plugins.aligners.auto.tolerances import Tolerances
+from peakloom_plugins.aligners.auto.tolerances import JITTER_SHARE, Tolerances
 from peakloom_plugins.compiled import Array, kernel
 
 CHANCE_COSINE = 0.45  # unrelated spectra seldom do better
@@ -24,6 +25,10 @@ SPECTRUM_ODDS = 3.0  # about one peak in twenty has a spectrum like a given row'
 PRIOR_POWER = 4  # a poorly matching spectrum gains next to nothing from a row's being common
 SIZE_ODDS = (-3.0, 1.0)  # amounts may truly differ, so they never decide alone
 RIVAL_DEVIATIONS = 3
+# Beyond both of these, a like spectrum is an isomer's, however sparse the peaks.
+APART_WIDTHS = 3.0
+APART_DEVIATIONS = 15.0
+LEAST_SEEN = 0.05  # of a spectrum: less than this within the shared masses is no spectrum
 
 
 class Rows(NamedTuple):
@@ -41,6 +46,18 @@ class Pairs(NamedTuple):
     first: Array
     second: Array
     odds: Array
+
+    def take(self, chosen: Array) -> Pairs:
+        return Pairs(self.first[chosen], self.second[chosen], self.odds[chosen])
+
+
+@kernel
+def _seen(ions: Array, weights: Array, lowest: float, highest: float) -> float:
+    """The share of a spectrum that lies within a range of masses."""
+    share = 0.0
+    for n in range(len(ions)):
+        share += weights[n] ** 2 * (lowest <= ions[n] <= highest)
+    return max(share, LEAST_SEEN)
 
 
 @kernel
@@ -70,7 +87,12 @@ def _alike(
                 cosine = np.float32(0)
                 for n in range(ions):
                     cosine += dense[np.uint16(b_ions[j, n])] * b_weights[j, n]
-                odds -= ODDS_FOR_COSINE * (1 - float(cosine))
+                seen = 1.0  # only the masses that both could have shown are compared
+                if b.lowest[j] > a.lowest[i] or b.highest[j] < a.highest[i]:
+                    seen *= _seen(a.ions[i], a.weights[i], b.lowest[j], b.highest[j])
+                if a.lowest[i] > b.lowest[j] or a.highest[i] < b.highest[j]:
+                    seen *= _seen(b_ions[j], b_weights[j], a.lowest[i], a.highest[i])
+                odds -= ODDS_FOR_COSINE * max(1 - cosine / np.sqrt(seen), 0)
             elif ions:
                 odds -= SPECTRUM_ODDS
             if odds > 0:
@@ -81,8 +103,13 @@ def _alike(
     return found[:, :count]
 
 
-def find_alike(a: Items, b: Items, reach_seconds: Array, tolerances: Tolerances) -> Pairs:
-    """All pairs that are within each `a`'s reach in time, and not plainly unlike."""
+def find_alike(
+    a: Items, b: Items, reach_seconds: Array, tolerances: Tolerances, *, labelled: bool = False
+) -> Pairs:
+    """All pairs that are within each `a`'s reach in time, and not plainly unlike.
+
+    With `labelled`, spectra are also alike if heavy isotopes would turn one into the other.
+    """
     by_mz = not (np.isnan(a.mz).any() or np.isnan(b.mz).any())
     key_a, key_b = (a.mz, b.mz) if by_mz else (a.rt, b.rt)
     mz = tolerances.of_mz(a.mz)
@@ -91,18 +118,47 @@ def find_alike(a: Items, b: Items, reach_seconds: Array, tolerances: Tolerances)
     low = np.searchsorted(key_b[order], key_a - margin)
     high = np.searchsorted(key_b[order], key_a + margin, side="right")
     found = _alike(a, b, order, low, high, reach_seconds, mz, tolerances.rt2_seconds)
-    return Pairs(found[0].astype(np.int64), found[1].astype(np.int64), found[2].copy())
+    pairs = Pairs(found[0].astype(np.int64), found[1].astype(np.int64), found[2].copy())
+    if not labelled or by_mz or not a.has_spectra:
+        return pairs
+    first = np.repeat(np.arange(len(low)), high - low)
+    second = order[np.arange(len(first)) + (high - np.cumsum(high - low))[first]]
+    odds = BEST_ODDS - ODDS_FOR_COSINE * (1 - labelled_cosine(a, b, first, second))
+    apart = np.nan_to_num(a.rt2[first] - b.rt2[second]) / tolerances.rt2_seconds
+    odds -= _surprise(apart, MASS_DEGREES)
+    return best_of(pairs, Pairs(first, second, odds).take(odds > 0))
+
+
+def best_of(*lists: Pairs) -> Pairs:
+    """Each pair once, with its best odds, in order of the first and then the second."""
+    pairs = Pairs(*map(np.concatenate, zip(*lists, strict=True)))
+    pairs = pairs.take(np.lexsort((-pairs.odds, pairs.second, pairs.first)))
+    return pairs.take((np.diff(pairs.first, prepend=-1) | np.diff(pairs.second, prepend=-1)) != 0)
 
 
 class Judge(NamedTuple):
-    """What the odds rest on. `masses` are those of the richest sample, in order."""
+    """What the odds rest on. `masses` are those of the richest sample, in order.
+
+    Drift stays within `usual_shift`. `farthest_shift` is the user's limit, or infinite.
+    """
 
     tolerances: Tolerances
     samples: int
     span: float
     peaks_per_sample: float
     masses: Array
-    max_shift: float
+    usual_shift: float
+    farthest_shift: float
+
+    @property
+    def max_shift(self) -> float:
+        """The limit where nothing but the time speaks for a shift."""
+        return self.farthest_shift if np.isfinite(self.farthest_shift) else self.usual_shift
+
+    @property
+    def jitter(self) -> float:
+        """How far a landmark may lie from the warp, in seconds."""
+        return max(JITTER_SHARE * self.span, self.tolerances.seconds)
 
     def matches(self, rows: Rows, others: Items, prior: Array) -> Pairs:
         """The pairs of a row and another item whose odds are in favour, given the row's `prior`.
@@ -115,9 +171,9 @@ class Judge(NamedTuple):
         best = prior + np.log(self._room(items) / scatter)
         spare = np.maximum(best + SIZE_ODDS[1], 0)
         reach = scatter * np.sqrt(TIME_DEGREES * np.expm1(2 * spare / (TIME_DEGREES + 1)))
-        row, other, likeness = find_alike(
-            items, others, np.minimum(reach, self.max_shift), self.tolerances
-        )
+        apart = np.maximum(APART_WIDTHS * items.width, APART_DEVIATIONS * rows.scatter)
+        reach = np.fmin(np.minimum(reach, self.max_shift), apart if items.has_spectra else np.inf)
+        row, other, likeness = find_alike(items, others, reach, self.tolerances)
         deviation = (items.rt[row] - others.rt[other]) / scatter[row]
         odds = best[row] + likeness - BEST_ODDS - _surprise(deviation, TIME_DEGREES)
         if items.has_spectra:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom import PeakList, Study, nominal_mass
+from peakloom_plugins.aligners.auto.mass_range import HEAVIEST, mass_range
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.peak_shapes import size_of, width_seconds
 
@@ -18,7 +19,8 @@ class Items(NamedTuple):
     """Peaks or rows. `rt2`, `width` and `mz` are NaN where unknown.
 
     `ions[item]` are nominal masses, and `weights[item]` their weights in the cosine, of unit
-    length or all zero. `size` is the logarithm of the area against the sample's typical one.
+    length or all zero. Masses from `lowest` to `highest` were looked at. `amount` is the logarithm
+    of the area, and `size` is that against the sample's typical one.
     """
 
     rt: Array
@@ -26,6 +28,9 @@ class Items(NamedTuple):
     width: Array
     mz: Array
     size: Array
+    amount: Array
+    lowest: Array
+    highest: Array
     ions: Array
     weights: Array
 
@@ -36,6 +41,12 @@ class Items(NamedTuple):
     @property
     def has_times_alone(self) -> bool:
         return not self.has_spectra and bool(np.isnan(self.mz).all() and np.isnan(self.rt2).all())
+
+    @property
+    def are_distinct(self) -> bool:
+        """Whether most have a spectrum or a mass, by which they could be known at any time."""
+        known = ~np.isnan(self.mz) | self.weights[:, :1].any(axis=1)
+        return bool(2 * np.count_nonzero(known) > len(known))
 
     def take(self, chosen: Array | slice) -> Items:
         return Items(*(values[chosen] for values in self))
@@ -53,6 +64,12 @@ class Pool(NamedTuple):
     position: Array
     offsets: Array
     columns: Array
+
+    def part(self, sample: int) -> slice:
+        return slice(self.offsets[sample], self.offsets[sample + 1])
+
+    def of_sample(self, sample: int) -> Items:
+        return self.items.take(self.part(sample))
 
 
 def pool_peaks(study: Study) -> Pool:
@@ -80,8 +97,8 @@ def _fingerprint(items: Items) -> bytes:
 
 
 def _items_of(peaks: PeakList, ions_kept: int) -> Items:
-    size = np.log([size_of(peak) for peak in peaks])
-    size -= np.quantile(size, 0.75) if len(size) else 0
+    amount = np.log([size_of(peak) for peak in peaks])
+    size = amount - (np.quantile(amount, 0.75) if len(amount) else 0)
     ions = np.zeros((len(peaks), ions_kept), np.int16)
     weights = np.zeros(ions.shape, np.float32)
     if spectra := [peak.spectrum for peak in peaks if peak.spectrum]:
@@ -89,10 +106,12 @@ def _items_of(peaks: PeakList, ions_kept: int) -> Items:
         intensity = np.concatenate([spectrum.intensity for spectrum in spectra])
         ends = np.cumsum([len(peak.spectrum or ()) for peak in peaks])
         # Weighing by mass keeps the light ions, which most compounds share, from making a match.
-        _condense(np.clip(masses, 0, 32767), np.maximum(intensity, 0) * masses, ends, ions, weights)
+        power = np.maximum(intensity, 0) * masses
+        _condense(np.clip(masses, 0, HEAVIEST), power, ends, ions, weights)
     widths = np.array([width_seconds(peak) for peak in peaks], float)
     rt, rt2, mz = (np.array(peaks.values(name)) for name in ("rt_seconds", "rt2_seconds", "mz"))
-    return Items(rt, rt2, widths, mz, size, ions, weights)
+    lowest, highest = (np.full(len(peaks), mass) for mass in mass_range(peaks))
+    return Items(rt, rt2, widths, mz, size, amount, lowest, highest, ions, weights)
 
 
 @kernel
@@ -134,12 +153,14 @@ def describe_rows(items: Items, row_of: Array) -> tuple[Items, Array]:
     support = np.bincount(row_of)
     ions = np.zeros((len(support), items.ions.shape[1]), np.int16)
     weights = np.zeros(ions.shape, np.float32)
+    lowest, highest = np.full(len(support), float(HEAVIEST)), np.zeros(len(support))
     if ions.size:
         order = np.argsort(row_of, kind="stable")
-        scratch = np.zeros(int(items.ions.max()) + 1)
-        _mean_spectra(items, order, np.cumsum(support), scratch, ions, weights)
-    rt, rt2, width, mz, size = (row_medians(values, row_of) for values in items[:-2])
-    return Items(rt, rt2, width, mz, size, ions, weights), support
+        _mean_spectra(items, order, np.cumsum(support), int(items.ions.max()) + 1, ions, weights)
+        np.minimum.at(lowest, row_of, items.lowest)
+        np.maximum.at(highest, row_of, items.highest)
+    rt, rt2, width, mz, size, amount = (row_medians(values, row_of) for values in items[:6])
+    return Items(rt, rt2, width, mz, size, amount, lowest, highest, ions, weights), support
 
 
 def row_medians(values: Array, row_of: Array) -> Array:
@@ -159,17 +180,24 @@ def row_medians(values: Array, row_of: Array) -> Array:
 
 @kernel
 def _mean_spectra(
-    items: Items, order: Array, ends: Array, total: Array, ions: Array, weights: Array
+    items: Items, order: Array, ends: Array, masses: int, ions: Array, weights: Array
 ) -> None:
-    start = 0
+    """Each mass is averaged over the peaks that could have shown it."""
+    total, steps, start = np.zeros(masses), np.zeros(masses + 1), 0
     for row in range(len(ends)):
         for peak in order[start : ends[row]]:
             trust = np.exp(0.5 * items.size[peak])  # large peaks have the cleanest spectra
+            steps[min(int(items.lowest[peak]), masses)] += trust
+            steps[min(int(items.highest[peak]) + 1, masses)] -= trust
             for n in range(items.ions.shape[1]):
                 total[items.ions[peak, n]] += trust * items.weights[peak, n]
-        for mass in range(len(total)):
-            if total[mass] > weights[row, -1]:
-                keep_strongest(ions[row], weights[row], mass, total[mass])
-            total[mass] = 0
+        looked = 0.0
+        for mass in range(masses):
+            looked += steps[mass]
+            if total[mass] > 0 and looked > 0:
+                keep_strongest(
+                    ions[row], weights[row], mass, total[mass] / max(looked, total[mass])
+                )
+            total[mass] = steps[mass] = 0
         normalise(weights[row])
         start = ends[row]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.aligners.auto.evidence import Judge
+from peakloom_plugins.aligners.auto.evidence import Judge, Pairs, best_of
 from peakloom_plugins.aligners.auto.grouping import SUPPORT_ODDS, gap_odds, summarise
 from peakloom_plugins.aligners.auto.pool import Items
+from peakloom_plugins.aligners.auto.variants import find_variants
 from peakloom_plugins.compiled import Array, kernel
 
 MOST_GAP_ODDS = 6.0  # two compounds of two groups of samples fill each other's gaps too
@@ -22,6 +23,9 @@ def merge_twins(peaks: Items, sample: Array, row_of: Array, judge: Judge) -> Arr
     most = np.minimum(gap * support, MOST_GAP_ODDS)
     large, small, odds = judge.matches(rows, rows.items, most + SUPPORT_ODDS * np.log(support))
     odds += np.minimum(gap[large] * support[small], MOST_GAP_ODDS) - most[large]
+    large, small, odds = best_of(
+        Pairs(large, small, odds), find_variants(peaks, row_of, rows, judge)
+    )
     kept = np.flatnonzero((large < small) & (odds > 0))
     kept = kept[np.argsort(-odds[kept], kind="stable")]
     present = np.zeros((len(support), judge.samples), bool)

@@ -3,62 +3,83 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from peakloom_plugins.aligners.auto.evidence import BEST_ODDS, find_alike
+from peakloom import Warp
 from peakloom_plugins.aligners.auto.pool import Items
-from peakloom_plugins.aligners.auto.tolerances import Tolerances
 from peakloom_plugins.compiled import Array, kernel
 
-MOST_LANDMARKS = 120  # a sample's largest peaks are enough to follow its drift
-MOST_PAIRS = 1000
-LOOK_BACK = 150  # pairs that are tried as the one before, in a chain
 DRIFT_SLOPE = 0.02  # how much two compounds' shifts may differ for each second between them
 SMOOTHING_LANDMARKS = 10
 LEAST_SLOPE = 0.2  # corrected time never advances more slowly than this
+BEND_JITTERS = 2.0  # a smaller residual is scatter
+BEND_PRECISION = 0.25  # of the usual one: a compound that wanders shows no bend
+BEND_LANDMARKS = 5  # so that a pair of isomers that moves by itself bends nothing
+LINE_LANDMARKS = 4  # fewer cannot show that they lie on a line
 
 
-def find_landmarks(
-    peaks: Items, rows: Items, trust: Array, max_shift: float, jitter: float, tolerances: Tolerances
-) -> tuple[Array, Array]:
-    """Peaks and rows that match, in the chain whose shift changes most smoothly along the run."""
-    large = np.sort(np.argsort(-peaks.size, kind="stable")[:MOST_LANDMARKS])
-    first, row, likeness = find_alike(
-        peaks.take(large), rows, np.full(len(large), max_shift), tolerances
-    )
-    peak = large[first]
-    size_gap = peaks.size[peak] - rows.size[row]
-    worth = (likeness / BEST_ODDS) ** 2 * trust[row] / (1 + (size_gap / 1.5) ** 2)
-    worth *= np.sqrt(worth / np.bincount(peak, worth)[peak])  # an ambiguous match counts for less
-    least = np.partition(worth, -MOST_PAIRS)[-MOST_PAIRS] if len(worth) > MOST_PAIRS else 0
-    best = np.flatnonzero(worth >= least)
-    peak, row, worth = peak[best], row[best], worth[best]
-    if not len(peak):
-        return peak, row
-    shift = rows.rt[row] - peaks.rt[peak]
-    worth = worth / np.quantile(worth, 0.9)
-    chain = _best_chain(peaks.rt[peak], shift, worth, jitter, max(max_shift, 1e-9))
-    return peak[chain], row[chain]
+def landmark_variance(width: Array, usual_width: Array, scatter: Array | float) -> Array:
+    """Overloading moves an apex by about as much as it widens the peak, and that is no drift."""
+    return np.asarray(scatter**2 + np.nan_to_num(width - usual_width) ** 2)
 
 
-@kernel
-def _best_chain(time: Array, shift: Array, worth: Array, jitter: float, max_shift: float) -> Array:
-    """Dynamic programming over pairs in order of time: their worth, less each change of shift."""
-    total, before = np.empty(len(time)), np.full(len(time), -1)
-    last = 0
-    for j in range(len(time)):
-        best = -2 * abs(shift[j]) / max_shift  # other things equal, the smaller shift is likelier
-        for i in range(max(j - LOOK_BACK, 0), j):
-            gap, change = time[j] - time[i], shift[j] - shift[i]
-            if gap > 0 and gap + change > 0:
-                value = total[i] - 0.5 * abs(change) / (jitter + DRIFT_SLOPE * gap)
-                if value > best:
-                    best, before[j] = value, i
-        total[j] = best + worth[j]
-        last = j if total[j] > total[last] else last
-    chosen = np.zeros(len(time), np.bool_)
-    while last >= 0:
-        chosen[last], last = True, before[last]
-    return chosen
+def fit_warp(peaks: Items, target: Array, precision: Array, knots: Array, jitter: float) -> Warp:
+    """The warp that takes landmarks to their targets, drawn towards none as far as it is in doubt.
+
+    The factor is that of James and Stein: one less the share of the fit that scatter would give.
+    """
+    if not len(time := peaks.rt):
+        return Warp()
+    shift = smooth_shift(time, target - time, knots, jitter, precision)
+    if peaks.has_spectra:
+        sound = precision >= BEND_PRECISION * np.median(precision)
+        residual = (target - time - np.interp(time, knots, shift))[sound]
+        large = np.abs(residual) > np.maximum(BEND_JITTERS * jitter, precision[sound] ** -0.5)
+        shift += np.interp(knots, time[sound], _sharp_bends(residual * large))
+    shift += _stretch_beyond(time, shift, knots)
+    explained = float(precision @ np.interp(time, knots, shift) ** 2)
+    freedom = min(len(time), 2)
+    shift *= 1 - freedom / max(explained, freedom)
+    return Warp(knots, knots + keep_rising(knots, shift))
+
+
+def _sharp_bends(residual: Array) -> Array:
+    """What smoothing has cut off: the part of each residual that its neighbours share.
+
+    Such bends come with the solvent's front, or a change of the oven's rate. This is a running
+    median of five, which narrows towards the ends and there goes on along its line.
+    """
+    shared = np.zeros(len(residual))
+    if len(residual) >= BEND_LANDMARKS:
+        shared[2:-2] = np.median(sliding_window_view(residual, BEND_LANDMARKS), axis=1)
+        for own, ends in ((residual, shared), (residual[::-1], shared[::-1])):
+            ends[1] = np.median(own[:3])
+            ends[0] = np.median([own[0], ends[1], 3 * ends[1] - 2 * ends[2]])
+    return shared
+
+
+def _stretch_beyond(time: Array, shift: Array, knots: Array) -> Array:
+    """Drift is taken to stop at the outermost landmarks, but a stretch goes on."""
+    beyond = np.zeros(len(knots))
+    if len(time) >= LINE_LANDMARKS and time[-1] > time[0]:
+        first, middle, last = np.interp(places := np.linspace(time[0], time[-1], 3), knots, shift)
+        slopes = np.array([middle - first, last - middle]) / np.diff(places)
+        if np.abs(slopes).max() > DRIFT_SLOPE:
+            beyond += slopes[0] * np.minimum(knots - time[0], 0)
+            beyond += slopes[1] * np.maximum(knots - time[-1], 0)
+    return beyond
+
+
+def centred(warps: list[Warp], knots: Array) -> list[Warp]:
+    """The same warps, onto the time of their typical sample.
+
+    The first breaks a tie, so that two equal batches get the times of one, and not of neither.
+    """
+    voters = warps if len(warps) % 2 else [warps[0], *warps]
+    corrected = np.array([warp.correct(knots) for warp in warps])
+    times = np.linspace(corrected.min(), corrected.max(), 2 * len(knots))
+    typical = Warp(times, np.median([warp.restore(times) for warp in voters], axis=0))
+    return [Warp(knots, typical.correct(own)) for own in corrected]
 
 
 def smooth_shift(

@@ -1,0 +1,61 @@
+"""Rows that may be one compound although a known cause has changed its time or its spectrum."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from peakloom_plugins.aligners.auto.evidence import (
+    BEST_ODDS,
+    ODDS_FOR_COSINE,
+    Judge,
+    Pairs,
+    Rows,
+    best_of,
+    find_alike,
+)
+from peakloom_plugins.aligners.auto.pool import Items
+from peakloom_plugins.aligners.auto.tolerances import is_common
+from peakloom_plugins.compiled import Array
+
+# A label leaves the time as it is, so the rows must agree within either of these.
+LABELLED_DEVIATIONS = 3.0
+LABELLED_WIDTHS = 0.4
+OVERLOADED_COSINE = 0.7  # allows for saturation, which comes with overloading
+OVERLOADED_RATIO = 2.0  # a smaller change of amount moves no apex far
+
+
+def find_variants(peaks: Items, row_of: Array, rows: Rows, judge: Judge) -> Pairs:
+    """Pairs of rows, the earlier in `rows` first. Odds below 1 yield to plain twins."""
+    if not peaks.has_spectra:
+        return Pairs(np.empty(0, int), np.empty(0, int), np.empty(0))
+    one, other, likeness = best_of(_labelled(rows, judge), _overloaded(peaks, row_of, rows, judge))
+    return Pairs(np.minimum(one, other), np.maximum(one, other), likeness / BEST_ODDS)
+
+
+def _labelled(rows: Rows, judge: Judge) -> Pairs:
+    """One of the two must be common: among many rare rows, some would fit by chance."""
+    common = np.flatnonzero(is_common(rows.support))
+    items = rows.items.take(common)
+    reach = np.fmax(LABELLED_DEVIATIONS * rows.scatter[common], LABELLED_WIDTHS * items.width)
+    reach = np.minimum(reach, judge.max_shift)
+    pairs = find_alike(items, rows.items, reach, judge.tolerances, labelled=True)
+    return pairs._replace(first=common[pairs.first])
+
+
+def _overloaded(peaks: Items, row_of: Array, rows: Rows, judge: Judge) -> Pairs:
+    """A row's largest peak may have moved by its own width, and by as much again as it has grown.
+
+    The second part is that of a triangle, whose base is twice its width at half height.
+    """
+    items = rows.items
+    largest = np.lexsort((peaks.amount, row_of))[np.cumsum(rows.support) - 1]
+    width, amount = np.nan_to_num(peaks.width[largest]), peaks.amount[largest]
+    pairs = find_alike(items, items, np.minimum(2 * width, judge.max_shift), judge.tolerances)
+    much, little, likeness = pairs
+    grown = np.fmax(width[much] - items.width[little], 0)
+    return pairs.take(
+        (likeness > BEST_ODDS - ODDS_FOR_COSINE * (1 - OVERLOADED_COSINE))
+        & (items.amount[much] > items.amount[little])
+        & (amount[much] - items.amount[little] > np.log(OVERLOADED_RATIO))
+        & (np.abs(items.rt[much] - items.rt[little]) < width[much] + grown)
+    )
