@@ -15,7 +15,7 @@ import peakloom as pl
 from peakloom.store import Store
 from peakloom.store.migrations import current_format
 from peakloom.workflow.curation.changes import PARTS
-from peakloom.workflow.curation.replay import CHANGE, COMMANDS
+from peakloom.workflow.edits.replay import CHANGE, COMMANDS
 
 HERE = Path(__file__).parent
 NUMBER = re.compile(r"(\(.*\) )?(-?[\d.]+(e[-+]\d+)?)")
@@ -45,7 +45,7 @@ def assert_holds(seen, recorded, place):
 
 
 def test_every_result_and_every_step_of_its_history_is_as_recorded(project, monkeypatch):
-    monkeypatch.setattr("peakloom.workflow.registry.entry_points", lambda group: [])
+    monkeypatch.setattr("peakloom.extensions.registry.entry_points", lambda group: [])
     recorded = json.loads(gzip.decompress((HERE / f"{project.stem}.json.gz").read_bytes()))
     assert_holds(recorded_views(project), recorded, project.name)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import peakloom as pl
-from peakloom.gui.export_dialog import ExportDialog
-from peakloom.gui.tabs.process import ProcessTab
-from peakloom.gui.tabs.start import StartTab
+from peakloom.gui.shell.export_dialog import ExportDialog
+from peakloom.gui.tabs.process.tab import ProcessTab
+from peakloom.gui.tabs.start.tab import StartTab
 from peakloom_example.study import make_example
 
 HERE = Path(__file__).parent
@@ -30,9 +30,9 @@ TESTED_BY = {
     "Search This Peak": "test_a_peak_is_searched_and_named",
     "Annotate all peaks": "test_names_are_cleared_and_all_annotated",
     "Save the peaks in a file": OWN,
-    "First alignment": "test_standards_are_shown_chosen",
+    "First alignment": "test_landmarks_are_shown_chosen",
     "Save IS Data Set": OWN,
-    "Second alignment": "test_standards_are_shown_chosen",
+    "Second alignment": "test_landmarks_are_shown_chosen",
     "Alignment parameters": "test_real_methods_libraries_ladders",
     "Save Alignment Data": OWN,
     "Load Alignment Data": "test_results_are_switched",

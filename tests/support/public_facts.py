@@ -16,7 +16,7 @@ from peakloom import hookspecs
 from peakloom.cli import status
 from peakloom.cli.commands import app
 from peakloom.model import SettingInfo
-from peakloom.workflow.viewing import Overview, ResultInfo
+from peakloom.workflow.results.project import Overview, ResultInfo
 
 PINNED = Path(__file__).parents[1] / "compatibility" / "public_facts.txt"
 RETURNED = Overview, ResultInfo, SettingInfo  # never imported, but public functions return them
@@ -79,6 +79,7 @@ def facts():
     for module in (peakloom, peakloom.testing):
         for name in module.__all__:
             thing, name = getattr(module, name), f"{module.__name__}.{name}"
+            thing = getattr(thing, "py_func", thing)  # a compiled function has its signature there
             if inspect.isclass(thing):
                 yield from of_class(name, thing)
             elif inspect.isfunction(thing):

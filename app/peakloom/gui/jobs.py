@@ -13,11 +13,12 @@ from PyQt5.QtCore import QObject, pyqtSignal
 from peakloom import workflow
 from peakloom.gui.document import Document
 from peakloom.gui.preferences import worker_count
-from peakloom.gui.widgets.error_bar import Remediable
+from peakloom.gui.shell.error_bar import Remediable
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
-from peakloom.workflow.planning import ChangedFile, listed
-from peakloom.workflow.recipes import recipe_of
+from peakloom.name_lists import listed
+from peakloom.workflow.intake.samples import ChangedFile
+from peakloom.workflow.pipeline.recipes import recipe_of
 
 T = TypeVar("T")
 
