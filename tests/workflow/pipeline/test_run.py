@@ -127,7 +127,8 @@ def test_viewing_needs_no_plugin(study, monkeypatch):
 def test_progress_runs_through_each_stage_to_its_end(study, recorder):
     study.run(reviser="complete", monitor=recorder)
     last = {stage: done / total for stage, done, total in recorder.steps}
-    assert last == dict.fromkeys(["Finding peaks", "Aligning", "Revising", "Measuring"], 1)
+    stages = "Finding peaks", "Aligning", "Revising", "Measuring", "Checking"
+    assert last == dict.fromkeys(stages, 1)
     assert [done for stage, done, _ in recorder.steps if stage == "Finding peaks"] == [0, 1, 2, 3]
 
 

@@ -25,7 +25,8 @@ EDGE_MASSES, FIRM_MASSES, MOST_STRAYS = 10, 8, 2
 USED_READINGS = 3  # a spike gives a mass one
 LEAST_AT_CEILING, CEILING_SHARE = 4, 1e-4  # a peak's own top never repeats so closely
 LIGHT_MZ, USUAL_DEFECT = 200, 0.05  # below that mass, ions lie within 0.15 of this defect
-NARROW_QUANTILE = 0.25
+TURNING_SHARE, TURNING_SCANS = 0.8, 200  # noise turns at two scans in three, give or take 0.03
+NARROW_QUANTILE = 0.25  # early peaks are the narrowest, and a slow group may hold only a few
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def examine(
     widths = [peak.width_scans for peak in (wide if 2 * len(wide) > len(peaks) else peaks)]
     scanned = bool(groups) and not any(group.ions for group in groups)
     lowest, highest = _edges(run, scope) if scanned else (None, None)
+    zigzag = zigzags(run) or _mostly_turns(run)
     ceiling = estimates.get("ceiling_counts") or _ceiling(run)
     accurate = bool(estimates["accurate_masses"]) if "accurate_masses" in estimates else None
     return RunFacts(
@@ -104,9 +106,9 @@ def examine(
         highest=highest,
         rounding_seconds=acquisition.rounding_seconds,
         interleaved=acquisition.interleaved > 0,
-        zigzag=acquisition.zigzag and zigzags(run),
+        zigzag=zigzag,
         peak_seconds=width,
-        peak_scans=float(np.quantile(widths, NARROW_QUANTILE)) if widths else None,
+        peak_scans=float(np.quantile(widths, NARROW_QUANTILE)) if widths and not zigzag else None,
         ceiling_counts=ceiling,
         cut_seconds=_cut_spans(run, ceiling) if ceiling else (),
         accurate=accurate,
@@ -122,6 +124,12 @@ def _could_cut_a_peak(
     cycle = float(acquisition.cycle_seconds[max(before - 1, 0) : before + 2].max())
     harmless = max(HARMLESS_WAIT_CYCLES * cycle, HARMLESS_WAIT_WIDTHS * (width_seconds or 0))
     return gap[1] - gap[0] > harmless
+
+
+def _mostly_turns(run: Run) -> bool:
+    """Close peaks break a zigzag into short stretches, but it shows over the whole run."""
+    change = np.diff(run.total_ion_current())
+    return len(run) >= TURNING_SCANS and bool(np.mean(change[1:] * change[:-1] < 0) > TURNING_SHARE)
 
 
 def _wanted(ions: Sequence[int], scope: Scope) -> tuple[int, ...]:
