@@ -50,9 +50,7 @@ FAULTS = {
     "rounded-times": (lambda: [(round(t / 0.6) * 0.6, *s) for t, *s in scans_of(3)], "to 0.6 s"),
     "interleaved": (lambda: interleaved(scans_of(3)), "Selected-ion scans alternate"),
     "zigzag": (
-        lambda: [
-            (t, mz, y * (1 + 0.3 * (n % 2))) for n, (t, mz, y) in enumerate(scans_of(3, bleed=4000))
-        ],
+        lambda: [(t, mz, y * (1 + 0.3 * (n % 2))) for n, (t, mz, y) in enumerate(scans_of(3))],
         "up and down",
     ),
     "few-scans": (lambda: scans_of(3)[:3], "only 3 scans"),

@@ -28,7 +28,7 @@ class Reported(NamedTuple):
 
 def reported_by_sample(table: FeatureTable) -> Iterator[Reported]:
     cells = table.cells
-    scale = np.array([_whole_signal_factor(feature) for feature in table.features], float)
+    scale = whole_signal_factors(table)
     if table.profiles is None:  # then areas may be another program's, in its own units
         scale = np.full(len(scale), np.nan)
     for column in range(len(table.samples)):
@@ -42,8 +42,12 @@ def reported_by_sample(table: FeatureTable) -> Iterator[Reported]:
         )
 
 
+def whole_signal_factors(table: FeatureTable) -> Floats:
+    """For each row, the signal of all its ions over its area; NaN where that is unknown."""
+    return np.array([_whole_signal_factor(feature) for feature in table.features], float)
+
+
 def _whole_signal_factor(feature: Feature) -> float:
-    """The signal of all its ions over its area; NaN where that is unknown."""
     if feature.quant_mz is None:
         return 1.0
     if not (spectrum := feature.spectrum):

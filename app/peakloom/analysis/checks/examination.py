@@ -10,7 +10,7 @@ import numpy as np
 
 from peakloom.analysis.checks.coverage import Reported, is_spike, unexplained
 from peakloom.analysis.checks.facts import Edge, Group, RunFacts
-from peakloom.analysis.checks.raw_peaks import large_peaks
+from peakloom.analysis.checks.raw_peaks import RawPeak, large_peaks
 from peakloom.model import Run, Step
 from peakloom.numerics import nominal_mass
 from peakloom.numerics.acquisition import Acquisition
@@ -25,7 +25,7 @@ EDGE_MASSES, FIRM_MASSES, MOST_STRAYS = 10, 8, 2
 USED_READINGS = 3  # a spike gives a mass one
 LEAST_AT_CEILING, CEILING_SHARE = 4, 1e-4  # a peak's own top never repeats so closely
 LIGHT_MZ, USUAL_DEFECT = 200, 0.05  # below that mass, ions lie within 0.15 of this defect
-TURNING_SHARE, TURNING_SCANS = 0.8, 200  # noise turns at two scans in three, give or take 0.03
+LEAST_TEETH = 6  # more than the ragged top of one overloaded peak has
 NARROW_QUANTILE = 0.25  # early peaks are the narrowest, and a slow group may hold only a few
 
 
@@ -89,7 +89,7 @@ def examine(
     widths = [peak.width_scans for peak in (wide if 2 * len(wide) > len(peaks) else peaks)]
     scanned = bool(groups) and not any(group.ions for group in groups)
     lowest, highest = _edges(run, scope) if scanned else (None, None)
-    zigzag = zigzags(run) or _mostly_turns(run)
+    zigzag = zigzags(run) or _are_teeth(peaks, run)
     ceiling = estimates.get("ceiling_counts") or _ceiling(run)
     accurate = bool(estimates["accurate_masses"]) if "accurate_masses" in estimates else None
     return RunFacts(
@@ -126,10 +126,11 @@ def _could_cut_a_peak(
     return gap[1] - gap[0] > harmless
 
 
-def _mostly_turns(run: Run) -> bool:
-    """Close peaks break a zigzag into short stretches, but it shows over the whole run."""
-    change = np.diff(run.total_ion_current())
-    return len(run) >= TURNING_SCANS and bool(np.mean(change[1:] * change[:-1] < 0) > TURNING_SHARE)
+def _are_teeth(peaks: Sequence[RawPeak], run: Run) -> bool:
+    """Noise can hide a zigzag in the baseline, but it cuts peaks into tops two scans apart."""
+    tops = np.searchsorted(run.rt_seconds, [peak.rt_seconds for peak in peaks])
+    teeth = np.count_nonzero(np.isin(tops + 2, tops) | np.isin(tops - 2, tops))
+    return bool(teeth >= max(LEAST_TEETH, len(peaks) / 2))
 
 
 def _wanted(ions: Sequence[int], scope: Scope) -> tuple[int, ...]:

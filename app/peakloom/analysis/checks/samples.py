@@ -10,6 +10,7 @@ from statistics import median
 import numpy as np
 
 from peakloom.analysis.checks.camps import camps_along
+from peakloom.analysis.checks.coverage import whole_signal_factors
 from peakloom.analysis.checks.wording import disagreement
 from peakloom.analysis.flags import of_type
 from peakloom.model import Finding, Flag, Result, SampleType, State
@@ -44,8 +45,10 @@ def sample_findings(result: Result, unusable: Collection[str]) -> Iterator[Findi
         return
     own = np.array([Flag.BLEED not in feature.flags for feature in result.table.features])
     present = (cells.state >= State.DETECTED) & own[:, None]
+    # Over all ions, or a sample's total would depend on the choice of quantifier ions.
+    signal = cells.area * np.nan_to_num(whole_signal_factors(result.table), nan=1.0)[:, None]
     # Lists of times alone have no areas, and there each peak counts as one.
-    size = np.where(present, np.nan_to_num(cells.area) if np.nansum(cells.area) else 1.0, 0.0)
+    size = np.where(present, np.nan_to_num(signal) if np.nansum(signal) else 1.0, 0.0)
     real = [n for n in usable if samples[n].type is not SampleType.BLANK]
     failed = dict(_failed(result, size.sum(axis=0), real))
     for column, share in failed.items():
