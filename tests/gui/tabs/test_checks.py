@@ -18,6 +18,7 @@ def test_a_finding_shows_after_processing_and_leads_to_its_sample(checked, windo
     user.click(bar.show_button)
     assert tab.isVisible() and not bar.isVisible()
     assert user.column(tab.findings, "Check") == ["low-signal"]
+    assert tab.findings.view.rowHeight(0) > 2 * tab.fontMetrics().height()  # room for the advice
     user.click(tab.show_button)
     assert window.tabs[ChromatogramsTab].isVisible() and window.state.selection.value.sample == "c"
 

@@ -31,7 +31,7 @@ class ChecksTab(Tab):
         view = self.findings.view
         view.setWordWrap(True)
         view.headings.setStretchLastSection(True)
-        if rows := view.verticalHeader():
+        if (rows := view.verticalHeader()) is not None:
             rows.setDefaultSectionSize(
                 MESSAGE_LINES * view.fontMetrics().lineSpacing() + ROW_PADDING
             )
