@@ -122,7 +122,8 @@ def _unexplained(table: FeatureTable, runs: Runs) -> Iterator[Finding]:
         if places:
             message = (
                 f"The table lacks most or all of {counted(len(places), 'large peak')} in the raw "
-                f"signal, at {listed(places)}. Look at the chromatogram there. Add a compound that "
-                "matters by hand, or leave a solvent out with the processor's time range."
+                f"signal, at {listed(places)}. Look at the chromatogram there. If it matters, "
+                "integrate it by hand or try other settings. If it is the solvent, leave it out "
+                "with the processor's time range."
             )
             yield Finding(sample=name, check="unexplained-peak", message=message)
