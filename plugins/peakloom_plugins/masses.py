@@ -37,4 +37,4 @@ def group_masses(mz: NDArray[Any], tolerance: float | None) -> NDArray[Any]:
             cut = start + 1 + int(gap[start + 1 : end].argmax())
             begins[cut] = True
             waiting += [(start, cut), (cut, end)]
-    return (np.cumsum(begins) - 1)[position]
+    return np.asarray((np.cumsum(begins) - 1)[position])

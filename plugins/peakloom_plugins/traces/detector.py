@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.traces.matrix import Traces
 
 MEDIAN_OF_CHI_SQUARE = 0.455  # with one degree of freedom
 LEAST_POINTS_IN_LEVEL = 30
@@ -34,7 +35,8 @@ class Detector(NamedTuple):
     ceiling: float
 
 
-def learn_detector(signal: Array, seen: Array) -> Detector:
+def learn_detector(traces: Traces) -> Detector:
+    signal, seen = traces.signal, traces.seen
     readings = signal[signal > 0]
     if not len(readings):
         return Detector(1.0, 0.0, 0.0, np.inf)
@@ -49,7 +51,8 @@ def learn_detector(signal: Array, seen: Array) -> Detector:
     threshold = lowest if len(readings) < (1 - LEAST_ZEROS) * np.count_nonzero(seen) else 0.0
     # One ion gives `shot` counts, and no reading is surer than to one ion, not even a zero.
     constant = max(constant, (FLICKER_SHARE * threshold) ** 2, shot**2, (1e-3 * lowest) ** 2)
-    return Detector(constant, shot, threshold, _find_ceiling(readings))
+    # Not from the traces, in which two readings may have been added up.
+    return Detector(constant, shot, threshold, _find_ceiling(traces.acquisition.run.intensity))
 
 
 def noise_floors(signal: Array, detector: Detector) -> Array:

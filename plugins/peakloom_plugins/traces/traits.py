@@ -67,7 +67,7 @@ class Traits(NamedTuple):
 def learn_run(traces: Traces) -> tuple[Traits, Array]:
     """The run's traits, and the peak width in scans at each scan."""
     scans = len(traces.rt_seconds)
-    detector = learn_detector(traces.signal, traces.seen)
+    detector = learn_detector(traces)
     floors = noise_floors(traces.signal, detector)
     scene = scene_of(traces, np.full(scans, WIDEST_SCANS / 2), detector, floors)
     guess = np.full(scans, USUAL_WIDTH_SCANS)

@@ -65,12 +65,12 @@ def find_groups(run: Run) -> tuple[MassGroup, ...]:
         selected = 0 < len(ions) <= MOST_SELECTED_IONS and len(steady) >= FILLED_SHARE * len(ions)
         # A blank's full scans may hold a few steady ions too, but their masses jitter.
         selected = selected and bool(switches or len(np.unique(run.mz[points])) < 1.5 * len(ions))
-        ions = ions if len(ions) else masses
+        listed_masses = ions if len(ions) else masses
         group = MassGroup(
             start_seconds=float(run.rt_seconds[first]),
             end_seconds=float(run.rt_seconds[end - 1]),
-            low_mz=int(ions.min()),
-            high_mz=int(ions.max()),
+            low_mz=int(listed_masses.min()),
+            high_mz=int(listed_masses.max()),
             ions=tuple(ions.tolist()) if selected else None,
         )
         return group, steady
@@ -112,11 +112,12 @@ def _abrupt_changes(run: Run, masses: Integers) -> list[int]:
     stopped = always[:-WITNESS_SCANS] & never[WITNESS_SCANS:]
     started = never[:-WITNESS_SCANS] & always[WITNESS_SCANS:]
     switches = []
-    for first in np.flatnonzero(np.bitwise_count(stopped | started).sum(axis=1) >= LEAST_WITNESSES):
+    changes = np.bitwise_count(stopped | started).sum(axis=1)
+    for first in np.flatnonzero(changes >= LEAST_WITNESSES).tolist():
         witnesses = _count_steady(run, masses, first, stopped[first])
         witnesses += _count_steady(run, masses, first + WITNESS_SCANS, started[first])
         if witnesses >= LEAST_WITNESSES:
-            switches.append(int(first) + WITNESS_SCANS)
+            switches.append(first + WITNESS_SCANS)
     return switches
 
 

@@ -28,7 +28,8 @@ def gap_follows(times: Floats, cycle: Floats) -> Flags:
     if len(times) < 2:
         return np.zeros(0, bool)
     longer = sliding_window_view(np.pad(cycle, 1, "edge"), 3).max(axis=1)
-    return np.diff(times) > GAP_CYCLES * longer[:-1]
+    follows: Flags = np.diff(times) > GAP_CYCLES * longer[:-1]
+    return follows
 
 
 def placeholders(run: Run) -> Flags:

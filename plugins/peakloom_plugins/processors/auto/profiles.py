@@ -6,6 +6,7 @@ import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
+from peakloom_plugins.traces.flanks import continue_flanks, make_unimodal
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 
 MOST_IONS = 16
@@ -29,9 +30,9 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
         first, length = parts.first[k], parts.end[k] - parts.first[k]
         ions = _cleanest_ions(scene, parts, k, heights[k], fitted)
         value, weight = np.empty(len(ions)), np.empty(len(ions))
-        profile = parts.profile[k, :length]
+        profile, covered = parts.profile[k, :length], np.empty(length)
         for t in range(length):
-            scan = first + t
+            scan, total, under = first + t, 1e-300, 0.0
             for n in range(len(ions)):
                 ion = ions[n]
                 others = max(fitted[ion, scan] - parts.spectrum[k, ion] * profile[t], 0.0)
@@ -43,8 +44,11 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
                 value[n] = (scene.excess[ion, scan] - others) / heights[k, ion]
                 known = scene.seen[ion, scan] and level < detector.ceiling
                 weight[n] = heights[k, ion] ** 2 / noise * (1 if known else UNKNOWN_WEIGHT)
+                total, under = total + weight[n], under + weight[n] * others / heights[k, ion]
             profile[t], variance[k, t] = _lower_mean(value, weight)
-        _make_unimodal(profile, variance[k], parts.apex[k] - first, parts.left[k], parts.right[k])
+            covered[t] = under / total
+        continue_flanks(profile, covered, parts.apex[k] - first, parts.left[k], parts.right[k])
+        make_unimodal(profile, variance[k], parts.apex[k] - first, parts.left[k], parts.right[k])
         _measure(parts, k, variance[k])
     return variance
 
@@ -85,51 +89,6 @@ def _lower_mean(value: Array, weight: Array) -> tuple[float, float]:
             moment += share * value[n]
         mean = moment / total
     return mean, 1 / total
-
-
-@kernel
-def _make_unimodal(profile: Array, variance: Array, apex: float, left: float, right: float) -> None:
-    """Make each flank fall. Past a clear valley lies another peak, so there the flank decays."""
-    top = min(max(int(apex + 0.5), 0), len(profile) - 1)
-    for step, half_width, stop in ((-1, left, -1), (1, right, len(profile))):
-        lowest, valley = top, -1
-        for t in range(top, stop, step):
-            margin = 4 * np.sqrt(variance[t] + variance[lowest]) + 0.15 * abs(profile[lowest])
-            if profile[t] < profile[lowest] or abs(t - apex) < 0.3 * half_width:
-                lowest = t
-            elif profile[t] > profile[lowest] + margin:
-                valley = lowest
-                break
-        if valley >= 0:
-            # At a valley about half of the signal is the neighbour's: leave the trace before that.
-            start = valley
-            while abs(start - apex) > half_width + 1 and profile[start] < 2 * profile[valley]:
-                start -= step
-            decay = 0.5 ** (1.5 / half_width)
-            if start != top and 0 < profile[start] < profile[start - step]:
-                decay = min(profile[start] / profile[start - step], 0.5 ** (0.7 / half_width))
-            for t in range(start + step, stop, step):
-                profile[t] = min(profile[t], profile[t - step] * decay)
-        _pool_rises(profile, top + step * int(0.3 * half_width + 1), stop, step)
-
-
-@kernel
-def _pool_rises(profile: Array, start: int, stop: int, step: int) -> None:
-    """The nearest sequence that never rises (pool adjacent violators), cut off at zero."""
-    means, sizes, blocks = np.empty(len(profile)), np.empty(len(profile), np.int64), 0
-    for t in range(start, stop, step):
-        mean, size = profile[t], 1
-        while blocks and means[blocks - 1] < mean:
-            blocks -= 1
-            mean = (mean * size + means[blocks] * sizes[blocks]) / (size + sizes[blocks])
-            size += sizes[blocks]
-        means[blocks], sizes[blocks] = mean, size
-        blocks += 1
-    t = start
-    for block in range(blocks):
-        for _ in range(sizes[block]):
-            profile[t] = max(means[block], 0.0)
-            t += step
 
 
 @kernel

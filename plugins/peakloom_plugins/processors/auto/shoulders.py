@@ -15,6 +15,9 @@ SLIVER_WIDTHS = 0.75
 NO_VALLEY = 0.9  # of the smaller top: a shallower dip does not part two peaks
 SHALLOW_VALLEY = 0.55  # nor does this one, if the smaller is far wider than an isomer would be
 HUMP_WIDTHS = 1.8
+LIKE_WIDTHS = 1.5  # an isomer's width is within this factor of its neighbour's, and of the usual
+ISOMER_GAP_WIDTHS = 1.1
+BULGE = 1.25  # times what a smooth tail would have there
 
 
 @kernel
@@ -28,6 +31,7 @@ def absorb_shoulders(scene: Scene, parts: Components, height: Array, order: Arra
             if inside and kept[k] and height[k] > height[small]:
                 cosine = _cosine_where_seen(parts, small, k, height[small] / height[k])
                 same = cosine > SAME_COSINE or _is_sliver(scene, parts, small, k)
+                same = same and not _is_isomer(scene, parts, height, small, k)
                 if same and cosine > best and _joined(parts, height, small, k):
                     host, best = k, cosine
         if host >= 0:
@@ -50,6 +54,29 @@ def _is_sliver(scene: Scene, parts: Components, small: int, large: int) -> bool:
 
 
 @kernel
+def _is_isomer(scene: Scene, parts: Components, height: Array, small: int, large: int) -> bool:
+    """Whether the smaller bulges from the flank as a peak of its own would, even with no valley."""
+    usual, width = scene.width_scans[int(parts.apex[small])], parts.left[large] + parts.right[large]
+    own = parts.left[small] + parts.right[small]
+    alike = width < LIKE_WIDTHS * usual and SLIVER_WIDTHS * width < own < LIKE_WIDTHS * width
+    if not (alike and abs(parts.apex[small] - parts.apex[large]) > ISOMER_GAP_WIDTHS * width):
+        return False
+    apex, reach = int(parts.apex[small] + 0.5), max(int(own / 2 + 0.5), 1)
+    before, after = (
+        _total(parts, height, small, large, apex - reach),
+        _total(parts, height, small, large, apex + reach),
+    )
+    return bool(_total(parts, height, small, large, apex) > BULGE * np.sqrt(before * after))
+
+
+@kernel
+def _total(parts: Components, height: Array, small: int, large: int, scan: int) -> float:
+    return float(
+        height[small] * _level(parts, small, scan) + height[large] * _level(parts, large, scan)
+    )
+
+
+@kernel
 def _cosine_where_seen(parts: Components, small: int, large: int, ratio: float) -> float:
     """The cosine of square roots, leaving out ions too faint to have been seen in the smaller."""
     cross = own = other = 1e-300
@@ -65,9 +92,7 @@ def _joined(parts: Components, height: Array, small: int, large: int) -> bool:
     start, stop = int(parts.apex[small] + 0.5), int(parts.apex[large] + 0.5)
     top, dip = 1e-300, 1.0
     for scan in range(start, stop, 1 if stop > start else -1):
-        total = height[small] * _level(parts, small, scan) + height[large] * _level(
-            parts, large, scan
-        )
+        total = _total(parts, height, small, large, scan)
         top = max(top, total)
         dip = min(dip, total / top)
     widths = (parts.left[small] + parts.right[small]) / (parts.left[large] + parts.right[large])

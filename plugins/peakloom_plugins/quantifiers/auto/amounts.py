@@ -16,14 +16,19 @@ from peakloom_plugins.quantifiers.auto.agreement import (
 from peakloom_plugins.quantifiers.auto.clusters import cluster_matrix, departure, is_relabelled
 
 SURE = 3.0  # deviations
+COVER_DOUBT = 0.15  # of the neighbours' signal, whose own amounts and spectra are estimates too
+BURIED_DOUBT = 0.3
+MEASURABLE_SNR = 13.0  # in the row's better cells, over all its ions
+STRONG_SNR = 40.0  # in any one cell
 # What each fault of a quantifier ion is taken to cost, as a relative error of its area.
-NEIGHBOUR_COST = 0.3  # for all of its signal being a neighbour's
+NEIGHBOUR_COST = 0.6  # for all of its signal being a neighbour's
 COMMON_COST = 0.15  # for every compound having it, as the silyl ions 73 and 147
+STRAYING_COST = 0.45  # for each share by which it departs from the other ions
 SATURATION_COST = 0.3
 UNSEEN_COST = 10.0
 MAJOR_SHARE = 0.2  # of the base peak
 FEW_ROWS = 10  # so few cannot show an ion to be common
-MOST_DRIFT = 0.25  # a quantifier ion that exceeds the other ions by more has something under it
+MOST_DRIFT = 0.6  # a quantifier ion that exceeds the other ions by more has something under it
 
 
 class IonHeights(NamedTuple):
@@ -40,14 +45,13 @@ class IonHeights(NamedTuple):
 
 
 class Amounts(NamedTuple):
-    """`height` is each cell's on the ion `quantifier`, and `departure` its spectrum's from `share`.
+    """`height` is each cell's on the ion `quantifier`, and `departure` that of its spectrum.
 
     If the row is `relabelled`, heights follow the sum of that ion's whole cluster.
     """
 
     quantifier: int
     height: Array
-    share: Array
     departure: Array
     relabelled: bool
 
@@ -58,8 +62,16 @@ def commonness(spectrum: Array) -> Array:
     return np.asarray(others / max(len(spectrum) - 1, FEW_ROWS))
 
 
+def is_measurable(cells: IonHeights, share: Array) -> bool:
+    """Whether a row stands clear enough of noise and neighbours for its numbers to mean much."""
+    doubt = cells.variance + (BURIED_DOUBT * cells.others) ** 2
+    snr = cells.amount * np.sqrt((share**2 / doubt).sum(axis=1))
+    return bool(np.quantile(snr, 0.75) >= MEASURABLE_SNR or snr.max() >= STRONG_SNR)
+
+
 def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) -> Amounts:
     """`share` is the consensus for each ion, with a base peak of 1."""
+    cells = cells._replace(variance=cells.variance + (COVER_DOUBT * cells.others) ** 2)
     seen = cells.variance < UNSEEN_VARIANCE / 2
     height, expected = np.maximum(cells.height, 0) * seen, share * seen
     doubt = SURE * np.sqrt(cells.variance) * seen
@@ -68,12 +80,12 @@ def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) 
     clusters = cluster_matrix(mass, np.maximum(share, clear.max(axis=0)))
     if not is_relabelled(height, doubt, expected, clusters).any():
         ion, amount = _quantify(cells, share, common)
-        return Amounts(ion, amount * share[ion], share, moved, relabelled=False)
+        return Amounts(ion, amount * share[ion], moved, relabelled=False)
     sums = IonHeights(
         cells.amount,
         cells.height * seen @ clusters,
-        np.minimum(cells.variance * (share > RATIO_SCATTER) @ clusters, UNSEEN_VARIANCE)
-        + cells.variance * seen * (share <= RATIO_SCATTER) @ clusters,
+        # A cluster counts as unseen if more than a trace of it is.
+        np.minimum(cells.variance * (seen | (share > RATIO_SCATTER)) @ clusters, UNSEEN_VARIANCE),
         cells.others @ clusters,
         cells.saturated @ clusters > 0,
     )
@@ -81,7 +93,7 @@ def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) 
     typical_common = common * share @ clusters / cluster_share
     cluster, amount = _quantify(sums, cluster_share, typical_common)
     ion = int((share * clusters[:, cluster]).argmax())
-    return Amounts(ion, amount * share[ion], share, moved, relabelled=True)
+    return Amounts(ion, amount * share[ion], moved, relabelled=True)
 
 
 def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[int, Array]:
@@ -96,7 +108,7 @@ def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[int, Arra
     cost = (
         np.median(np.minimum(noise, UNSEEN_COST), axis=0) ** 2
         + drift**2
-        + np.mean(np.minimum(unexplained, 1) ** 2, axis=0)
+        + STRAYING_COST**2 * np.mean(np.minimum(unexplained, 1) ** 2, axis=0)
         + (NEIGHBOUR_COST * np.median(cells.others / (cells.others + expected), axis=0)) ** 2
         + (COMMON_COST * common) ** 2
         + SATURATION_COST**2 * cells.saturated.mean(axis=0)

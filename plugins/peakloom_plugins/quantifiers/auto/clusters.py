@@ -58,7 +58,7 @@ def relabelled_peaks(peaks: Sequence[Peak], consensus: Spectrum) -> list[int]:
     table = np.array(
         [np.bincount(m, s.intensity, len(mass)) for m, s in zip(masses, spectra, strict=True)]
     )
-    table /= np.maximum(table.max(axis=1, keepdims=True), 1e-30)
+    table = table / np.maximum(table.max(axis=1, keepdims=True), 1e-30)
     clusters = cluster_matrix(mass, table.max(axis=0))
     differs = is_relabelled(table[1:], np.array(CLUSTER_SHARE), table[:1], clusters)
     return [n for n, relabelled in zip(sure, differs, strict=True) if relabelled]

@@ -13,6 +13,7 @@ from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.masses import group_masses
 from peakloom_plugins.peak_shapes import size_of, width_seconds
 from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.traces.flanks import continue_flanks
 
 STEPS_IN_WIDTH = 10
 FRONT_WIDTHS, TAIL_WIDTHS = 5, 12  # the reach of a template to either side of its apex
@@ -20,6 +21,8 @@ APEX_STEP = FRONT_WIDTHS * STEPS_IN_WIDTH
 TEMPLATE_WIDTHS = np.arange(-APEX_STEP, TAIL_WIDTHS * STEPS_IN_WIDTH + 1) / STEPS_IN_WIDTH
 MOST_PROFILES = 9
 FIT_IONS = 24
+TELLING_IONS = 6
+LEAST_LEVEL = 5e-4  # of the apex
 LEAST_SHARE = 1e-4
 NEIGHBOUR_ERROR = 0.05  # of a neighbour's signal is left after subtracting it
 
@@ -43,7 +46,8 @@ class Consensus(NamedTuple):
     def shares(self, row: int) -> Array:
         """Of the ions that the row is measured on. One that only some samples have is near 0."""
         own = self.ions[row]
-        return np.maximum(self.spectrum[row, own[own >= 0]].astype(float), LEAST_SHARE)
+        shares: Array = np.maximum(self.spectrum[row, own[own >= 0]].astype(float), LEAST_SHARE)
+        return shares
 
 
 class Shape(NamedTuple):
@@ -108,7 +112,7 @@ def template_of(peaks: Sequence[Peak], width: float) -> Array:
     shape = np.median(shapes, axis=0) if shapes else np.zeros(1)
     if shape.max() <= 0:
         shape = 0.5 ** ((2 * TEMPLATE_WIDTHS) ** 2)
-    return np.where(shape > 5e-4 * shape.max(), shape / shape.max(), 0)
+    return np.where(shape > LEAST_LEVEL * shape.max(), shape / shape.max(), 0)
 
 
 @kernel
@@ -139,6 +143,32 @@ def interference(rows: Consensus) -> Array:
         level[source - start] = 0
         total[start:stop] += np.outer(level * rows.height[source], rows.spectrum[source])
     return total
+
+
+def with_clean_flanks(rows: Consensus) -> Consensus:
+    """Take out of each template what belongs to a neighbour of like spectrum.
+
+    Runs in which that neighbour was not found leave it as a hump on this row's flank.
+    """
+    template = rows.template.copy()
+    for row, shape in enumerate(template):
+        ions = np.argsort(-rows.spectrum[row], kind="stable")[:TELLING_IONS]
+        ions = ions[rows.spectrum[row, ions] > 0]
+        times = rows.rt[row] + rows.width[row] * TEMPLATE_WIDTHS
+        near = np.flatnonzero(np.abs(rows.rt - rows.rt[row]) < FRONT_WIDTHS * rows.width[row])
+        ratio = np.median(rows.spectrum[np.ix_(near, ions)] / rows.spectrum[row, ions], axis=1)
+        ratio *= rows.height[near] / max(rows.height[row], 1e-30) * (near != row)
+        covered = np.zeros(len(shape))
+        for other, level in zip(near[ratio > 0].tolist(), ratio[ratio > 0].tolist(), strict=True):
+            offsets = (times - rows.rt[other]) / rows.width[other]
+            covered += level * np.interp(offsets, TEMPLATE_WIDTHS, rows.template[other])
+        if covered.any():
+            left, right = (
+                max(np.count_nonzero(f > 0.5) - 0.5, 1.0)
+                for f in (shape[: APEX_STEP + 1], shape[APEX_STEP:])
+            )
+            continue_flanks(shape, covered, float(APEX_STEP), left, right)
+    return rows._replace(template=np.where(template > LEAST_LEVEL, template, 0))
 
 
 def with_variants(
@@ -172,4 +202,5 @@ def with_ions(
     noise = detector.constant + detector.shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2
     merit = own / np.sqrt(noise)
     best = np.argsort(-merit, axis=1, kind="stable")[:, :FIT_IONS]
-    return rows._replace(ions=np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1))
+    ions = np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1)
+    return rows._replace(ions=np.ascontiguousarray(ions))

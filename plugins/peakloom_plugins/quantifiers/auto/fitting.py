@@ -23,8 +23,8 @@ from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 
 SWEEPS = 4
 SHAPE_ERROR = 0.02  # of one ion's shape against the compound's
-SHAPE_FREEDOM = 0.15  # of the template: how far a profile may depart from it unopposed
-STRETCH_SCATTER = 0.15  # of the logarithm of a peak's width, from run to run
+SHAPE_FREEDOM = 0.07  # of the template: how far a profile may depart from it unopposed
+STRETCH_SCATTER = 0.07  # of the logarithm of a peak's width, from run to run
 MOST_LEEWAYS = 4.0
 BACKGROUND_ERROR = 0.3  # of the baseline
 CENSORED_SHARE = 0.7  # of the threshold: the most that a zero is taken to have been
@@ -147,7 +147,7 @@ def _isolate(
             if reading < 1e-3 * detector.threshold:
                 reading = min(own + others, CENSORED_SHARE * detector.threshold)
             level = 0.5 * (reading + own + others + under)
-            noise = scene.floors[ion] + detector.shot * level + (SHAPE_ERROR * own) ** 2
+            noise = scene.floors[ion] + detector.shot * level + SHAPE_ERROR**2 * own * height
             weight[n, t] = 1 / (noise + (NEIGHBOUR_ERROR * others) ** 2)
             if not scene.seen[ion, first + t]:
                 weight[n, t] *= UNKNOWN_WEIGHT**2

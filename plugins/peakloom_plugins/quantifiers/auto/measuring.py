@@ -13,18 +13,20 @@ from peakloom_plugins.peak_shapes import even_profile
 from peakloom_plugins.quantifiers.auto.amounts import IonHeights
 from peakloom_plugins.quantifiers.auto.calibration import MassError
 from peakloom_plugins.quantifiers.auto.consensus import TEMPLATE_WIDTHS, Consensus
+from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence, gather_evidence
 from peakloom_plugins.quantifiers.auto.fitting import MOST_LEEWAYS, Fit, Plan, fit_rows
 from peakloom_plugins.quantifiers.rows import MEASURES
 from peakloom_plugins.traces.channels import channels_for
 from peakloom_plugins.traces.detector import Detector, noise_floors
 from peakloom_plugins.traces.matrix import Traces, trace_ions
-from peakloom_plugins.traces.scene import scene_of
+from peakloom_plugins.traces.scene import Scene, scene_of
 from peakloom_plugins.traces.skew import remove_skew
 from peakloom_plugins.traces.traits import Traits, learn_run, local_widths
 
 LEAST_SCANS = 5
+LEAST_WIDTHS = 5
 MARGIN_WIDTHS = 1.0  # of background to either side of a template
-LEEWAY_WIDTHS = 0.1
+LEEWAY_WIDTHS = 0.05
 LEAST_THRESHOLDS = 1.2  # a lower base peak is lost in the flicker at the threshold
 BURIED_POWER = 8  # the limit doubles only for a compound that is deeply buried
 LEAST_AGREEMENT = 0.6  # of a backfilled cell's ions with the consensus
@@ -32,7 +34,7 @@ LEAST_LOOKED_AT = 0.25  # of a spectrum, for its compound to be called absent
 
 
 class Known(NamedTuple):
-    """What is known of a sample before the fit. Arrays are by row, with NaN for no peak.
+    """What is known of a sample before the fit. Arrays are by row, with NaN for no sure peak.
 
     `shapes` has a template for each row whose peak here is deformed, as by overloading, and
     `spectra` a spectrum for each whose peak here is labelled otherwise than the consensus.
@@ -67,9 +69,21 @@ class Column(NamedTuple):
 
 
 def measure(job: Job, run: Run | None, known: Known) -> Column:
+    if (fitted := _fit_run(job, run, known)) is None:
+        return _not_looked_at(job.rows)
+    scene, plan, fit = fitted
+    return _column(job, known, plan, fit, _stands_out(job, plan, fit, scene.detector))
+
+
+def examine(job: Job, entries: Entries, task: tuple[Run | None, Known]) -> Evidence | None:
+    fitted = _fit_run(job, *task)
+    return gather_evidence(*fitted, entries) if fitted else None
+
+
+def _fit_run(job: Job, run: Run | None, known: Known) -> tuple[Scene, Plan, Fit] | None:
     acquisition = None if run is None else Acquisition.of(run)
     if not (acquisition and acquisition.groups and len(acquisition.run) >= LEAST_SCANS):
-        return _not_looked_at(job.rows)
+        return None
     mass = known.mass_error.read(job.rows.mass)
     traces = trace_ions(acquisition, channels_for(acquisition.run, mass, job.mass_tolerance))
     traits = Traits.from_estimates(known.estimates) or learn_run(traces)[0]
@@ -81,7 +95,7 @@ def measure(job: Job, run: Run | None, known: Known) -> Column:
     scene = scene_of(traces, widths, traits.detector, floors)
     fit = _first_guess(job.rows, plan, known)
     fit_rows(scene, plan, np.lexsort((-job.rows.height, -fit.amount)), fit)
-    return _column(job, known, plan, fit, _stands_out(job, plan, fit, traits.detector))
+    return scene, plan, fit
 
 
 def _not_looked_at(rows: Consensus) -> Column:
@@ -97,6 +111,8 @@ def _not_looked_at(rows: Consensus) -> Column:
 
 def _as_in_sample(rows: Consensus, known: Known) -> Consensus:
     template, width, spectrum = rows.template.copy(), rows.width.copy(), rows.spectrum.copy()
+    if np.count_nonzero(~np.isnan(known.width)) >= LEAST_WIDTHS:
+        width *= np.nanmedian(known.width / width)  # a worn column widens every peak
     for row, shape in known.shapes.items():
         template[row], width[row] = shape, known.width[row]
     for row, own in known.spectra.items():
@@ -105,7 +121,7 @@ def _as_in_sample(rows: Consensus, known: Known) -> Consensus:
 
 
 def _lay_out(job: Job, traces: Traces, known: Known) -> Plan:
-    rows, times, found = job.rows, traces.rt_seconds, known.peak != NO_PEAK
+    rows, times, found = job.rows, traces.rt_seconds, ~np.isnan(known.rt)
     expected = np.where(found, known.rt, known.warp.restore(rows.rt))
     width = np.maximum(rows.width, traces.cycle_at(traces.scan_at(expected)))
     leeway = np.hypot(LEEWAY_WIDTHS * width, np.where(found, 0, job.scatter_seconds))
@@ -192,7 +208,7 @@ def _column(job: Job, known: Known, plan: Plan, fit: Fit, backfilled: Array) -> 
             "fit": shown(fit.agreement),
             "purity": shown(fit.purity),
             "retention_residual_seconds": shown(fit.apex - sought),
-            "saturated": shown(fit.saturated.any(axis=1)),
+            "saturated": shown(fit.saturated.sum(axis=1) > 0),
         },
     )
     ions = IonHeights(fit.amount, fit.own_height, fit.own_variance, fit.others, fit.saturated)

@@ -1,35 +1,25 @@
-"""Quantification: settle the rows, then measure every one in every sample in the same way."""
+"""Quantification: settle the rows, learn them from many runs, and measure each in every run."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from peakloom import NO_PEAK, Acquisition, Alignment, Context, FeatureTable, Spectrum, Study
-from peakloom_plugins.compiled import Array
-from peakloom_plugins.peak_shapes import width_seconds
+from peakloom import Acquisition, Alignment, Context, FeatureTable, Study
 from peakloom_plugins.quantifiers import rows as plain
 from peakloom_plugins.quantifiers.auto import Settings
+from peakloom_plugins.quantifiers.auto.briefing import Briefing
 from peakloom_plugins.quantifiers.auto.calibration import MassError, mass_errors, recalibrated
-from peakloom_plugins.quantifiers.auto.clusters import relabelled_peaks
-from peakloom_plugins.quantifiers.auto.consensus import (
-    Consensus,
-    template_of,
-    with_ions,
-    with_variants,
-)
-from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, Job, Known, measure
-from peakloom_plugins.quantifiers.auto.selection import Rows, settle_rows, without_twins
+from peakloom_plugins.quantifiers.auto.consensus import with_clean_flanks
+from peakloom_plugins.quantifiers.auto.learning import learn_rows
+from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, measure
+from peakloom_plugins.quantifiers.auto.selection import settle_rows, without_twins
 from peakloom_plugins.quantifiers.auto.tabulating import tabulate
 from peakloom_plugins.traces.channels import find_channels
 from peakloom_plugins.traces.matrix import trace_ions
 from peakloom_plugins.traces.traits import Traits, learn_run
-
-DEFORMED = 1.3  # times the usual width
-SURE_SHAPE_SNR = 150.0
 
 
 def quantify(
@@ -43,26 +33,28 @@ def quantify(
                 "peak's own. Areas from different programs may be on different scales."
             )
         return plain.table_of_peaks(study, without_twins(study, alignment))
-    traits, errors = _typical_traits(study), [MassError()] * len(study.samples)
-    if traits and traits.mass_tolerance:
+    nothing = replace(alignment, members=alignment.members[:0])
+    if (traits := _typical_traits(study)) is None:
+        return plain.table_of_peaks(study, nothing)
+    errors = [MassError()] * len(study.samples)
+    if traits.mass_tolerance:
         errors, tolerance = mass_errors(study, alignment.members)
         study = recalibrated(study, errors)
         traits = traits._replace(mass_tolerance=max(traits.mass_tolerance, tolerance))
-    settled = traits and settle_rows(study, alignment, traits, settings.keep_weak_rows)
-    if not (traits and settled):
-        return plain.table_of_peaks(study, replace(alignment, members=alignment.members[:0]))
-    alignment = replace(alignment, members=settled.members)
-    tolerance_of_ions = traits.mass_tolerance
-    rows, variants = with_variants(settled.consensus, _variants(study, settled), tolerance_of_ions)
-    rows = with_ions(rows, variants, traits.detector)
-    scatter = _retention_scatter(study, alignment, rows)
-    job = Job(rows, scatter, traits.mass_tolerance, settings.detection_limit)
-    known = (
-        _known_of(study, alignment, rows, variants, sample, error)
-        for sample, error in enumerate(errors)
-    )
-    columns = list(context.map_runs(partial(measure, job), study, known))
-    return tabulate(study.names, settled.features, rows, columns)
+    brief = partial(Briefing, study, alignment, traits, errors, settings.detection_limit)
+
+    rows = settle_rows(study, alignment, traits, settings.keep_weak_rows)
+    if rows:
+        rows = rows._replace(consensus=with_clean_flanks(rows.consensus))
+        rows, parted = learn_rows(brief(rows), context, part_blends=True)
+        if rows and parted:  # the halves have yet to find their own times and widths
+            rows, _ = learn_rows(brief(rows), context, part_blends=False)
+    if not rows:
+        return plain.table_of_peaks(study, nothing)
+    briefing = brief(rows)
+    known = map(briefing.known, range(len(study.samples)))
+    columns = list(context.map_runs(partial(measure, briefing.job), study, known))
+    return tabulate(study.names, rows.features, briefing.job.rows, columns, settings.keep_weak_rows)
 
 
 def _typical_traits(study: Study) -> Traits | None:
@@ -79,52 +71,3 @@ def _typical_traits(study: Study) -> Traits | None:
     if len(acquisition.run) < LEAST_SCANS or not acquisition.groups:
         return None
     return learn_run(trace_ions(acquisition, find_channels(acquisition.run)))[0]
-
-
-def _variants(study: Study, rows: Rows) -> dict[tuple[int, int], Spectrum]:
-    """By row and sample, the spectra that are labelled otherwise than their row's."""
-    found = {}
-    for row, peaks in enumerate(plain.peaks_in_rows(study, rows.members)):
-        samples, consensus = (
-            np.flatnonzero(rows.members[row] != NO_PEAK),
-            rows.features[row].spectrum,
-        )
-        for n in relabelled_peaks(peaks, consensus) if consensus else ():
-            if spectrum := peaks[n].spectrum:
-                found[row, int(samples[n])] = spectrum
-    return found
-
-
-def _retention_scatter(study: Study, alignment: Alignment, rows: Consensus) -> Array:
-    """How far each row's peaks stray from it, and at least as far as the typical row's."""
-    stray = np.abs(plain.corrected_times(study, alignment) - rows.rt[:, None])
-    scatter = 1.5 * np.nanmedian(stray, axis=1)
-    usual = np.median(scatter)
-    bounded: Array = np.clip(scatter, usual, np.maximum(rows.width / 3, usual))
-    return bounded
-
-
-def _known_of(
-    study: Study,
-    alignment: Alignment,
-    rows: Consensus,
-    variants: Mapping[tuple[int, int], Array],
-    sample: int,
-    error: MassError,
-) -> Known:
-    peaks, column = study.peak_lists[sample], alignment.members[:, sample]
-    widths = np.array([*map(width_seconds, peaks), np.nan])
-    rt, height = (
-        np.append(peaks.values(name), np.nan)[column] for name in ("rt_seconds", "height")
-    )
-    width = widths[column]
-    deformed = (width > DEFORMED * rows.width) | (width < rows.width / DEFORMED)
-    shapes = {
-        row: template_of([peak], width[row])
-        for row in np.flatnonzero(deformed).tolist()
-        if (peak := peaks[column[row]]).profile
-        and peak.quality.get("signal_to_noise", 0) > SURE_SHAPE_SNR
-    }
-    spectra = {row: variants[row, sample] for row in range(len(rt)) if (row, sample) in variants}
-    warp = alignment.warps[sample]
-    return Known(column, rt, width, height, shapes, spectra, warp, error, peaks.estimates)

@@ -117,6 +117,13 @@ def _merge_twins(study: Study, rows: Rows) -> Array:
     """
     members, consensus = rows.members.copy(), rows.consensus
     sizes = np.nan_to_num(plain.member_values(study, members, "area"))
+    widths = np.column_stack(
+        [
+            np.append(list(map(width_seconds, peaks)), np.nan)[column]
+            for peaks, column in zip(study.peak_lists, members.T, strict=True)
+        ]
+    )
+    widths = np.where(widths > 0, widths, consensus.width[:, None])
     present = members != NO_PEAK
     support = present.sum(axis=1)
     roots = np.sqrt(consensus.spectrum / consensus.spectrum.sum(axis=1, keepdims=True))
@@ -125,7 +132,12 @@ def _merge_twins(study: Study, rows: Rows) -> Array:
         gap = np.abs(consensus.rt - consensus.rt[row]) / np.maximum(rows.reach, rows.reach[row])
         near = np.flatnonzero(kept & (gap < TWINS_SELDOM_TOGETHER[-1][1]))
         cosine = roots[near] @ roots[row]
-        seldom = (present[near] & present[row]).sum(axis=1) < SELDOM * support[row]
+        together = present[near] & present[row]
+        seldom = together.sum(axis=1) < SELDOM * support[row]
+        # Two isomers may be one wide peak in some sample. What counts is where both were found.
+        for other, both in zip(near[~seldom].tolist(), together[~seldom], strict=True):
+            width = np.median(np.maximum(widths[row, both], widths[other, both]))
+            gap[other] = abs(consensus.rt[other] - consensus.rt[row]) / width
         same = np.where(
             seldom,
             _meets(TWINS_SELDOM_TOGETHER, cosine, gap[near]),

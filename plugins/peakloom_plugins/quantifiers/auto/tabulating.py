@@ -9,43 +9,63 @@ import numpy as np
 
 from peakloom import Cells, Feature, FeatureTable, Profiles, State, integrate
 from peakloom_plugins.compiled import Array
-from peakloom_plugins.quantifiers.auto.amounts import IonHeights, commonness, settle_amounts
+from peakloom_plugins.quantifiers.auto.amounts import (
+    Amounts,
+    IonHeights,
+    commonness,
+    is_measurable,
+    settle_amounts,
+)
 from peakloom_plugins.quantifiers.auto.consensus import Consensus
 from peakloom_plugins.quantifiers.auto.measuring import Column
 
+VARYING = 0.2  # of a cell's signal is in other ions than the row's spectrum has it
+
 
 def tabulate(
-    samples: Sequence[str], features: Sequence[Feature], rows: Consensus, columns: Sequence[Column]
+    samples: Sequence[str],
+    features: Sequence[Feature],
+    rows: Consensus,
+    columns: Sequence[Column],
+    keep_weak: bool,
 ) -> FeatureTable:
     """Rows that no sample bears out are left out."""
     state = np.column_stack([column.cells.state for column in columns])
-    kept = np.flatnonzero((state == State.DETECTED).any(axis=1))
-    ions = IonHeights(*(np.stack(field, axis=1) for field in zip(*(c.ions for c in columns))))  # noqa: B905
+    fields = zip(*(column.ions for column in columns), strict=True)
+    ions = IonHeights(*(np.stack(field, axis=1) for field in fields))
     height, departure = np.full((2, *state.shape), np.nan)
-    common, settled = commonness(rows.spectrum), []
-    for row in kept.tolist():
+    common, settled = commonness(rows.spectrum), {}
+    for row in np.flatnonzero((state == State.DETECTED).any(axis=1)).tolist():
         present, own = state[row] >= State.DETECTED, rows.ions[row][rows.ions[row] >= 0]
-        cells = IonHeights(
-            ions.amount[row, present],
-            *(values[row, present, : len(own)].astype(float) for values in ions[1:-1]),
-            saturated=ions.saturated[row, present, : len(own)],
-        )
-        amounts = settle_amounts(cells, rows.mass[own], rows.shares(row), common[own])
-        height[row, present], departure[row, present] = amounts.height, amounts.departure
-        mass = rows.mass[own[amounts.quantifier]]
-        settled.append(_with_quantifier(features[row], mass, amounts.relabelled))
+        cells, share = _cells_of(ions, row, present, len(own)), rows.shares(row)
+        if keep_weak or is_measurable(cells, share):
+            amounts = settle_amounts(cells, rows.mass[own], share, common[own])
+            height[row, present], departure[row, present] = amounts.height, amounts.departure
+            settled[row] = _described(features[row], rows.mass[own[amounts.quantifier]], amounts)
+    kept = np.array(list(settled), int)
     scaled = [
         _scaled(column, kept, height[kept, n], departure[kept, n])
         for n, column in enumerate(columns)
     ]
-    return FeatureTable.from_columns(samples, settled, *zip(*scaled, strict=True))
+    cells_by_sample, profiles = zip(*scaled, strict=True)
+    return FeatureTable.from_columns(samples, list(settled.values()), cells_by_sample, profiles)
 
 
-def _with_quantifier(feature: Feature, mass: float, relabelled: bool) -> Feature:
+def _cells_of(ions: IonHeights, row: int, present: Array, count: int) -> IonHeights:
+    height, variance, others, saturated = (values[row, present, :count] for values in ions[1:])
+    numbers = height.astype(float), variance.astype(float), others.astype(float)
+    return IonHeights(ions.amount[row, present], *numbers, saturated)
+
+
+def _described(feature: Feature, quantifier: float, amounts: Amounts) -> Feature:
     assert feature.spectrum is not None
     mz = feature.spectrum.mz
-    quality = {"summed_cluster": 1.0} if relabelled else {}
-    return replace(feature, quant_mz=float(mz[np.abs(mz - mass).argmin()]), quality=quality)
+    facts = {
+        "summed_cluster": amounts.relabelled,
+        "varying_spectrum": amounts.relabelled or amounts.departure.max() > VARYING,
+    }
+    quality = {name: 1.0 for name, true in facts.items() if true}
+    return replace(feature, quant_mz=float(mz[np.abs(mz - quantifier).argmin()]), quality=quality)
 
 
 def _scaled(column: Column, kept: Array, height: Array, departure: Array) -> tuple[Cells, Profiles]:
