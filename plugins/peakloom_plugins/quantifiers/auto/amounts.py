@@ -62,11 +62,10 @@ def commonness(spectrum: Array) -> Array:
     return np.asarray(others / max(len(spectrum) - 1, FEW_ROWS))
 
 
-def is_measurable(cells: IonHeights, share: Array) -> bool:
+def is_measurable(amount: Array, variance: Array, others: Array, share: Array) -> bool:
     """Whether a row stands clear enough of noise and neighbours for its numbers to mean much."""
-    doubt = cells.variance + (BURIED_DOUBT * cells.others) ** 2
-    snr = cells.amount * np.sqrt((share**2 / doubt).sum(axis=1))
-    return bool(np.quantile(snr, 0.75) >= MEASURABLE_SNR or snr.max() >= STRONG_SNR)
+    snr = amount * np.sqrt((share**2 / (variance + (BURIED_DOUBT * others) ** 2)).sum(axis=1))
+    return bool(len(snr) and (np.quantile(snr, 0.75) >= MEASURABLE_SNR or snr.max() >= STRONG_SNR))
 
 
 def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) -> Amounts:

@@ -152,23 +152,28 @@ def with_clean_flanks(rows: Consensus) -> Consensus:
     """
     template = rows.template.copy()
     for row, shape in enumerate(template):
-        ions = np.argsort(-rows.spectrum[row], kind="stable")[:TELLING_IONS]
-        ions = ions[rows.spectrum[row, ions] > 0]
-        times = rows.rt[row] + rows.width[row] * TEMPLATE_WIDTHS
         near = np.flatnonzero(np.abs(rows.rt - rows.rt[row]) < FRONT_WIDTHS * rows.width[row])
-        ratio = np.median(rows.spectrum[np.ix_(near, ions)] / rows.spectrum[row, ions], axis=1)
-        ratio *= rows.height[near] / max(rows.height[row], 1e-30) * (near != row)
-        covered = np.zeros(len(shape))
-        for other, level in zip(near[ratio > 0].tolist(), ratio[ratio > 0].tolist(), strict=True):
-            offsets = (times - rows.rt[other]) / rows.width[other]
-            covered += level * np.interp(offsets, TEMPLATE_WIDTHS, rows.template[other])
+        near = near[near != row]
+        covered = signal_under(rows, row, near, rows.height[near] / max(rows.height[row], 1e-30))
         if covered.any():
             left, right = (
-                max(np.count_nonzero(f > 0.5) - 0.5, 1.0)
-                for f in (shape[: APEX_STEP + 1], shape[APEX_STEP:])
+                max(np.count_nonzero(flank > 0.5) - 0.5, 1.0)
+                for flank in (shape[: APEX_STEP + 1], shape[APEX_STEP:])
             )
             continue_flanks(shape, covered, float(APEX_STEP), left, right)
     return rows._replace(template=np.where(template > LEAST_LEVEL, template, 0))
+
+
+def signal_under(rows: Consensus, row: int, others: Array, amounts: Array) -> Array:
+    """What other rows, in those amounts to this one's 1, add to most of its ions, as a template."""
+    ions = np.argsort(-rows.spectrum[row], kind="stable")[:TELLING_IONS]
+    ions = ions[rows.spectrum[row, ions] > 0]
+    levels = amounts * np.median(rows.spectrum[np.ix_(others, ions)] / rows.spectrum[row, ions], 1)
+    times, total = rows.rt[row] + rows.width[row] * TEMPLATE_WIDTHS, np.zeros(len(TEMPLATE_WIDTHS))
+    for other, level in zip(others[levels > 0].tolist(), levels[levels > 0].tolist(), strict=True):
+        offsets = (times - rows.rt[other]) / rows.width[other]
+        total += level * np.interp(offsets, TEMPLATE_WIDTHS, rows.template[other])
+    return total
 
 
 def with_variants(

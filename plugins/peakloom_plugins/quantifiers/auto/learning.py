@@ -13,16 +13,16 @@ from peakloom import NO_PEAK, Context, Spectrum, Study
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.quantifiers.auto.blends import share_peaks, split_blend
 from peakloom_plugins.quantifiers.auto.briefing import Briefing
+from peakloom_plugins.quantifiers.auto.consensus import Consensus
 from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence, entries_of
+from peakloom_plugins.quantifiers.auto.leftovers import drop_leftovers
 from peakloom_plugins.quantifiers.auto.measuring import examine
 from peakloom_plugins.quantifiers.auto.pooling import Pooled, cleared_heights, pool_spectra
 from peakloom_plugins.quantifiers.auto.selection import Rows
 
 MOST_RUNS = 24  # more would cost time and add little
+LOOSE = 1.5
 SWEEPS = (3, 3, 1)  # rows that the runs do not bear out are dropped between these
-OWN_SHARE = 0.4  # of an ion's signal under the row
-OWN_SNR = 6.0
-OWN_INTENSITY = 0.2  # of the row's whole spectrum
 
 
 class Learned(NamedTuple):
@@ -39,7 +39,7 @@ class Learned(NamedTuple):
 def learn_rows(
     briefing: Briefing, context: Context, *, part_blends: bool
 ) -> tuple[Rows | None, bool]:
-    """The rows that the runs bear out, and whether any was parted in two."""
+    """The rows that the runs bear out, and whether any was dropped or parted in two."""
     rows, study = briefing.rows, briefing.study
     known, entries = rows.consensus, entries_of(rows.consensus)
     wanted = _telling_samples(study, rows.members)
@@ -52,7 +52,9 @@ def learn_rows(
     evidence = Evidence(*map(np.stack, zip(*gathered.values(), strict=True)))
     learnable = (rows.members[:, samples] != NO_PEAK).any(axis=1) & evidence.amount.any(axis=0)
     learnable[briefing.relabelled] = False  # no one spectrum fits those
-    pooled = _pool(evidence, entries, known.spectrum, known.height, learnable)
+    known = known._replace(spectrum=known.spectrum.copy(), template=known.template.copy())
+    rows = rows._replace(consensus=known)
+    pooled = _pool(known, evidence, entries, learnable)
     warps = [briefing.alignment.warps[sample] for sample in samples]
     times = np.array([warp.correct(apex) for warp, apex in zip(warps, evidence.apex, strict=True)])
 
@@ -75,8 +77,8 @@ def learn_rows(
             for share, amounts, peaks in parts:
                 spectrum = np.bincount(entries.ion[own], share, len(known.mass))
                 learned.append(Learned(row, *place, np.median(amounts[large]), spectrum, peaks))
-    parted = len(learned) > len({each.origin for each in learned})
-    return _as_rows(rows, sorted(learned, key=lambda each: each.rt)) if learned else None, parted
+    changed = [each.origin for each in learned] != list(range(len(rows.members)))
+    return _as_rows(rows, sorted(learned, key=lambda each: each.rt)) if learned else None, changed
 
 
 def _telling_samples(study: Study, members: Array) -> list[int]:
@@ -91,34 +93,18 @@ def _telling_samples(study: Study, members: Array) -> list[int]:
     return chosen
 
 
-def _pool(
-    evidence: Evidence, entries: Entries, spectrum: Array, height: Array, learnable: Array
-) -> Pooled:
-    order = np.argsort(-height, kind="stable")
+def _pool(rows: Consensus, evidence: Evidence, entries: Entries, learnable: Array) -> Pooled:
+    order = np.argsort(-rows.height, kind="stable")
     order = order[learnable[order]]
-    share = spectrum[entries.slot >= 0].astype(float)
-    pooled = Pooled(share, np.ones_like(share), np.zeros_like(share))
+    share = rows.spectrum[entries.slot >= 0].astype(float)
+    # What single runs say of a row beside an overloaded peak confirms nothing.
+    loose = np.append(np.median(evidence.looseness, axis=0) > LOOSE, False)
+    before = share * np.repeat(~loose[entries.neighbours].any(axis=1), np.diff(entries.offsets))
+    pooled = Pooled(share, np.ones_like(share), np.zeros_like(share), before)
     for stage, sweeps in enumerate(SWEEPS):
-        order = _without_dependents(evidence, entries, order, pooled) if stage else order
+        order = drop_leftovers(rows, evidence, entries, order, pooled) if stage else order
         pool_spectra(evidence, entries, order, sweeps, pooled)
     return pooled
-
-
-def _without_dependents(
-    evidence: Evidence, entries: Entries, order: Array, pooled: Pooled
-) -> Array:
-    """Take out the rows with no ions of their own, the smallest first and no two neighbours."""
-    dropped = np.zeros(len(entries.neighbours) + 1, bool)  # the last stands for no neighbour
-    for row in order[::-1].tolist():
-        own = slice(entries.offsets[row], entries.offsets[row + 1])
-        share, error, cover = (values[own] for values in pooled)
-        dominant = share > OWN_SHARE * (share + cover)
-        sure = np.linalg.norm(share[dominant] / error[dominant]) >= OWN_SNR
-        stands = sure and share[dominant].sum() >= OWN_INTENSITY * share.sum()
-        if not stands and not dropped[entries.neighbours[row]].any():
-            dropped[row] = True
-            pooled.share[own], evidence.height[:, own], evidence.amount[:, row] = 0, 0, 0
-    return np.asarray(order[~dropped[order]])
 
 
 def _as_rows(old: Rows, learned: Sequence[Learned]) -> Rows:

@@ -46,8 +46,8 @@ def quantify(
     rows = settle_rows(study, alignment, traits, settings.keep_weak_rows)
     if rows:
         rows = rows._replace(consensus=with_clean_flanks(rows.consensus))
-        rows, parted = learn_rows(brief(rows), context, part_blends=True)
-        if rows and parted:  # the halves have yet to find their own times and widths
+        rows, changed = learn_rows(brief(rows), context, part_blends=True)
+        if rows and changed:  # those that remain have yet to settle into the room
             rows, _ = learn_rows(brief(rows), context, part_blends=False)
     if not rows:
         return plain.table_of_peaks(study, nothing)

@@ -14,16 +14,22 @@ from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence
 SIGNIFICANT = 3.0  # deviations
 LEAK = 0.05  # of a neighbour's signal may be left in a run
 STEADY_LEAK = 0.025  # and this much in every run alike, so that it never averages out
+CONFIRMED = 1.5  # an ion that single runs gave to within this factor needs less proof
+CONFIRMED_SNR = 1.0
 SOLVING_STEPS = 12
 MOST_CORRELATION = 0.995  # squared, between two rows' claims to one ion
 
 
 class Pooled(NamedTuple):
-    """By entry: the ion's `share` of the base peak, its `error`, and the neighbours' `cover`."""
+    """By entry: the ion's `share` of the base peak, its `error`, and the neighbours' `cover`.
+
+    `before` is the share that single runs had given it.
+    """
 
     share: Array
     error: Array
     cover: Array
+    before: Array
 
 
 class Equations(NamedTuple):
@@ -133,7 +139,15 @@ def _solve(entries: Entries, order: Array, equations: Equations, pooled: Pooled)
                 doubt = (
                     _inflation(entry, equations, share) if share[entry] > 0 and stage < 2 else 1.0
                 )
-                if share[entry] ** 2 <= SIGNIFICANT**2 * (noise * doubt + leak):
+                confirmed = (
+                    CONFIRMED * share[entry] > pooled.before[entry] > share[entry] / CONFIRMED
+                )
+                least = (
+                    CONFIRMED_SNR**2 * noise
+                    if confirmed
+                    else SIGNIFICANT**2 * (noise * doubt + leak)
+                )
+                if share[entry] ** 2 <= least:
                     share[entry], barred[entry] = 0.0, True
 
 

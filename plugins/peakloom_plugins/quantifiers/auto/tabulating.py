@@ -38,7 +38,7 @@ def tabulate(
     for row in np.flatnonzero((state == State.DETECTED).any(axis=1)).tolist():
         present, own = state[row] >= State.DETECTED, rows.ions[row][rows.ions[row] >= 0]
         cells, share = _cells_of(ions, row, present, len(own)), rows.shares(row)
-        if keep_weak or is_measurable(cells, share):
+        if keep_weak or is_measurable(cells.amount, cells.variance, cells.others, share):
             amounts = settle_amounts(cells, rows.mass[own], share, common[own])
             height[row, present], departure[row, present] = amounts.height, amounts.departure
             settled[row] = _described(features[row], rows.mass[own[amounts.quantifier]], amounts)
