@@ -106,7 +106,10 @@ def _abrupt_changes(run: Run, masses: Integers) -> list[int]:
     """The scans at which steady ions, well above the threshold, start or have stopped."""
     if len(run) <= 2 * WITNESS_SCANS:
         return []
-    scan, least = np.repeat(np.arange(len(run)), np.diff(run.offsets)), lowest_reading(run)
+    counts = np.diff(run.offsets)
+    # A short list that never changes is of selected ions, whose lowest reading is no threshold.
+    fixed = counts.min() == counts.max() <= MOST_SELECTED_IONS
+    scan, least = np.repeat(np.arange(len(run)), counts), 0 if fixed else lowest_reading(run)
     always = _throughout(_presence(scan, masses, run.intensity > ABOVE_THRESHOLD * least))
     never = _throughout(~_presence(scan, masses, run.intensity > 0))
     stopped = always[:-WITNESS_SCANS] & never[WITNESS_SCANS:]

@@ -31,8 +31,11 @@ LONGEST_DROPOUT_SCANS = 2
 def main_series(run: Run) -> tuple[Run, int]:
     """One scan for each cycle, and how many selected-ion scans were left out.
 
-    Between full scans they are left out. Where they take turns among themselves, they are joined.
+    Between full scans they are left out. Where they take turns among themselves, they are joined,
+    as are scans that take turns between a low and a high range of masses.
     """
+    if _has_two_windows(run):
+        return _joined(run, np.arange(len(run)) % 2 == 0), 0
     period = _periods(run)
     if not period.any():
         return run, 0
@@ -44,6 +47,16 @@ def main_series(run: Run) -> tuple[Run, int]:
             left_out[scan : min(scan + period[scan], end)] = False
             scan += period[scan]
     return _joined(take_scans(run, ~left_out), begins[~left_out]), int(left_out.sum())
+
+
+def _has_two_windows(run: Run) -> bool:
+    """Whether the odd scans and the even ones cover ranges of masses that do not overlap."""
+    scans = np.flatnonzero(np.diff(run.offsets))
+    odd = scans % 2 == 1
+    if min(odd.sum(), (~odd).sum()) < LEAST_REPEATS:
+        return False
+    low, high = (each.reduceat(run.mz, run.offsets[scans]) for each in (np.minimum, np.maximum))
+    return bool(high[odd].max() < low[~odd].min() or high[~odd].max() < low[odd].min())
 
 
 def _periods(run: Run) -> Integers:

@@ -22,7 +22,8 @@ MEASURABLE_SNR = 13.0  # in the row's better cells, over all its ions
 STRONG_SNR = 40.0  # in any one cell
 # What each fault of a quantifier ion is taken to cost, as a relative error of its area.
 NEIGHBOUR_COST = 0.6  # for all of its signal being a neighbour's
-COMMON_COST = 0.15  # for every compound having it, as the silyl ions 73 and 147
+WEAK_COST = 0.08  # for being no stronger than nothing, beside the base peak
+COMMON_COST = 0.2  # for every compound having it, as the silyl ions 73 and 147
 STRAYING_COST = 0.45  # for each share by which it departs from the other ions
 SATURATION_COST = 0.3
 UNSEEN_COST = 10.0
@@ -107,6 +108,7 @@ def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[int, Arra
     cost = (
         np.median(np.minimum(noise, UNSEEN_COST), axis=0) ** 2
         + drift**2
+        + (WEAK_COST * (1 - share / share.max())) ** 2
         + STRAYING_COST**2 * np.mean(np.minimum(unexplained, 1) ** 2, axis=0)
         + (NEIGHBOUR_COST * np.median(cells.others / (cells.others + expected), axis=0)) ** 2
         + (COMMON_COST * common) ** 2
