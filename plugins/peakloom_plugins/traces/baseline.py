@@ -11,6 +11,7 @@ from peakloom_plugins.traces.matrix import Traces
 BLOCK_WIDTHS = 0.75  # a block's length in peak widths
 OPENING_BLOCKS = 14  # to either side: a hump narrower than twice this is no background
 NOISE_MARGIN = 4.0  # block means this many deviations above the lowest are still background
+ENVELOPE_DEPTH = 1.7  # deviations by which the lowest blocks lie below a noisy background
 NARROW_BLOCKS = 2  # to either side: what is left without such peaks shows a wide one beneath
 WIDE_BLOCKS = (8, 36)  # at half height. The opening would cut into these; wider humps are drift
 WIDE_SNR = 30.0
@@ -40,6 +41,7 @@ def _fill_baseline(
     """Join the blocks that lie on the trace's lower envelope by straight lines."""
     blocks = len(edges) - 1
     means, levels, quiet = np.empty(blocks), np.empty(blocks), np.empty(blocks, np.bool_)
+    noise = np.empty(blocks)
     for ion in range(signal.shape[0]):
         for b in range(blocks):
             total, count = 0.0, 0
@@ -49,14 +51,14 @@ def _fill_baseline(
         envelope = _opening(means, OPENING_BLOCKS)
         _spare_wide_peaks(means, envelope, floors[ion], shot)
         for b in range(blocks):
-            variance = (floors[ion] + shot * envelope[b]) / (edges[b + 1] - edges[b])
-            quiet[b] = means[b] <= envelope[b] + NOISE_MARGIN * np.sqrt(variance) < np.inf
+            noise[b] = np.sqrt((floors[ion] + shot * envelope[b]) / (edges[b + 1] - edges[b]))
+            quiet[b] = means[b] <= envelope[b] + NOISE_MARGIN * noise[b] < np.inf
         for b in range(blocks):
             levels[b] = means[b]
             if 0 < b < blocks - 1 and quiet[b - 1] and quiet[b + 1]:
                 levels[b] = (means[b - 1] + means[b] + means[b + 1]) / 3
-            elif quiet[b]:
-                levels[b] = envelope[b]  # at a peak's foot, the mean holds some of the peak
+            elif quiet[b]:  # at a peak's foot, the mean holds some of the peak
+                levels[b] = min(means[b], envelope[b] + min(ENVELOPE_DEPTH * noise[b], envelope[b]))
         _join_levels(levels, quiet, edges, baseline[ion])
 
 

@@ -17,8 +17,11 @@ CEILING_TOLERANCE = 0.002  # some detectors round their greatest value a little 
 # A background near the threshold flickers between zero and the threshold, which is noise too.
 FLICKER_SHARE = 0.4
 LEAST_ZEROS = 0.01  # of the readings: with fewer, the lowest is a background and no threshold
-BLOCK_SCANS, WINDOW_BLOCKS = 4, 12  # noise is averaged over about as many scans as a peak's top has
-FLAT = 2.0  # no block of a background is so many times its mean
+BLOCK_SCANS, WINDOW_BLOCKS = 6, 10  # noise is averaged over about as many scans as a peak has
+FLAT = 2.5  # no block of a background is so many times its mean
+MOST_EMPTY_BLOCKS = 2  # an ion at the edge of the range is in some scans only
+FREQUENT_JUMPS = 0.1  # of the scans: far more than peaks begin and end in
+ABRUPT = 10.0  # times the threshold
 LEAST_WINDOWS = 12
 UNDERSTATED = 2.0  # small peaks add less than this to the scatter of the flattest windows
 
@@ -58,7 +61,8 @@ def learn_detector(traces: Traces) -> Detector:
 def noise_floors(signal: Array, detector: Detector) -> Array:
     """Each trace's own `constant`, where its background shows more noise than the detector's.
 
-    With no threshold, centroids of electronic noise wander from one nominal mass to the next.
+    With no threshold, centroids of electronic noise wander from one nominal mass to the next,
+    and an ion at the edge of the range comes and goes.
     """
     level, variance = _flat_windows(signal)
     floors = np.full(len(signal), detector.constant)
@@ -69,7 +73,21 @@ def noise_floors(signal: Array, detector: Detector) -> Array:
         ratio = np.nanquantile(variance[steady] / expected, 0.25, axis=1)
         own = np.nanmedian(variance[steady] - expected, axis=1) + detector.constant
         floors[steady] = np.where(ratio > 1, own, detector.constant)
-    return floors
+    jumps = _jump_variances(signal)
+    return np.where(jumps > (ABRUPT * detector.threshold) ** 2, np.maximum(jumps, floors), floors)
+
+
+@kernel
+def _jump_variances(signal: Array) -> Array:
+    """For each trace that often drops to zero, the mean square of the readings beside the zeros."""
+    variances = np.zeros(len(signal))
+    for ion in range(len(signal)):
+        x, total, count = signal[ion], 0.0, 0
+        for t in range(1, len(x)):
+            jump = (x[t] == 0) != (x[t - 1] == 0)
+            total, count = total + jump * float(x[t] - x[t - 1]) ** 2, count + jump
+        variances[ion] = total / count if count > FREQUENT_JUMPS * len(x) else 0.0
+    return variances
 
 
 def _unfiltered_shot(signal: Array, shot: float) -> float:
@@ -93,18 +111,18 @@ def _flat_windows(signal: Array) -> tuple[Array, Array]:
     for ion in range(shape[0]):
         for window in range(shape[1]):
             x = signal[ion, window * BLOCK_SCANS * WINDOW_BLOCKS :]
-            lowest, highest, total, squares = np.inf, 0.0, 0.0, 0.0
+            empty, highest, total, squares = 0, 0.0, 0.0, 0.0
             for b in range(WINDOW_BLOCKS):
                 means[b] = 0.0
                 for t in range(BLOCK_SCANS):
                     means[b] += x[b * BLOCK_SCANS + t] / BLOCK_SCANS
-                lowest, highest = min(lowest, means[b]), max(highest, means[b])
+                empty, highest = empty + (means[b] == 0), max(highest, means[b])
                 total += means[b]
-                if lowest == 0:
+                if empty > MOST_EMPTY_BLOCKS:
                     break
                 if b >= 2:
                     squares += (means[b] - 2 * means[b - 1] + means[b - 2]) ** 2 / 6
-            if lowest > 0 and highest < FLAT * total / WINDOW_BLOCKS:
+            if empty <= MOST_EMPTY_BLOCKS and highest < FLAT * total / WINDOW_BLOCKS:
                 level[ion, window] = total / WINDOW_BLOCKS
                 variance[ion, window] = BLOCK_SCANS * squares / (WINDOW_BLOCKS - 2)
     return level, variance
