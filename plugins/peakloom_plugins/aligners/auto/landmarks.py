@@ -14,6 +14,8 @@ from peakloom_plugins.aligners.auto.warping import DRIFT_SLOPE, smooth_shift
 from peakloom_plugins.compiled import Array, kernel
 
 MOST_LANDMARKS = 120  # a sample's largest peaks are enough to follow its drift
+MOST_MASS_LANDMARKS = 400  # an LC-MS list holds each compound several times, as adducts
+MOST_LABELLED = 40  # comparing spectra for labels is slow, and needs clean ones
 MOST_PAIRS = 1000
 LOOK_BACK = 150  # pairs that are tried as the one before, in a chain
 SIZE_SCATTER = 1.5  # of the logarithm: among rivals, one of like size is the likelier
@@ -44,7 +46,8 @@ NO_CHAIN = Chain(np.empty(0, int), np.empty(0, int), np.empty(0), 0.0)
 
 def largest(peaks: Items) -> Array:
     """The candidates for landmarks, the largest first."""
-    return np.argsort(-peaks.size, kind="stable")[:MOST_LANDMARKS]
+    most = MOST_LANDMARKS if np.isnan(peaks.mz).all() else MOST_MASS_LANDMARKS
+    return np.argsort(-peaks.size, kind="stable")[:most]
 
 
 def find_landmarks(
@@ -57,7 +60,7 @@ def find_landmarks(
     labelled: bool = False,
 ) -> Chain:
     """The chain of matches whose shift changes most smoothly, if it proves more than it costs."""
-    large = np.sort(largest(peaks))
+    large = np.sort(largest(peaks)[: MOST_LABELLED if labelled else None])
     distinct = peaks.are_distinct and rows.are_distinct
     reach = np.full(len(large), judge.farthest_shift if distinct else judge.max_shift)
     pairs = find_alike(peaks.take(large), rows, reach, judge.tolerances, labelled=labelled)

@@ -9,7 +9,7 @@ from peakloom_plugins.aligners.auto import Settings
 from peakloom_plugins.aligners.auto.anchors import Ties, tie_samples
 from peakloom_plugins.aligners.auto.evidence import Judge, Rows
 from peakloom_plugins.aligners.auto.grouping import group_peaks, lone_rows, summarise
-from peakloom_plugins.aligners.auto.landmarks import find_landmarks
+from peakloom_plugins.aligners.auto.landmarks import DRIFT_SECONDS, find_landmarks
 from peakloom_plugins.aligners.auto.pool import Pool, pool_peaks
 from peakloom_plugins.aligners.auto.tolerances import first_tolerances, is_common, learn_tolerances
 from peakloom_plugins.aligners.auto.twins import merge_twins
@@ -17,10 +17,8 @@ from peakloom_plugins.aligners.auto.warping import fit_warp, landmark_variance
 from peakloom_plugins.compiled import Array
 
 ROUNDS = 4
-SEARCHING_ROUND = (
-    1  # looks for landmarks in the first consensus; later ones take them from the rows
-)
 RARE_SHARE = 0.01  # of the samples; rarer rows multiply with them, and would make time quadratic
+FEW_PEAKS, FEW_SHARE = 4, 0.3  # a row below both is too much its own peaks to judge them
 KNOTS = 121
 USUAL_SHIFT_SHARE = 0.1  # of the run's length
 LEAST_USUAL_SHIFT_SECONDS = 60.0
@@ -42,10 +40,10 @@ def align(study: Study, settings: Settings, context: Context) -> Alignment:
     row_of = np.empty(0, int)
     for finished in range(ROUNDS):
         if finished:
-            warps = _refit(pool, ties, rows, row_of, knots, judge, finished == SEARCHING_ROUND)
+            warps = _refit(pool, ties, rows, row_of, knots, judge, search=finished == 1)
             corrected = peaks._replace(rt=_corrected_times(pool, warps))
-        # Rare rows are founded anew. One of a single peak would only take that peak back.
-        least = max(2, RARE_SHARE * judge.samples)
+        # Rare rows are founded anew. One of a few peaks would only take those peaks back.
+        least = max(2, min(FEW_SHARE * judge.samples, FEW_PEAKS), RARE_SHARE * judge.samples)
         shared = rows.take(rows.support >= min(least, rows.support.max()))
         row_of = group_peaks(corrected, pool.sample, shared, judge)
         row_of = merge_twins(corrected, pool.sample, row_of, judge)
@@ -62,7 +60,8 @@ def align(study: Study, settings: Settings, context: Context) -> Alignment:
         samples=study.names,
         members=members[np.argsort(rows.items.rt, kind="stable")],
         warps=tuple(warps[n] for n in np.argsort(pool.columns)),
-        estimates={"retention_scatter_seconds": judge.tolerances.seconds},
+        estimates={"retention_scatter_seconds": judge.tolerances.seconds}
+        | _doubts(study, pool, ties, warps),
     )
 
 
@@ -88,32 +87,42 @@ def _corrected_times(pool: Pool, warps: list[Warp]) -> Array:
 
 
 def _refit(
-    pool: Pool, ties: Ties, rows: Rows, row_of: Array, knots: Array, judge: Judge, search: bool
+    pool: Pool, ties: Ties, rows: Rows, row_of: Array, knots: Array, judge: Judge, *, search: bool
 ) -> list[Warp]:
-    """Each sample's warp onto the consensus.
+    """Each sample's warp onto the consensus, by its first landmarks and its peaks in common rows.
 
-    A sample that is not firmly tied keeps the landmarks that it had. Its other peaks may have
-    joined their rows by chance, and would then only confirm wherever it was put before.
+    A sample that is not firmly tied keeps to the former. Its other peaks may have joined their
+    rows by chance, and would then only confirm wherever it was put before. Times alone make so
+    weak a first tie that `search` replaces it.
     """
     is_landmark, trust = is_common(rows.support), rows.support / rows.support.max()
     common = np.flatnonzero(is_landmark)
     candidates = rows.items.take(common)
     warps = []
     for sample, firm in enumerate(ties.firm):
-        peaks, row = pool.of_sample(sample), row_of[pool.part(sample)].copy()
-        weight = ties.worth[pool.part(sample)]
-        if firm or not peaks.are_distinct:
-            own = np.where(is_landmark[row], 0, weight * trust[row])
-            weight = np.where(is_landmark[row], trust[row], own)
-            if search:
-                chain = find_landmarks(peaks, candidates, trust[common], judge)
-                if len(chain.peak) or not peaks.are_distinct:
-                    weight = own
-                    row[chain.peak] = common[chain.row]
-                    weight[chain.peak] = trust[row[chain.peak]]
-        peak = np.flatnonzero(weight)
-        row = row[peak]
+        peaks, row = pool.of_sample(sample), row_of[pool.part(sample)]
+        if search and not peaks.are_distinct:
+            chain = find_landmarks(peaks, candidates, trust[common], judge)
+            peak, row = chain.peak, common[chain.row]
+            weight = trust[row]
+        else:
+            worth = ties.worth[pool.part(sample)]
+            if firm or not peaks.are_distinct:
+                worth = trust[row] * np.where(is_landmark[row], 1, worth)
+            peak = np.flatnonzero(worth)
+            row, weight = row[peak], worth[peak]
         variance = landmark_variance(peaks.width[peak], rows.items.width[row], rows.scatter[row])
-        precision = weight[peak] / variance
-        warps.append(fit_warp(peaks.take(peak), rows.items.rt[row], precision, knots, judge.jitter))
+        target = rows.items.rt[row]
+        warps.append(fit_warp(peaks.take(peak), target, weight / variance, knots, judge.jitter))
     return warps
+
+
+def _doubts(study: Study, pool: Pool, ties: Ties, warps: list[Warp]) -> dict[str, float]:
+    """What members and warps do not show: the samples that few landmarks have moved far."""
+    doubts = {}
+    for sample in np.argsort(pool.columns):
+        rt = pool.items.rt[pool.part(sample)]
+        shift = float(np.abs(warps[sample].correct(rt) - rt).max(initial=0))
+        if shift > DRIFT_SECONDS and not ties.firm[sample]:
+            doubts[f"doubtful_shift_of_{study.samples[pool.columns[sample]].name}_seconds"] = shift
+    return doubts

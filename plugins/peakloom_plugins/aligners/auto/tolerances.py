@@ -15,6 +15,7 @@ LEAST_JITTER = 0.25  # of that guess, since times may be rounded to whole scans
 FIRST_RT2_SHARE = 0.02  # of the modulation period, likewise
 LEAST_RT2_SHARE = 0.005
 LEAST_MZ = 5e-6  # about 0.25 ppm, which no instrument betters
+WANDERING_MZ_SHARE = 1e-6  # faint or crowded ions stray by 1 ppm, however well the rest agree
 LEAST_SIZE = 0.3  # replicates agree better, but another group's sample need not
 ANOTHER_ION_MZ = 0.5
 ROUNDING_STEPS = (0.1, 0.01, 0.001)
@@ -41,7 +42,7 @@ class Tolerances(NamedTuple):
     size_range: float
 
     def of_mz(self, mz: Array) -> Array:
-        return np.asarray(self.mz * np.sqrt(mz))
+        return np.asarray(np.hypot(self.mz * np.sqrt(mz), WANDERING_MZ_SHARE * mz))
 
 
 def first_tolerances(pool: Pool, span: float, max_shift: float) -> Tolerances:

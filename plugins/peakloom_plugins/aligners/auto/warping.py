@@ -47,7 +47,7 @@ def _sharp_bends(residual: Array) -> Array:
     """What smoothing has cut off: the part of each residual that its neighbours share.
 
     Such bends come with the solvent's front, or a change of the oven's rate. This is a running
-    median of five, which narrows towards the ends and there goes on along its line.
+    median of five, which narrows towards the ends, where a growing residual may grow on.
     """
     shared = np.zeros(len(residual))
     if len(residual) >= BEND_LANDMARKS:
