@@ -152,6 +152,7 @@ def test_the_tolerance_of_mass_comes_from_the_data(blur):
         ("earwig", 2),
         ("honeybee-inhive", 7),
         ("mseasy-lavandula", 1),
+        ("wandy-standards", 90),
         ("lange-p1-000", 46),
     ],
 )

@@ -22,7 +22,8 @@ from peakloom_plugins.compiled import Array
 
 MOST_ADDED = 1000  # anchors besides the richest sample's, which keeps the time linear
 MOST_PRECEDENTS = 10
-NEW_SHIFT_COST = 1.0  # a shift that is dearer than this is a new batch's
+PRECEDENT_PROOF = 0.5  # takes two landmarks at least
+NEW_SHIFT_COST = 0.6  # a little more than that of a shift with a precedent
 # A peak so like an anchor, and so near it, would only be its rival.
 KNOWN_LIKENESS = 0.6 * BEST_ODDS
 KNOWN_SECONDS = 2 * DRIFT_SECONDS
@@ -97,7 +98,7 @@ class _Anchors:
         self.ties.warps[sample] = warp
         self._corrected.rt[self._pool.part(sample)] = warp.correct(peaks.rt)
         cost = shift_cost(own.rt, anchors.rt - own.rt, self._precedents)
-        if chain.proof >= FIRM_PROOF and np.median(cost) > NEW_SHIFT_COST:
+        if chain.proof >= PRECEDENT_PROOF and np.median(cost) > NEW_SHIFT_COST:
             self._precedents = [*self._precedents, warp][:MOST_PRECEDENTS]
 
     def _credit(self, sample: int, chain: Chain) -> None:

@@ -140,6 +140,7 @@ class Judge(NamedTuple):
     """What the odds rest on. `masses` are those of the richest sample, in order.
 
     Drift stays within `usual_shift`. `farthest_shift` is the user's limit, or infinite.
+    `uncorrected_seconds` is the drift that may be left for want of landmarks.
     """
 
     tolerances: Tolerances
@@ -149,6 +150,7 @@ class Judge(NamedTuple):
     masses: Array
     usual_shift: float
     farthest_shift: float
+    uncorrected_seconds: float = 0.0
 
     @property
     def max_shift(self) -> float:
@@ -172,6 +174,7 @@ class Judge(NamedTuple):
         spare = np.maximum(best + SIZE_ODDS[1], 0)
         reach = scatter * np.sqrt(TIME_DEGREES * np.expm1(2 * spare / (TIME_DEGREES + 1)))
         apart = np.maximum(APART_WIDTHS * items.width, APART_DEVIATIONS * rows.scatter)
+        apart += self.uncorrected_seconds
         reach = np.fmin(np.minimum(reach, self.max_shift), apart if items.has_spectra else np.inf)
         row, other, likeness = find_alike(items, others, reach, self.tolerances)
         deviation = (items.rt[row] - others.rt[other]) / scatter[row]

@@ -20,6 +20,7 @@ ROUNDS = 4
 RARE_SHARE = 0.01  # of the samples; rarer rows multiply with them, and would make time quadratic
 FEW_PEAKS, FEW_SHARE = 4, 0.3  # a row below both is too much its own peaks to judge them
 KNOTS = 121
+FAR_SECONDS = 2 * DRIFT_SECONDS  # a shift that one landmark alone cannot prove
 USUAL_SHIFT_SHARE = 0.1  # of the run's length
 LEAST_USUAL_SHIFT_SECONDS = 60.0
 LEAST_SPAN_SECONDS = 60.0
@@ -32,6 +33,8 @@ def align(study: Study, settings: Settings, context: Context) -> Alignment:
     peaks, judge = pool.items, _first_judge(pool, settings)
     knots = np.linspace(peaks.rt.min(), peaks.rt.min() + judge.span, KNOTS)
     ties = tie_samples(pool, knots, judge)
+    if 2 * np.count_nonzero(ties.firm) < judge.samples:
+        judge = judge._replace(uncorrected_seconds=DRIFT_SECONDS)
     warps = ties.warps
     corrected = peaks._replace(rt=_corrected_times(pool, warps))
 
@@ -123,6 +126,6 @@ def _doubts(study: Study, pool: Pool, ties: Ties, warps: list[Warp]) -> dict[str
     for sample in np.argsort(pool.columns):
         rt = pool.items.rt[pool.part(sample)]
         shift = float(np.abs(warps[sample].correct(rt) - rt).max(initial=0))
-        if shift > DRIFT_SECONDS and not ties.firm[sample]:
+        if shift > FAR_SECONDS and not ties.firm[sample]:
             doubts[f"doubtful_shift_of_{study.samples[pool.columns[sample]].name}_seconds"] = shift
     return doubts

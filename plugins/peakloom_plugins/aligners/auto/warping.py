@@ -15,6 +15,7 @@ LEAST_SLOPE = 0.2  # corrected time never advances more slowly than this
 BEND_JITTERS = 2.0  # a smaller residual is scatter
 BEND_PRECISION = 0.25  # of the usual one: a compound that wanders shows no bend
 BEND_LANDMARKS = 5  # so that a pair of isomers that moves by itself bends nothing
+MOST_STEEPENING = 2.0  # times the change over the outer landmarks, which is nil on a flat warp
 LINE_LANDMARKS = 4  # fewer cannot show that they lie on a line
 
 
@@ -33,9 +34,10 @@ def fit_warp(peaks: Items, target: Array, precision: Array, knots: Array, jitter
     shift = smooth_shift(time, target - time, knots, jitter, precision)
     if peaks.has_spectra:
         sound = precision >= BEND_PRECISION * np.median(precision)
-        residual = (target - time - np.interp(time, knots, shift))[sound]
+        fitted = np.interp(time[sound], knots, shift)
+        residual = (target - time)[sound] - fitted
         large = np.abs(residual) > np.maximum(BEND_JITTERS * jitter, precision[sound] ** -0.5)
-        shift += np.interp(knots, time[sound], _sharp_bends(residual * large))
+        shift += np.interp(knots, time[sound], _sharp_bends(fitted, residual * large))
     shift += _stretch_beyond(time, shift, knots)
     explained = float(precision @ np.interp(time, knots, shift) ** 2)
     freedom = min(len(time), 2)
@@ -43,18 +45,20 @@ def fit_warp(peaks: Items, target: Array, precision: Array, knots: Array, jitter
     return Warp(knots, knots + keep_rising(knots, shift))
 
 
-def _sharp_bends(residual: Array) -> Array:
-    """What smoothing has cut off: the part of each residual that its neighbours share.
+def _sharp_bends(fitted: Array, residual: Array) -> Array:
+    """What smoothing has cut off: the part of each residual that its neighbours bear out.
 
     Such bends come with the solvent's front, or a change of the oven's rate. This is a running
-    median of five, which narrows towards the ends, where a growing residual may grow on.
+    median. The outermost landmark needs no neighbour if it only steepens a slope that is there.
     """
     shared = np.zeros(len(residual))
     if len(residual) >= BEND_LANDMARKS:
         shared[2:-2] = np.median(sliding_window_view(residual, BEND_LANDMARKS), axis=1)
-        for own, ends in ((residual, shared), (residual[::-1], shared[::-1])):
+        for inwards in (1, -1):
+            fit, own, ends = fitted[::inwards], residual[::inwards], shared[::inwards]
             ends[1] = np.median(own[:3])
-            ends[0] = np.median([own[0], ends[1], 3 * ends[1] - 2 * ends[2]])
+            farthest = ends[1] + MOST_STEEPENING * (fit[0] - fit[BEND_LANDMARKS - 1])
+            ends[0] = np.median([own[0], ends[1], farthest])
     return shared
 
 
