@@ -212,3 +212,20 @@ def test_the_order_of_unlike_samples_does_not_matter():
     first, second = aligned(lists)[0], aligned(lists[::-1])[0]
     assert np.array_equal(first.members, second.members[:, ::-1])
     assert shifts(first) == shifts(second)[::-1]
+
+
+@pytest.mark.parametrize(("low", "high"), [(2, 6), (6, 2)])
+def test_a_scrap_of_an_overloaded_peak_does_not_take_its_seat(low, high):
+    rng = np.random.default_rng(12)
+    scrap = replace(peak(0, 150, area=2e4), name=None)
+    forms = [[peak(0, 150)]] * low + [[scrap, peak(0, 155, area=2e7, width=6)]] * high
+    lists = [[*form, *mixture(rng, range(1, 60))] for form in forms]
+    assert aligned(lists)[1] == one_row_each(range(60))
+
+
+def test_a_small_isomer_stays_itself_where_the_large_one_is_absent():
+    rng = np.random.default_rng(13)
+    small, large = peak(60, 150, SPECTRA[0]), peak(0, 155, area=2e7, width=6)
+    forms = [[small]] * 2 + [[small, large]] * 4 + [[large]] * 3
+    lists = [[*form, *mixture(rng, range(1, 60))] for form in forms]
+    assert aligned(lists)[1] == one_row_each(range(61))

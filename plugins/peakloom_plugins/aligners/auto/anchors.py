@@ -59,7 +59,7 @@ def tie_samples(pool: Pool, knots: Array, judge: Judge) -> Ties:
         anchors.tie(sample, max(chains, key=lambda chain: chain.proof))
     warps = anchors.ties.warps
     for family in np.flatnonzero(np.bincount(anchors.family) > 1):
-        members = np.flatnonzero(anchors.family == family)
+        members = np.flatnonzero(anchors.family == family).tolist()
         for sample, warp in zip(members, centred([warps[n] for n in members], knots), strict=True):
             warps[sample] = warp
     return anchors.ties

@@ -82,10 +82,9 @@ def find_landmarks(
     # With the rows moved at random, whatever more than one match is found is due to chance.
     moves = judge.usual_shift * (2 * (row * row * GOLDEN % 1) - 1)
     decoys = search._replace(shift=shift + moves).chains(0 * cost, distinct=distinct)
-    proofs = [
-        total - max(chance - worth.max(), 0)
-        for (_, total), (_, chance) in zip(found, decoys, strict=True)
-    ]
+    # A freer search cannot owe less to chance than a stricter one.
+    chances = np.maximum.accumulate([0, *(total - worth.max() for _, total in decoys)])[1:]
+    proofs = [float(total - chance) for (_, total), chance in zip(found, chances, strict=True)]
     if (proof := max(proofs)) <= 0:
         return NO_CHAIN
     # A firm chain can afford a few wrong matches, and the loosest follows sharp bends best.

@@ -116,7 +116,12 @@ def _refit(
             row, weight = row[peak], worth[peak]
         variance = landmark_variance(peaks.width[peak], rows.items.width[row], rows.scatter[row])
         target = rows.items.rt[row]
-        warps.append(fit_warp(peaks.take(peak), target, weight / variance, knots, judge.jitter))
+        # A fresh fit would round off, a little more each time, a bend that few landmarks show.
+        first = ties.warps[sample] if firm and peaks.has_spectra else Warp()
+        own = peaks.take(peak)._replace(rt=first.correct(peaks.rt[peak]))
+        rest = fit_warp(own, target, weight / variance, knots, judge.jitter)
+        is_moved = len(first.observed_seconds) or len(peak)
+        warps.append(Warp(knots, rest.correct(first.correct(knots))) if is_moved else Warp())
     return warps
 
 

@@ -13,6 +13,7 @@ from peakloom_plugins.aligners.auto.evidence import (
     best_of,
     find_alike,
 )
+from peakloom_plugins.aligners.auto.labelling import labelled_cosine
 from peakloom_plugins.aligners.auto.pool import Items
 from peakloom_plugins.aligners.auto.tolerances import is_common
 from peakloom_plugins.compiled import Array
@@ -25,11 +26,13 @@ OVERLOADED_RATIO = 2.0  # a smaller change of amount moves no apex far
 
 
 def find_variants(peaks: Items, row_of: Array, rows: Rows, judge: Judge) -> Pairs:
-    """Pairs of rows, the earlier in `rows` first. Odds below 1 yield to plain twins."""
-    if not peaks.has_spectra:
-        return Pairs(np.empty(0, int), np.empty(0, int), np.empty(0))
+    """Pairs of rows, each with the fuller one first. Those of the largest peaks lead."""
     one, other, likeness = best_of(_labelled(rows, judge), _overloaded(peaks, row_of, rows, judge))
-    return Pairs(np.minimum(one, other), np.maximum(one, other), likeness / BEST_ODDS)
+    pairs = Pairs(np.minimum(one, other), np.maximum(one, other), likeness).take(one != other)
+    largest = np.full(len(rows.support), -np.inf)
+    np.maximum.at(largest, row_of, peaks.amount)
+    lesser = np.minimum(largest[pairs.first], largest[pairs.second])
+    return pairs.take(np.lexsort((-pairs.odds, -rows.support[pairs.second], -lesser)))
 
 
 def _labelled(rows: Rows, judge: Judge) -> Pairs:
@@ -39,6 +42,7 @@ def _labelled(rows: Rows, judge: Judge) -> Pairs:
     reach = np.fmax(LABELLED_DEVIATIONS * rows.scatter[common], LABELLED_WIDTHS * items.width)
     reach = np.minimum(reach, judge.max_shift)
     pairs = find_alike(items, rows.items, reach, judge.tolerances, labelled=True)
+    pairs = pairs.take(labelled_cosine(items, rows.items, pairs.first, pairs.second) > 0)
     return pairs._replace(first=common[pairs.first])
 
 

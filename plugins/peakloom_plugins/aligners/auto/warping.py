@@ -63,15 +63,20 @@ def _sharp_bends(fitted: Array, residual: Array) -> Array:
 
 
 def _stretch_beyond(time: Array, shift: Array, knots: Array) -> Array:
-    """Drift is taken to stop at the outermost landmarks, but a stretch goes on."""
-    beyond = np.zeros(len(knots))
-    if len(time) >= LINE_LANDMARKS and time[-1] > time[0]:
-        first, middle, last = np.interp(places := np.linspace(time[0], time[-1], 3), knots, shift)
-        slopes = np.array([middle - first, last - middle]) / np.diff(places)
-        if np.abs(slopes).max() > DRIFT_SLOPE:
-            beyond += slopes[0] * np.minimum(knots - time[0], 0)
-            beyond += slopes[1] * np.maximum(knots - time[-1], 0)
-    return beyond
+    """Past the outermost landmarks a stretch goes on. Drift goes on only as far as it was seen."""
+    if len(time) < LINE_LANDMARKS or time[-1] == time[0]:
+        return np.zeros(len(knots))
+    outer = np.clip(knots, time[0], time[-1])
+    places = np.linspace(time[0], time[-1], 3)
+    slopes = np.diff(np.interp(places, knots, shift)) / np.diff(places)
+    if np.abs(slopes).max() > DRIFT_SLOPE:
+        return np.asarray(np.where(knots < outer, *slopes) * (knots - outer))
+    mirrored = np.where(
+        knots < outer,
+        np.minimum(2 * outer - knots, time[1]),
+        np.maximum(2 * outer - knots, time[-2]),
+    )
+    return np.where(knots == outer, 0, shift - np.interp(mirrored, knots, shift))
 
 
 def centred(warps: list[Warp], knots: Array) -> list[Warp]:
