@@ -172,14 +172,14 @@ def test_a_peak_twelve_times_wider_than_its_neighbours_has_its_row():
 def test_no_row_is_measured_on_an_ion_that_all_compounds_have():
     silylated = [
         Elution(
-            Compound("TMS", {73: 1, 147: 0.6, 160 + 9 * n: 0.3, 255 + 5 * n: 0.1}),
-            115 + 14 * n,
+            Compound("TMS", {73: 1, 147: 0.6, 160 + 4 * n: 0.3, 255 + 4 * n: 0.1}),
+            110 + 8 * n,
             AREA,
         )
-        for n in range(12)
+        for n in range(22)
     ]
     table = table_of(runs_of(silylated))
-    assert [round(feature.quant_mz) for feature in table.features] == list(range(160, 268, 9))
+    assert [round(feature.quant_mz) for feature in table.features] == list(range(160, 248, 4))
 
 
 def test_compounds_that_elute_at_one_time_are_told_apart_by_their_amounts():

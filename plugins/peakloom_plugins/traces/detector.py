@@ -21,9 +21,9 @@ BLOCK_SCANS, WINDOW_BLOCKS = 6, 10  # noise is averaged over about as many scans
 FLAT = 2.5  # no block of a background is so many times its mean
 MOST_EMPTY_BLOCKS = 2  # an ion at the edge of the range is in some scans only
 FREQUENT_JUMPS = 0.1  # of the scans: far more than peaks begin and end in
-ABRUPT = 10.0  # times the threshold
+ABRUPT = 20.0  # deviations of the noise at zero
 LEAST_WINDOWS = 12
-UNDERSTATED = 2.0  # small peaks add less than this to the scatter of the flattest windows
+UNDERSTATED = 6.0  # small peaks raise the ratio up to 3 times; the least smoothing, over 10
 
 
 class Detector(NamedTuple):
@@ -73,20 +73,20 @@ def noise_floors(signal: Array, detector: Detector) -> Array:
         ratio = np.nanquantile(variance[steady] / expected, 0.25, axis=1)
         own = np.nanmedian(variance[steady] - expected, axis=1) + detector.constant
         floors[steady] = np.where(ratio > 1, own, detector.constant)
-    jumps = _jump_variances(signal)
-    return np.where(jumps > (ABRUPT * detector.threshold) ** 2, np.maximum(jumps, floors), floors)
+    abrupt = ABRUPT * np.sqrt(detector.constant)
+    return np.asarray(np.maximum(floors, _flicker_variances(signal, abrupt)))
 
 
 @kernel
-def _jump_variances(signal: Array) -> Array:
-    """For each trace that often drops to zero, the mean square of the readings beside the zeros."""
+def _flicker_variances(signal: Array, abrupt: float) -> Array:
+    """For each trace that keeps jumping between zero and a clear reading, the typical square."""
     variances = np.zeros(len(signal))
     for ion in range(len(signal)):
-        x, total, count = signal[ion], 0.0, 0
+        x, logarithms, count = signal[ion], 0.0, 0
         for t in range(1, len(x)):
-            jump = (x[t] == 0) != (x[t - 1] == 0)
-            total, count = total + jump * float(x[t] - x[t - 1]) ** 2, count + jump
-        variances[ion] = total / count if count > FREQUENT_JUMPS * len(x) else 0.0
+            if min(x[t], x[t - 1]) == 0 and max(x[t], x[t - 1]) > abrupt:
+                logarithms, count = logarithms + np.log(x[t] + x[t - 1]), count + 1
+        variances[ion] = np.exp(2 * logarithms / count) if count > FREQUENT_JUMPS * len(x) else 0.0
     return variances
 
 

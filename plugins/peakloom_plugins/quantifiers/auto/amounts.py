@@ -23,12 +23,13 @@ STRONG_SNR = 40.0  # in any one cell
 # What each fault of a quantifier ion is taken to cost, as a relative error of its area.
 NEIGHBOUR_COST = 0.6  # for all of its signal being a neighbour's
 WEAK_COST = 0.08  # for being no stronger than nothing, beside the base peak
-COMMON_COST = 0.2  # for every compound having it, as the silyl ions 73 and 147
+COMMON_COST = 0.3  # for every compound having it, as the silyl ions 73 and 147
 STRAYING_COST = 0.45  # for each share by which it departs from the other ions
 SATURATION_COST = 0.3
 UNSEEN_COST = 10.0
 MAJOR_SHARE = 0.2  # of the base peak
-FEW_ROWS = 10  # so few cannot show an ion to be common
+FEW_ROWS = 30  # fewer cannot show an ion to be common
+USUAL_SHARE = 0.15  # of the rows may have an ion by chance, or as one class of compounds
 MOST_DRIFT = 0.6  # a quantifier ion that exceeds the other ions by more has something under it
 
 
@@ -58,9 +59,10 @@ class Amounts(NamedTuple):
 
 
 def commonness(spectrum: Array) -> Array:
-    """For each mass, the share of the other rows in which it is a major ion."""
+    """For each mass, from 0 to 1, in how many of the other rows it is a major ion."""
     others = np.maximum((spectrum >= MAJOR_SHARE).sum(axis=0) - 1, 0)
-    return np.asarray(others / max(len(spectrum) - 1, FEW_ROWS))
+    share = others / max(len(spectrum) - 1, FEW_ROWS)
+    return np.asarray(np.maximum(share - USUAL_SHARE, 0) / (1 - USUAL_SHARE))
 
 
 def is_measurable(amount: Array, variance: Array, others: Array, share: Array) -> bool:
