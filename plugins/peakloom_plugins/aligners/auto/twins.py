@@ -77,7 +77,9 @@ def _merge(large: Array, small: Array, table: _Table, leftover: float) -> None:
             continue
         own = table.by_row[table.offsets[row] : table.offsets[row + 1]]
         held = table.seats[into][table.sample[own]]
-        moving, clashes = _movers(own, held, table.seats[into], table.amount, leftover)
+        unrivalled = table.seats[into].copy()
+        unrivalled[table.sample[own]] = NO_PEAK
+        moving, clashes = _movers(own, held, unrivalled, table.amount, leftover)
         if moving.any() and clashes <= TWIN_OVERLAP * (moving.sum() + clashes):
             gave[row] = took[into] = True
             for peak, holder in zip(own[moving], held[moving]):  # noqa: B905 (numba lacks it)
@@ -88,9 +90,9 @@ def _merge(large: Array, small: Array, table: _Table, leftover: float) -> None:
 
 @kernel
 def _movers(
-    own: Array, held: Array, seats: Array, amount: Array, leftover: float
+    own: Array, held: Array, unrivalled: Array, amount: Array, leftover: float
 ) -> tuple[Array, int]:
-    """Which of a row's peaks could move to another's `seats`, and how many clash with the `held`.
+    """Which of a row's peaks could move to another's seats, and how many clash with the `held`.
 
     An overloaded peak leaves scraps where its compound usually elutes. A peak that is dwarfed both
     by its rival and by its row's unrivalled peaks is such a scrap, and shows no second compound.
@@ -98,10 +100,9 @@ def _movers(
     moving, rivalled = held == NO_PEAK, np.flatnonzero(held != NO_PEAK)
     if not len(rivalled):
         return moving, 0
-    own_usual = amount[own[moving]].mean() if moving.any() else -np.inf
-    seated, clashes = seats[seats != NO_PEAK], 0
-    free = len(seated) - len(rivalled)
-    usual = (amount[seated].sum() - amount[held[rivalled]].sum()) / free if free else -np.inf
+    free, clashes = unrivalled[unrivalled != NO_PEAK], 0
+    usual = np.median(amount[free]) if len(free) else -np.inf
+    own_usual = np.median(amount[own[moving]]) if moving.any() else -np.inf
     for n in rivalled:
         mine, theirs = amount[own[n]], amount[held[n]]
         moving[n] = theirs < min(mine, usual) - leftover

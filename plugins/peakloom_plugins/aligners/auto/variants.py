@@ -18,16 +18,17 @@ from peakloom_plugins.aligners.auto.pool import Items
 from peakloom_plugins.aligners.auto.tolerances import is_common
 from peakloom_plugins.compiled import Array
 
-# A label leaves the time as it is, so the rows must agree within either of these.
-LABELLED_DEVIATIONS = 3.0
-LABELLED_WIDTHS = 0.4
+# A changed spectrum leaves the time as it is, so the rows must agree within either of these.
+SAME_DEVIATIONS = 3.0
+SAME_WIDTHS = 0.7  # two peaks so near show no valley
+TRACE_RATIO = 5.0  # a peak so much smaller has lost many ions below the threshold
 OVERLOADED_COSINE = 0.7  # allows for saturation, which comes with overloading
 OVERLOADED_RATIO = 2.0  # a smaller change of amount moves no apex far
 
 
 def find_variants(peaks: Items, row_of: Array, rows: Rows, judge: Judge) -> Pairs:
     """Pairs of rows, each with the fuller one first. Those of the largest peaks lead."""
-    one, other, likeness = best_of(_labelled(rows, judge), _overloaded(peaks, row_of, rows, judge))
+    one, other, likeness = best_of(_changed(rows, judge), _overloaded(peaks, row_of, rows, judge))
     pairs = Pairs(np.minimum(one, other), np.maximum(one, other), likeness).take(one != other)
     largest = np.full(len(rows.support), -np.inf)
     np.maximum.at(largest, row_of, peaks.amount)
@@ -35,15 +36,20 @@ def find_variants(peaks: Items, row_of: Array, rows: Rows, judge: Judge) -> Pair
     return pairs.take(np.lexsort((-pairs.odds, -rows.support[pairs.second], -lesser)))
 
 
-def _labelled(rows: Rows, judge: Judge) -> Pairs:
-    """One of the two must be common: among many rare rows, some would fit by chance."""
+def _changed(rows: Rows, judge: Judge) -> Pairs:
+    """One row is the other labelled, or a trace of it that has kept its leading ion.
+
+    One of the two must be common: among many rare rows, some would fit by chance.
+    """
     common = np.flatnonzero(is_common(rows.support))
-    items = rows.items.take(common)
-    reach = np.fmax(LABELLED_DEVIATIONS * rows.scatter[common], LABELLED_WIDTHS * items.width)
+    own, others = rows.items.take(common), rows.items
+    reach = np.fmax(SAME_DEVIATIONS * rows.scatter[common], SAME_WIDTHS * own.width)
     reach = np.minimum(reach, judge.max_shift)
-    pairs = find_alike(items, rows.items, reach, judge.tolerances, labelled=True)
-    pairs = pairs.take(labelled_cosine(items, rows.items, pairs.first, pairs.second) > 0)
-    return pairs._replace(first=common[pairs.first])
+    first, second, likeness = find_alike(own, others, reach, judge.tolerances, labelled=True)
+    is_trace = np.abs(own.amount[first] - others.amount[second]) > np.log(TRACE_RATIO)
+    is_trace &= own.ions[first, 0] == others.ions[second, 0]
+    is_labelled = labelled_cosine(own, others, first, second) > 0
+    return Pairs(common[first], second, likeness).take(is_trace | is_labelled)
 
 
 def _overloaded(peaks: Items, row_of: Array, rows: Rows, judge: Judge) -> Pairs:
