@@ -10,6 +10,7 @@ from peakloom import Warp
 from peakloom_plugins.aligners.auto.evidence import BEST_ODDS, Judge, find_alike
 from peakloom_plugins.aligners.auto.landmarks import (
     DRIFT_SECONDS,
+    FEW_PEAKS,
     FIRM_PROOF,
     Chain,
     find_landmarks,
@@ -120,7 +121,10 @@ class _Anchors:
         peaks = self._corrected.take(new)
         reach = np.full(len(new), KNOWN_SECONDS)
         known, _, likeness = find_alike(peaks, self._items, reach, self._judge.tolerances)
-        kept = np.append(self._peaks, np.delete(new, known[likeness > KNOWN_LIKENESS]))
+        # If none of many peaks is a landmark, those anchors are other compounds of their class.
+        is_stranger = len(new) >= FEW_PEAKS and not self.ties.proof[sample]
+        is_known = (likeness > KNOWN_LIKENESS) & (not is_stranger)
+        kept = np.append(self._peaks, np.delete(new, known[is_known]))
         best = np.argsort(self._rank[kept], kind="stable")[: self._pool.offsets[1] + MOST_ADDED]
         self._peaks = kept[np.sort(best)]
         self._items = self._corrected.take(self._peaks)
