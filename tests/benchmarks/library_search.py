@@ -1,4 +1,4 @@
-"""Searching 500 spectra against 300,000, compared with matchms and with scoring every entry."""
+"""Naming 500 spectra from a large library, compared with matchms."""
 
 import argparse
 import pickle
@@ -11,10 +11,11 @@ import harness
 import numpy as np
 
 import peakloom
-from peakloom.numerics.library_index import LibraryIndex
+from peakloom.analysis.identification.catalogue import Catalogue
+from peakloom.analysis.library_matching import match_features
+from peakloom.analysis.settings import SearchSettings
 
-QUERIES, HITS, LEAST = 500, 5, 0.4
-CHECKED = 25  # queries that are also searched exhaustively
+QUERIES = 500
 MATCHMS = """
 import pickle, sys, time
 from matchms import Spectrum
@@ -50,16 +51,14 @@ def matchms_seconds_for_a_pair(python, queries, entries):
 
 
 def measure(score, queries, entries):
-    covered = np.ones(1000, bool)
-    LibraryIndex(entries[:99], covered, score).search(queries[0], HITS, LEAST)  # compiles
+    """All that a run does: indexing, shortlists, evidence, probabilities and names."""
+    features = [peakloom.Feature(rt_seconds=n, spectrum=query) for n, query in enumerate(queries)]
+    named = [peakloom.LibraryEntry(name=str(n), spectrum=each) for n, each in enumerate(entries)]
+    rest = np.ones(1000, bool), SearchSettings(score=score), peakloom.Context().progress
+    match_features(features[:9], [Catalogue.of("", named[:99])], *rest)  # compiles
     started = time.process_time()
-    index = LibraryIndex(entries, covered, score)
-    found = [index.search(query, HITS, LEAST)[0].tolist() for query in queries]
-    seconds, same = time.process_time() - started, 0
-    for query, best in zip(queries[:CHECKED], found, strict=False):
-        scores = index.scores(query, np.arange(len(entries)))
-        same += best == [n for n in np.argsort(-scores, kind="stable")[:HITS] if scores[n] >= LEAST]
-    return {"CPU seconds, indexing included": seconds, "as exhaustive": f"{same} of {CHECKED}"}
+    match_features(features, [Catalogue.of("", named)], *rest)
+    return {"CPU seconds, indexing included": time.process_time() - started}
 
 
 if __name__ == "__main__":

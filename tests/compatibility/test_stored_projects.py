@@ -16,16 +16,23 @@ from peakloom.store import Store
 from peakloom.store.migrations import current_format
 from peakloom.workflow.curation.changes import PARTS
 from peakloom.workflow.edits.replay import CHANGE, COMMANDS
+from peakloom.workflow.libraries.search import search
+from peakloom.workflow.results.shown_result import shown_result
+from peakloom.workflow.step_choices import StepChoices
 
 HERE = Path(__file__).parent
 NUMBER = re.compile(r"(\(.*\) )?(-?[\d.]+(e[-+]\d+)?)")
+
+
+# A format is recorded once it is final. Until then, the one before it is the latest record.
+LATEST = current_format() - (not (HERE / f"format{current_format()}.peakloom").exists())
 
 
 def copy_of(format, folder):
     return Path(shutil.copy(HERE / f"format{format}.peakloom", folder))
 
 
-@pytest.fixture(params=range(1, current_format() + 1))
+@pytest.fixture(params=range(1, LATEST + 1))
 def project(request, tmp_path):
     return copy_of(request.param, tmp_path)
 
@@ -73,9 +80,21 @@ def test_once_opened_it_has_the_tables_of_a_new_project(project, tmp_path):
 
 
 def test_the_latest_record_uses_every_table_and_every_kind_of_edit(tmp_path):
-    with Store(path := copy_of(current_format(), tmp_path)) as store:
+    with Store(path := copy_of(LATEST, tmp_path)) as store:
         edits = store.edits.all()
     assert {edit.command for edit in edits} == {*COMMANDS, CHANGE}
     assert {part for edit in edits for part in edit.arguments.get("scopes", ())} == PARTS.keys()
     with closing(sqlite3.connect(path)) as database:
         assert all(database.execute(f"SELECT 1 FROM {t}").fetchone() for t in schema_of(path))
+
+
+def test_hits_of_format_1_have_no_probability_and_outlast_a_run_with_no_library(tmp_path):
+    original = (path := copy_of(1, tmp_path)).read_bytes()
+    with Store(path) as store:
+        before = store.annotations.hit_rows(number := store.results.current())
+    assert before and {row["probability"] for row in before} == {None}
+    assert path.with_name(f"{path.name}.format1.bak").read_bytes() == original
+    with Store(path, write=True) as store:
+        choices = StepChoices.of(store)
+        result = shown_result(store, number, choices)
+        assert search(store, number, result, [], choices.search, pl.Context()) is None

@@ -38,7 +38,7 @@ def read_only(monkeypatch):
 def test_a_closed_project_is_one_marked_file(path):
     assert list(path.parent.iterdir()) == [path]
     assert query(path, "PRAGMA application_id") == [(file.APPLICATION_ID,)]
-    assert query(path, "PRAGMA user_version") == [(1,)]
+    assert query(path, "PRAGMA user_version") == [(2,)]
 
 
 @pytest.mark.parametrize("content", [b"", b"sample,group\n", b"SQLite format 3\0"])
@@ -54,7 +54,7 @@ def test_another_programs_database_is_refused(tmp_path):
 
 def test_a_newer_format_is_refused(path):
     query(path, "PRAGMA user_version = 7")
-    assert_refused_untouched(path, "has format 7, and this Peakloom reads up to format 1")
+    assert_refused_untouched(path, "has format 7, and this Peakloom reads up to format 2")
 
 
 def test_a_truncated_project_is_refused(path):
@@ -91,6 +91,7 @@ def test_during_a_write_a_viewer_reads_and_a_second_writer_is_told(path, monkeyp
 
 
 def test_an_older_format_is_backed_up_and_migrated_once(path, monkeypatch):
+    query(path, "PRAGMA user_version = 1")
     original = path.read_bytes()
     earlier = path.with_name(f"{path.name}.format1.bak")
     earlier.write_bytes(b"an earlier backup")
@@ -104,6 +105,7 @@ def test_an_older_format_is_backed_up_and_migrated_once(path, monkeypatch):
 
 
 def test_a_failed_migration_changes_nothing(path, monkeypatch):
+    query(path, "PRAGMA user_version = 1")
     original = path.read_bytes()
     steps = [
         add_to_names("2"),
@@ -118,7 +120,7 @@ def test_a_failed_migration_changes_nothing(path, monkeypatch):
 
 def test_a_read_only_project_is_migrated_in_a_copy(path, monkeypatch, read_only):
     before = folder_content(path)
-    monkeypatch.setattr(migrations, "MIGRATIONS", [add_to_names("2")])
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, add_to_names("2")])
     with Store(path) as store:
         assert list(store.inputs.samples()) == ["a2"]
     with pytest.raises(ProjectError, match="read-only"):

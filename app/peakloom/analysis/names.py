@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from peakloom.analysis.identification.compounds import key_without_stereo
 from peakloom.model import (
     Confidence,
     FeatureTable,
@@ -19,15 +20,23 @@ def with_names(table: FeatureTable, hits: dict[int, tuple[Hit, ...]]) -> Feature
         found = hits.get(feature.number or 0, ())
         chosen = next((hit for hit in found if hit.confidence), None)
         if chosen and feature.confidence is not Confidence.GIVEN:
-            entry, rivals = chosen.entry, any(hit.rival for hit in found)
+            entry, rivals = chosen.entry, [hit for hit in found if hit.rival]
             feature = replace(
                 feature,
                 name=entry.name,
-                inchikey=None if rivals else entry.inchikey,  # which would claim one structure
+                inchikey=_inchikey(chosen, rivals),
                 formula=entry.formula,
                 score=chosen.score,
                 confidence=chosen.confidence,
-                flags=feature.flags + (Flag.ISOMERS,) * rivals,
+                flags=feature.flags + (Flag.ISOMERS,) * bool(rivals),
             )
         features.append(feature)
     return replace(table, features=tuple(features))
+
+
+def _inchikey(chosen: Hit, rivals: list[Hit]) -> str | None:
+    """It claims no more of a structure than the rivals share."""
+    if not rivals:
+        return chosen.entry.inchikey
+    shared = {key_without_stereo(hit.entry) for hit in (chosen, *rivals)}
+    return shared.pop() if len(shared) == 1 and chosen.probability is not None else None

@@ -39,7 +39,7 @@ class SearchSettings:
     min_score: float = setting(
         0.65, minimum=0, maximum=1, help="Least score, retention included, that names a feature."
     )
-    use_retention: bool = setting(True, help="Count retention where the library gives it.")
+    use_retention: bool = setting(True, help="Count retention, listed or learned.")
     ri_deviation: float | None = setting(
         None, minimum=0.1, help="Usual error of an index, in index units. By default it is learned."
     )
@@ -59,6 +59,12 @@ class SearchSettings:
         minimum=-1,
         maximum=1,
         help="fragmentalign: least Pearson, cosine, Spearman and share of common ions.",
+    )
+    min_probability: float = setting(
+        0.2, minimum=0, maximum=1, help="Least probability that names a feature."
+    )
+    ionisation: str = setting(
+        "ei", choices=("ei", "ci", "any"), help="Entries that state another one are skipped."
     )
 
     def __post_init__(self) -> None:

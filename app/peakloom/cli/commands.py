@@ -7,10 +7,17 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from peakloom.cli import plugin_commands
+from peakloom.cli import library_commands, plugin_commands
 from peakloom.cli.file_commands import example, inspect, ladder
 from peakloom.cli.options import Debug
-from peakloom.cli.project_commands import compare, delete_results, export, name, results
+from peakloom.cli.project_commands import (
+    compare,
+    delete_results,
+    export,
+    mark_unknown,
+    name,
+    results,
+)
 from peakloom.cli.run_command import run
 from peakloom.cli.status import reported
 from peakloom.gui import open_window
@@ -50,6 +57,19 @@ def gui(
         open_window(project, screenshots)
 
 
-for command in (run, export, results, compare, delete_results, name, inspect, ladder, example, gui):
+for command in (
+    run,
+    export,
+    results,
+    compare,
+    delete_results,
+    name,
+    mark_unknown,
+    inspect,
+    ladder,
+    example,
+    gui,
+):
     app.command()(command)
+app.add_typer(library_commands.app, name="library")
 app.add_typer(plugin_commands.app, name="plugins")

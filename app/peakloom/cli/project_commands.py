@@ -102,6 +102,17 @@ def name(
         workflow.name_feature(project, feature, name, inchikey=inchikey)
 
 
+def mark_unknown(
+    context: typer.Context,
+    project: ProjectFile,
+    feature: Annotated[int, Argument(metavar="FEATURE", help="Its number in the current result.")],
+    debug: Debug = False,
+) -> None:
+    """Keep a feature without a name, whatever a search finds. The name "" takes that back."""
+    with reported(context, debug):
+        workflow.name_feature(project, feature, None, unknown=True)
+
+
 def delete_results(
     context: typer.Context,
     project: ProjectFile,

@@ -13,6 +13,9 @@ from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.options import Assignments, Debug, Format, parse_assignments
 from peakloom.cli.status import SOME_SKIPPED, debugging, reported
 from peakloom.model import UsageError
+from peakloom.workflow.libraries.collection import own_libraries
+
+NO_NAMES = "For names, give --library, or get a free one: peakloom library get massbank"
 
 
 def run(
@@ -26,6 +29,12 @@ def run(
     samples: Annotated[Path | None, Option(metavar="SHEET", help="The sample sheet.")] = None,
     library: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Name features from it. May be repeated.")
+    ] = None,
+    no_library: Annotated[
+        bool, Option("--no-library", help="Do not use the libraries that you keep.")
+    ] = False,
+    hits: Annotated[
+        Path | None, Option(metavar="FILE", help="NIST MS Search's results for the msp export.")
     ] = None,
     ladder: Annotated[
         list[str] | None,
@@ -64,6 +73,8 @@ def run(
             out=out,
             samples=samples,
             libraries=library or (),
+            no_library=no_library,
+            hits=hits,
             ladder=_parse_ladders(ladder),
             alignment=alignment,
             format=format,
@@ -84,6 +95,11 @@ def run(
     if not (report.processed or report.tabulated or report.searched):
         say("Nothing to recompute: the project already holds this result.")
     say(f"{report.features} features in {report.samples} samples: {out or project}")
+    if (
+        not (library or no_library or hits or report.searched or own_libraries())
+        and report.tabulated
+    ):
+        say(NO_NAMES)
     if report.skipped:
         for error in report.skipped if debugging(context, debug) else ():
             traceback.print_exception(error)

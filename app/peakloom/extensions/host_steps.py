@@ -23,6 +23,7 @@ class Indexing(HostStep[IndexSettings]):
 
 class Searching(HostStep[SearchSettings]):
     name = "search"
+    version = "2"
     summary = "Names from libraries"
     settings = SearchSettings
 

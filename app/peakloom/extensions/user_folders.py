@@ -14,7 +14,7 @@ VARIABLE = "PEAKLOOM_HOME"
 
 
 def own_folder() -> Path:
-    """Preferences, plugins and the example study. It may not exist yet."""
+    """Preferences, plugins, libraries and the example study. It may not exist yet."""
     return _chosen() or platformdirs.user_config_path(NAME, appauthor=False, roaming=True)
 
 
@@ -26,6 +26,10 @@ def cache_folder() -> Path:
 
 def plugin_folder() -> Path:
     return own_folder() / "plugins"
+
+
+def library_folder() -> Path:
+    return own_folder() / "libraries"
 
 
 def made_plugin_folder() -> Path:

@@ -5,19 +5,24 @@ from __future__ import annotations
 from pathlib import Path
 
 from peakloom.analysis.settings import SearchSettings
-from peakloom.gui.library_file import ask_for_library
+from peakloom.gui.library_file import ask_for_hits, ask_for_library
 from peakloom.gui.tabs.base import Tab
 from peakloom.workflow import Monitor
 from peakloom.workflow.curation.settings_changes import remembered_choices
-from peakloom.workflow.libraries.hit_changes import search_project
+from peakloom.workflow.libraries.collection import own_files
+from peakloom.workflow.libraries.hit_changes import read_hits, search_project
 
 
 def annotate_all(tab: Tab, settings: SearchSettings | None = None) -> None:
-    """In the open libraries, else in those of the last search, else in one that it asks for."""
+    """In the user's own libraries and the open ones, or else those of the last search.
+
+    With none, it asks for one.
+    """
     if (document := tab.state.document.value) is None:
         return
     paths = [library.path for library in tab.state.shelf.value if library.path]
-    paths = paths or list(document.libraries)
+    own = [file.path for file in own_files(tab.jobs.warned.emit)]
+    paths = list(dict.fromkeys([*(paths or document.libraries), *own]))
     if not paths and (path := ask_for_library(tab)):
         paths = [path]
 
@@ -27,3 +32,14 @@ def annotate_all(tab: Tab, settings: SearchSettings | None = None) -> None:
 
     if paths:
         tab.jobs.change("Searching", document.project.path, work)
+
+
+def read_search_results(tab: Tab) -> None:
+    if (document := tab.state.document.value) is None or not (path := ask_for_hits(tab)):
+        return
+
+    def work(project: Path, monitor: Monitor) -> str:
+        read_hits(project, path, monitor)
+        return f"Read the hits in {path.name}."
+
+    tab.jobs.change("Reading hits", document.project.path, work)

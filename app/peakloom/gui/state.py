@@ -73,6 +73,7 @@ class ViewState:
         self.corrected_times = Observable(True)
         self.dark = Observable(False)
         self.shelf = Shelf(())
+        self.library_changes = Observable(0)  # how often the user has added or removed one
         self.plugin_changes = Observable(0)  # how often the user has switched one on or off
 
     def show(self, document: Document | None) -> None:

@@ -12,8 +12,8 @@ class Confidence(StrEnum):
     """How far a feature's name can be trusted."""
 
     GIVEN = "given"  # by a person
-    HIGH = "high"  # spectrum and retention agree, and no other compound comes close
-    MEDIUM = "medium"
+    HIGH = "high"  # the compound is sure
+    MEDIUM = "medium"  # its formula is, but it may be an isomer
     LOW = "low"
 
 
@@ -25,6 +25,10 @@ class Hit:
     from where the entry is expected. `forward` and `reverse` are NIST's match factors over 1000.
     `confidence` is set on the one hit that names the feature, if any does. `rival` marks another
     compound that fits about as well as that one.
+
+    `probability` is that of the feature being this compound, and `formula_probability` that of its
+    being this one or an isomer. `sure_of` says in words how much is sure, such as "formula C10H16".
+    Hits that were stored by an earlier release have none of the three.
     """
 
     entry: LibraryEntry
@@ -36,3 +40,6 @@ class Hit:
     retention_deviation: float | None = None
     confidence: Confidence | None = None
     rival: bool = False
+    probability: float | None = None
+    formula_probability: float | None = None
+    sure_of: str | None = None

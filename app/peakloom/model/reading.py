@@ -8,6 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from peakloom.model.alignment import Alignment
+from peakloom.model.naming import Hit
 from peakloom.model.peaks import PeakList
 from peakloom.model.references import Ladder, Library
 from peakloom.model.run import Run
@@ -24,6 +25,7 @@ class Kind(StrEnum):
     LADDER = "ladder"
     SAMPLES = "samples"
     SETTINGS = "settings"
+    HITS = "hits"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +45,8 @@ class Reading:
     `peaks` holds one list, or one for each sample that the file names. `settings` maps
     `PLUGIN.SETTING` to a value. `assumed` and `dropped` are sentences for the user. Give a
     `listing` where the content differs from what the file lists. A list of `samples` may
-    name their `files`, and then stands for those among the inputs of a run.
+    name their `files`, and then stands for those among the inputs of a run. `hits` are
+    another program's, each list with the label of the spectrum that was searched.
     """
 
     run: Run | None = None
@@ -57,6 +60,7 @@ class Reading:
     assumed: Sequence[str] = ()
     dropped: Sequence[str] = ()
     listing: Listing | None = None
+    hits: Sequence[tuple[str, Sequence[Hit]]] | None = None
 
     def __post_init__(self) -> None:
         if all(getattr(self, kind) is None for kind in Kind):

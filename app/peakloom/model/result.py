@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from peakloom.model.alignment import Alignment
 from peakloom.model.finding import Finding
-from peakloom.model.naming import Hit
+from peakloom.model.naming import Confidence, Hit
 from peakloom.model.references import Calibration
 from peakloom.model.statistics import Statistics
 from peakloom.model.study import Study
-from peakloom.model.table import FeatureTable
+from peakloom.model.table import Feature, FeatureTable
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,3 +43,12 @@ class Result:
     notes: tuple[str, ...] = ()
     statistics: Statistics | None = None
     checks: tuple[Finding, ...] = ()
+
+    def chosen_hit(self, feature: Feature) -> Hit | None:
+        """The hit whose name the feature bears, be it the search's choice or a person's."""
+        hits = self.hits.get(feature.number or 0, ())
+        if feature.confidence is not Confidence.GIVEN:
+            return next((hit for hit in hits if hit.confidence), None)
+        namesakes = [hit for hit in hits if hit.entry.name == feature.name]
+        keyed = (hit for hit in namesakes if hit.entry.inchikey == feature.inchikey)
+        return next(keyed, namesakes[0] if namesakes else None)

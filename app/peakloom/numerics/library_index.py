@@ -7,13 +7,14 @@ Only entries whose bound reaches the best scores so far are scored in full.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numba import njit
 
 from peakloom.model import Spectrum
-from peakloom.model.arrays import offsets_of
 from peakloom.numerics import similarity
+from peakloom.numerics.joined_spectra import JoinedSpectra
 from peakloom.numerics.masses import nominal_mass
 from peakloom.numerics.similarity import (
     CORRELATIONS,
@@ -27,6 +28,10 @@ from peakloom.numerics.similarity import (
 FIRST_BATCH = 64
 LEAST_COVERED = 0.15  # a spectrum cannot be recognised from a smaller share of its signal
 ROUNDING = 1e-4  # bounds are summed in single precision
+WEIGHTED = len(similarity.SCORES)  # the shortlist's kind of score, which is no user's choice
+MANY_IONS = 20
+USUAL_START = 50  # most scans begin by this mass
+LATEST_START = 90  # those of silyl derivatives may begin above the reagent's ions
 
 
 class LibraryIndex:
@@ -37,7 +42,7 @@ class LibraryIndex:
 
     def __init__(
         self,
-        spectra: Sequence[Spectrum],
+        spectra: Sequence[Spectrum] | JoinedSpectra,
         covered: Array,
         score: str,
         rule: Correlating | None = None,
@@ -45,17 +50,20 @@ class LibraryIndex:
         self._rule = rule or Correlating()
         self._kind = similarity.SCORES[score]
         self._size = len(spectra)
-        mz = np.concatenate([np.empty(0), *(spectrum.mz for spectrum in spectra)])
-        intensity = np.concatenate([np.empty(0), *(spectrum.intensity for spectrum in spectra)])
-        masses = nominal_mass(mz)
+        joined = spectra if isinstance(spectra, JoinedSpectra) else JoinedSpectra.of(spectra)
+        masses = nominal_mass(joined.mz)
         self._covered = covered & (np.arange(len(covered)) <= masses.max(initial=0))
-        offsets = offsets_of([len(spectrum) for spectrum in spectra])
         self._offsets, self._masses, self._heights, self._low = self._prepare(
-            offsets, masses, intensity
+            joined.offsets, masses, np.require(joined.intensity, float, "W")
         )
-        self._postings = _invert(
-            self._kind, self._offsets, self._masses, self._heights, len(covered)
+
+    @cached_property
+    def _postings(self) -> tuple[Array, Array, Array]:
+        """Made on the first search, since scoring chosen entries needs none."""
+        postings: tuple[Array, Array, Array] = _invert(
+            self._kind, self._offsets, self._masses, self._heights, len(self._covered)
         )
+        return postings
 
     def _prepare(
         self, offsets: Array, masses: Array, intensity: Array
@@ -110,6 +118,51 @@ class LibraryIndex:
         return best[reached], scores[reached]
 
 
+class Shortlister:
+    """Finds the entries most like a spectrum, by the cosine of root intensities times mass.
+
+    An entry's lowest ion shows where its scan began only if it has many ions. So one of two
+    heavy ions is compared with the whole spectrum, and not with a sliver of it.
+    """
+
+    def __init__(self, spectra: JoinedSpectra, covered: Array) -> None:
+        self._covered = covered
+        intensity = np.require(spectra.intensity, float, "W")
+        self._offsets, self._masses, self._heights, low = _condense(
+            spectra.offsets, nominal_mass(spectra.mz), intensity, covered, len(covered), False
+        )
+        latest = np.where(np.diff(spectra.offsets) >= MANY_IONS, LATEST_START, USUAL_START)
+        self.starts = np.minimum(low, latest).astype(np.int32)
+        self._postings = _invert(WEIGHTED, self._offsets, self._masses, self._heights, len(covered))
+
+    def query(self, spectrum: Spectrum) -> Array:
+        """Its heights by nominal mass."""
+        ions = np.array([0, len(spectrum)]), nominal_mass(spectrum.mz), np.array(spectrum.intensity)
+        _, masses, heights, _ = _condense(*ions, self._covered, len(self._covered), False)
+        return np.bincount(masses, heights, len(self._covered)).astype(float)
+
+    def nearest(self, query: Array, count: int, factor: Array) -> Array:
+        """The entries whose cosine times `factor` is highest, and above 0."""
+        ions = np.flatnonzero(query).astype(np.int32)
+        cosines = _bounds(WEIGHTED, query, ions, *self._postings, self.starts, Correlating())
+        cosines *= factor
+        best = (
+            np.argpartition(-cosines, count)[:count]
+            if count < len(factor)
+            else np.arange(len(factor))
+        )
+        found: Array = best[cosines[best] > 0]
+        return found
+
+    def heights(self, chosen: Array) -> Array:
+        """A row for each chosen entry, like `query`."""
+        rows = np.zeros((len(chosen), len(self._covered)))
+        for row, entry in zip(rows, chosen.tolist(), strict=True):
+            own = slice(self._offsets[entry], self._offsets[entry + 1])
+            row[self._masses[own]] = self._heights[own]
+        return rows
+
+
 @njit(cache=True, nogil=True)
 def _condense(
     offsets: Array, masses: Array, intensity: Array, covered: Array, most: int, whole: bool
@@ -147,6 +200,8 @@ def _condense(
 
 @njit(cache=True, nogil=True)
 def _weight(kind: int, mass: int, height: float) -> float:
+    if kind == WEIGHTED:
+        return float(np.sqrt(height) * mass)
     return float(
         height if kind == CORRELATIONS else np.sqrt(height * (1 if kind == COSINE else mass))
     )
@@ -155,7 +210,7 @@ def _weight(kind: int, mass: int, height: float) -> float:
 @njit(cache=True, nogil=True)
 def _surely_counted(kind: int, height: float) -> bool:
     """The match factor may pass over an ion of height 1, so a bound must not count on it."""
-    return height > 1 or kind in (COSINE, CORRELATIONS)
+    return height > 1 or kind in (COSINE, CORRELATIONS, WEIGHTED)
 
 
 @njit(cache=True, nogil=True)
@@ -210,7 +265,7 @@ def _bounds(
         if cross[entry] > 0:
             norm = shared[entry] if kind == NIST_REVERSE else norm_from[min(low[entry], len(query))]
             cosine = min(cross[entry] / np.sqrt(norm + 1e-30) + ROUNDING, 1.0)
-            if kind == COSINE:
+            if kind in (COSINE, WEIGHTED):
                 bound[entry] = cosine + ROUNDING
             elif kind != CORRELATIONS:
                 bound[entry] = (cosine**2 + 1) / 2

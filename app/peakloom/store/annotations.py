@@ -17,6 +17,8 @@ from peakloom.store.value_codecs import decode_spectrum, encode_spectrum
 
 ENTRY_FIELDS = ("name", "ri", "rt_seconds", "inchikey", "formula", "cas")
 SCORE_FIELDS = ("score", "spectral", "forward", "reverse", "retention_deviation", "rival")
+FIRST_SEARCH_VERSION = "1"  # whose records do not state it
+BELIEF_FIELDS = ("probability", "formula_probability", "sure_of")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,9 +93,8 @@ class Annotations:
             ):
                 entry = LibraryEntry(**row["entry"], spectrum=decode_spectrum(row["spectrum"]))
                 confidence = row["confidence"] and Confidence(row["confidence"])
-                hit = Hit(
-                    entry=entry, library=row["library"], confidence=confidence, **row["scores"]
-                )
+                figures = row["scores"] | {name: row[name] for name in BELIEF_FIELDS}
+                hit = Hit(entry=entry, library=row["library"], confidence=confidence, **figures)
                 found[row["feature_number"]].append(hit)
         return {number: tuple(hits) for number, hits in found.items()}
 
@@ -113,6 +114,7 @@ class Annotations:
                         scores={name: getattr(hit, name) for name in SCORE_FIELDS},
                         confidence=hit.confidence and hit.confidence.value,
                         spectrum=encode_spectrum(hit.entry.spectrum),
+                        **{name: getattr(hit, name) for name in BELIEF_FIELDS},
                     ).execute(database)
 
     def hit_rows(self, result: int) -> list[dict[str, Any]]:

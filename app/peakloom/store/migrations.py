@@ -9,9 +9,16 @@ from pathlib import Path
 
 from peewee import SqliteDatabase
 
+
+def _to_format_2(database: SqliteDatabase) -> None:
+    """Hits gain their probabilities, which those of format 1 leave unknown."""
+    for column in ("probability REAL", "formula_probability REAL", "sure_of TEXT"):
+        database.execute_sql(f"ALTER TABLE hit ADD COLUMN {column}")
+
+
 # The first entry turns format 1 into 2, and so on. Write each in plain SQL, because the models
 # in tables.py describe the newest format only.
-MIGRATIONS: list[Callable[[SqliteDatabase], None]] = []
+MIGRATIONS: list[Callable[[SqliteDatabase], None]] = [_to_format_2]
 
 
 def current_format() -> int:

@@ -175,6 +175,9 @@ class Hit(Model):
     entry = JsonField()
     scores = JsonField()
     spectrum = BlobField()
+    probability = FloatField(null=True)
+    formula_probability = FloatField(null=True)
+    sure_of = TextField(null=True)
 
     class Meta:
         primary_key = CompositeKey("result", "feature_number", "rank")

@@ -97,7 +97,9 @@ def _molecule(
         **dict.fromkeys(("smiles", "inchi")),
         "chemical_name": feature.name and feature.name.replace("|", "/"),  # a bar parts a list
         **dict.fromkeys(("uri", "theoretical_neutral_mass", "adduct_ions")),
-        "reliability": RELIABILITY[feature.confidence] if feature.confidence else 4,
+        "reliability": RELIABILITY[feature.confidence]
+        if feature.confidence and feature.name
+        else 4,
         "best_id_confidence_measure": None if feature.score is None else SCORE,
         "best_id_confidence_value": feature.score,
         **_abundances(areas),

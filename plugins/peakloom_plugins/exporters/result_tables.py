@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from peakloom import Feature, Result, State
+from peakloom import Confidence, Feature, Result, State
 
 Value = str | float | int | None
 Rows = Iterator[Sequence[Value]]
 
 FEATURE_HEADINGS = ("feature", "name", "rt_seconds", "ri", "quant_mz", "confidence", "flags")
+CREDIT_KEYS = ("accession", "authors", "copyright", "license")
 
 
 def describe(feature: Feature) -> list[Value]:
@@ -58,16 +59,22 @@ def hit_rows(result: Result) -> Rows:
     yield [
         *("feature", "rank", "name", "role", "score", "spectral", "forward", "reverse"),
         *("retention_deviation", "library_ri", "inchikey", "formula", "cas", "library"),
+        *("probability", "formula_probability", "sure_of", "credit"),
     ]
     for feature in result.table.features:
+        chosen, searched = result.chosen_hit(feature), feature.confidence is not Confidence.GIVEN
         for rank, hit in enumerate(result.hits.get(feature.number or 0, ()), start=1):
             entry = hit.entry
-            role = "chosen" if hit.confidence else "rival" if hit.rival else None
+            role = "chosen" if hit is chosen else "rival" if hit.rival and searched else None
             scores = hit.score, hit.spectral, hit.forward, hit.reverse, hit.retention_deviation
             yield [
                 *(feature.number, rank, entry.name, role),
                 *(score and round(score, 4) for score in scores),
                 *(entry.ri, entry.inchikey, entry.formula, entry.cas, hit.library),
+                *(p and round(p, 4) for p in (hit.probability, hit.formula_probability)),
+                hit.sure_of,
+                "; ".join(x for k, x in entry.attributes.items() if k.lower() in CREDIT_KEYS)
+                or None,
             ]
 
 

@@ -8,6 +8,7 @@ from peakloom_plugins.importers.ladders.cal import CalImporter
 from peakloom_plugins.importers.ladders.table import LadderTableImporter
 from peakloom_plugins.importers.libraries.massbank import MassbankImporter
 from peakloom_plugins.importers.libraries.mgf import MgfImporter
+from peakloom_plugins.importers.libraries.nist_hits import NistHitsImporter
 from peakloom_plugins.importers.msp.importer import MslImporter, MspImporter
 from peakloom_plugins.importers.peak_lists.chromatof import ChromatofImporter
 from peakloom_plugins.importers.peak_lists.elu import EluImporter
@@ -24,6 +25,7 @@ def register_importers() -> Sequence[Importer[Any]]:
         MslImporter(),
         MgfImporter(),
         MassbankImporter(),
+        NistHitsImporter(),
         EluImporter(),
         PeakTableImporter(),
         ChromatofImporter(),

@@ -1,14 +1,22 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from PyQt5.QtWidgets import QLabel
+from support.listed_study import COMPOUNDS
+from support.massbank_release import release, served
 
 from peakloom import InputError, LibraryEntry, Spectrum
+from peakloom.gui.library_actions import MassBankQuestion
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.library.search_form import MoreSettings
 from peakloom.gui.tabs.library.tab import LibraryTab
+from peakloom.gui.tabs.peaks.tab import PeaksTab
+from peakloom.gui.widgets.question import Question
 from peakloom.workflow.curation.settings_changes import remembered_choices
 from peakloom.workflow.libraries.browsing import open_library
+from peakloom.workflow.libraries.collection import own_libraries
 from peakloom.workflow.libraries.writing import add_entry, write_library
 
 ENTRY = LibraryEntry(name="β-thing\nNum Peaks: 9", spectrum=Spectrum([50, 60.5], [1, 2]))
@@ -105,3 +113,62 @@ def test_a_real_library_survives_an_export(shared, tmp_path, name):
             assert getattr(after, field) == pytest.approx(getattr(before, field), abs=0.006)
         np.testing.assert_allclose(after.spectrum.intensity, before.spectrum.intensity, 1e-6)
         assert before.attributes.keys() <= after.attributes.keys()
+
+
+def test_the_entry_that_matched_is_mirrored(listed, window, show, user, answer):
+    namesakes = [
+        replace(c, name=COMPOUNDS[0].name) for c in (COMPOUNDS[1], COMPOUNDS[0], COMPOUNDS[2])
+    ]
+    listed.run(listed.usual_peaks(compounds=COMPOUNDS[:1]), libraries=listed.library(namesakes))
+    window.open_project(listed.project)
+    tab = show(LibraryTab)
+    answer(listed.folder / "library.msp")
+    user.click(tab.open_button)
+    assert tab.entries.record == 1
+
+
+def test_libraries_are_kept_and_removed_with_no_project_open(listed, show, user, answer):
+    tab = show(LibraryTab)
+    answer(listed.library())
+    user.click(tab.keep_button)
+    assert tab.library.currentText() == "library (mine)"
+    assert user.column(tab.entries, "Name") == [compound.name for compound in COMPOUNDS]
+    user.click(tab.close_button)
+    tab.findChild(Question).accept()
+    user.settle()
+    assert tab.library.count() == 1 and not own_libraries()
+
+
+def test_a_table_without_names_offers_massbank(listed, window, show, user, qtbot, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    listed.run(listed.usual_peaks())
+    window.open_project(listed.project)
+    tab = show(AlignmentTab)
+    with served(release()) as (url, asked):
+        user.click(tab.names_button)
+        dialog = tab.findChild(MassBankQuestion)
+        assert any(
+            "forbids commercial use" in label.text() for label in dialog.findChildren(QLabel)
+        )
+        dialog.address.setText(url)
+        assert not asked
+        dialog.accept()
+        qtbot.waitUntil(tab.names_button.isHidden, timeout=120_000)
+    facts = {fact.heading: fact for fact in tab.model.facts}
+    assert facts["Name"].text(0) == COMPOUNDS[0].name and float(facts["Probability"].text(0)) > 0.5
+    tab.edits.named["Mark as Unknown"].trigger()
+    user.settle()
+    assert [f.name for f in window.state.document.value.result.table.features].count(None) == 1
+
+
+def test_ms_searchs_results_are_read_and_shown(listed, window, show, user, answer):
+    listed.run(listed.usual_peaks(compounds=COMPOUNDS[:1]))
+    window.open_project(listed.project)
+    hit = "Hit 1 : <<{}>>;<<{}>>; MF: {}; RMF: 950; Prob: 90; CAS:0; Mw: 1; Lib: <<x>>; Id: 1.\n"
+    text = "Unknown: 1\n" + hit.format("<b>Furan", "C4H4O", 950) + hit.format("Other", "CH4", 500)
+    (path := listed.folder / "SRCRESLT.TXT").write_text(text)
+    answer(path)
+    user.click(show(LibraryTab).hits_button)
+    peaks = show(PeaksTab)
+    assert peaks.name.text() == "<b>Furan" and user.column(peaks.hits, "Match") == ["950", "500"]
+    assert window.errors.isHidden()

@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -153,3 +154,32 @@ def test_two_ions_name_a_feature_only_with_retention(listed):
     assert names(searched(listed, library, listed.usual_peaks(compounds=sparse))) == NAMES
     blind = listed.run(libraries=library, settings={"search.use_retention": False})
     assert names(blind) == [None, *NAMES[1:]]
+
+
+def roles(listed, feature):
+    peakloom.export(listed.project, out=listed.folder / "out")
+    with (listed.folder / "out" / "hits.csv").open(encoding="utf-8-sig") as file:
+        return {r["name"]: r["role"] for r in csv.DictReader(file) if r["feature"] == str(feature)}
+
+
+def test_the_chosen_hit_is_the_one_that_a_person_chose(listed):
+    library = listed.library([*COMPOUNDS, replace(COMPOUNDS[2], name="Isomer")])
+    searched(listed, library)
+    assert roles(listed, 3) == {"Simulated 2": "chosen", "Isomer": "rival"}
+    peakloom.name_feature(listed.project, 3, "Isomer")
+    assert roles(listed, 3) == {"Simulated 2": "", "Isomer": "chosen"}
+
+
+def test_a_row_marked_as_unknown_stays_so_until_taken_back(listed):
+    searched(listed, library := listed.library())
+    assert CliRunner().invoke(app, ["mark-unknown", str(listed.project), "3"]).exit_code == 0
+    result = listed.run(listed.usual_peaks(["d"], name="more.csv"), libraries=library)
+    assert names(result) == [*NAMES[:2], None, *NAMES[3:]]
+    assert roles(listed, 3) == {"Simulated 2": ""}
+    peakloom.name_feature(listed.project, 3, None)
+    assert names(listed.result()) == NAMES
+
+
+def test_the_least_probability_acts(listed):
+    result = searched(listed, listed.library(), settings={"search.min_probability": 1})
+    assert names(result) == [None] * COUNT

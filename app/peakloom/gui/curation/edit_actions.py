@@ -58,6 +58,9 @@ class EditActions(QObject):
         self.dialog: Question | None = None
         self._add("Accept", "A", self._accept)
         self._add("Rename…", "F2", self._rename)
+        self._add(
+            "Mark as Unknown", "U", lambda f: self.submit(Rename(f.number, None, unknown=True))
+        )
         self._add("Comment…", "C", self._comment)
         self._add("Change Quantifier Ion…", "Q", self._change_ion, lambda f: f.feature.spectrum)
         self._add("Integrate…", "I", self._integrate)

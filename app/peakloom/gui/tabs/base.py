@@ -57,6 +57,9 @@ class Tab(QStackedWidget):
     def refresh(self, document: Document) -> None:
         """Show the selection."""
 
+    def refresh_without_project(self) -> None:
+        """For a tab that is of use before any project is open."""
+
     def read(self, read: Callable[[], T], show: Callable[[T], object]) -> None:
         """Read in the background. The value is dropped if the state changes meanwhile."""
         self._background.request(self, read, show)
@@ -105,3 +108,5 @@ class Tab(QStackedWidget):
             self.load(document)
         if document and not advice:
             self.refresh(document)
+        elif not advice:
+            self.refresh_without_project()

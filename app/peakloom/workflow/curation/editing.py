@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
+from peakloom.model import UsageError
 from peakloom.store import Store
 from peakloom.workflow.curation.changes import flip
 from peakloom.workflow.edits.command import Command
@@ -68,7 +69,17 @@ def _keep(store: Store, count: int) -> None:
 
 
 def name_feature(
-    project: str | PathLike[str], feature: int, name: str | None, *, inchikey: str | None = None
+    project: str | PathLike[str],
+    feature: int,
+    name: str | None,
+    *,
+    inchikey: str | None = None,
+    unknown: bool = False,
 ) -> None:
-    """Give a feature of the current result a name that no search replaces. None takes it back."""
-    edit(Path(project), Rename(feature, name, inchikey))
+    """Give a feature of the current result a name that no search replaces. None takes it back.
+
+    A feature that is marked as `unknown` has no name, and no search gives it one.
+    """
+    if unknown and (name or inchikey):
+        raise UsageError("A feature that is marked as unknown takes no name and no InChIKey.")
+    edit(Path(project), Rename(feature, name, inchikey, unknown))

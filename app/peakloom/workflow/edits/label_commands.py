@@ -15,22 +15,25 @@ NAMING_FIELDS = ("name", "inchikey", "score", "confidence")
 
 @dataclass(frozen=True)
 class Rename(Command):
-    """A name that no search replaces. An empty one takes it back."""
+    """A name that no search replaces. An empty one takes it back, unless it is `unknown`."""
 
     key = "name"
     labels = True
     feature: int
     name: str | None
     inchikey: str | None = None
+    unknown: bool = False
 
     def describe(self, draft: Draft) -> str:
         if name := (self.name or "").strip():
             return f"Name feature {self.feature} “{name}”"
+        if self.unknown:
+            return f"Mark feature {self.feature} as unknown"
         return f"Take back the name of feature {self.feature}"
 
     def apply(self, draft: Draft) -> None:
         row, stored = draft.row(self.feature), draft.stored.table.features
-        if name := (self.name or "").strip():
+        if (name := (self.name or "").strip() or None) or self.unknown:
             draft.update(
                 row, name=name, inchikey=self.inchikey, score=None, confidence=Confidence.GIVEN
             )

@@ -67,6 +67,7 @@ def _listing_of(reading: Reading) -> Listing:
         *(reading.ladder.markers if reading.ladder else ()),
         *(reading.samples or ()),
         *(reading.settings or ()),
+        *(reading.hits or ()),
     ]
     first = records[0] if records else None
     spectrum = getattr(first, "spectrum", None)

@@ -23,6 +23,7 @@ KIND_NAMES = {
     Kind.ALIGNMENT: "an alignment",
     Kind.SAMPLES: "a sample sheet",
     Kind.SETTINGS: "a settings file",
+    Kind.HITS: "a search's results",
 }
 
 

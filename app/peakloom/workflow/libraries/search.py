@@ -2,48 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from peakloom.analysis.identification.catalogue import Catalogue
 from peakloom.analysis.settings import SearchSettings
 from peakloom.extensions.host_steps import SEARCHING
 from peakloom.hookspecs import Context
 from peakloom.keys import key_of
-from peakloom.model import (
-    MAX_MZ,
-    Hit,
-    InputError,
-    Kind,
-    LibraryEntry,
-    Result,
-)
+from peakloom.model import MAX_MZ, Hit, InputError, LibraryEntry, Result
+from peakloom.name_lists import listed
 from peakloom.numerics import nominal_mass
 from peakloom.store import Store
-from peakloom.store.annotations import search_record
-from peakloom.workflow.intake.inputs import origin_of
-from peakloom.workflow.intake.reader import KIND_NAMES, Reader, Recognised, notes_of
+from peakloom.store.annotations import FIRST_SEARCH_VERSION, search_record
+from peakloom.workflow.libraries.sources import LibraryFile
 
 SELECTED_SHARE = 0.3  # a run that records fewer of the masses in its range did not scan them all
 MOST_SELECTED = 60
 ON_MASS = 0.25  # readings farther from a whole number are no evidence that it was recorded
 RUNS_LOOKED_AT = 3
 CLEARED = "names_cleared"  # the property that keeps earlier hits from bringing the names back
-
-
-@dataclass(frozen=True)
-class LibraryFile:
-    file: Recognised
-    key: str
-
-    @classmethod
-    def at(cls, path: Path, reader: Reader) -> LibraryFile:
-        file = reader.recognise(path, Kind.LIBRARY)
-        if Kind.LIBRARY not in file.importer.plugin.kinds or file.kind is Kind.RUN:
-            raise InputError(path, f"this is {KIND_NAMES[file.kind]}, not a library")
-        return cls(file, origin_of(file).key)
+REPORTED = "reported"  # in the record of a search whose hits are another program's
 
 
 @dataclass(frozen=True)
@@ -67,35 +49,49 @@ def search(
     files: Sequence[LibraryFile],
     settings: SearchSettings,
     context: Context,
+    *,
+    unasked: bool = False,
 ) -> Found | None:
-    """None if that is done. With no files, the project's earlier hits are the library."""
+    """None if that is done. With no files, the project's earlier hits are the library.
+
+    Files that were `unasked` for are searched along with those, so that no name is lost to them.
+    """
     record = store.annotations.get(search_record(number)) or {}
-    sources = [file.key for file in files] or record.get("sources")
     features = result.table.features
     queries = [(f.number, f.ri, f.spectrum and f.spectrum.intensity.sum()) for f in features]
-    key = key_of(SEARCHING.version, vars(settings), queries)
-    if (key, sources) == (record.get("key"), record.get("sources")):
+    key, sources = key_of(SEARCHING.version, vars(settings), queries), [file.key for file in files]
+    given = bool(files) and not unasked
+    if not given and (reason := _reason_to_keep(store, record, settings, queries, bool(files))):
+        if files:
+            context.warn(f"Your libraries were not searched, because {reason}.")
         return None
-    kept = [] if files or store.annotations.get(CLEARED) else _kept_entries(store)
-    if not (files or kept):
+    if files and unasked:
+        context.warn(f"No library was given, so yours name the features: {_names(files)}.")
+    if files and (key, sources) == (record.get("key"), record.get("sources")):
         return None
-    from peakloom.analysis.library_matching import (  # it loads numba and scipy
-        NamedLibrary,
-        match_features,
-    )
-
-    libraries = [NamedLibrary(name, entries) for name, entries in kept]
-    if kept:
+    libraries = [] if given else _kept_entries(store, {file.name for file in files})
+    if libraries and files:
+        context.warn(f"Of {_names(libraries)}, the entries that matched earlier were searched too.")
+    elif libraries:
         context.warn(
             "No library was given, so only the entries that matched earlier were searched."
         )
-    for library in files:
-        path, reading = library.file.path, library.file.read()
-        if reading.library is None:
-            raise InputError(path, f"this is {KIND_NAMES[reading.kind]}, not a library")
-        for note in notes_of(path, reading):
-            context.warn(note)
-        libraries.append(NamedLibrary(path.name, reading.library.entries))
+    elif not files:
+        return None
+    from peakloom.analysis.library_matching import match_features  # it loads numba and scipy
+
+    for file in files:
+        try:
+            library, remarks = file.read()
+        except InputError as error:
+            if not unasked:
+                raise
+            context.warn(str(error))  # a damaged copy must not stop a run that never asked for it
+            sources.remove(file.key)
+            continue
+        libraries.append(library)
+        for remark in remarks:
+            context.warn(f"{file.path}: {remark}")
     hits, notes = match_features(
         features, libraries, covered_masses(result), settings, context.progress
     )
@@ -103,23 +99,53 @@ def search(
         context.warn(note)
     record = {
         "key": key,
-        "sources": sources if files else None,
-        "paths": [str(library.file.path.absolute()) for library in files],
+        "version": SEARCHING.version,
+        "sources": sources or None,
+        # The user's own libraries are not listed, so that a later run takes those of its day.
+        "paths": [str(file.path.absolute()) for file in files] * any(f.importer for f in files),
         "notes": notes,
         "settings": vars(settings),
     }
     return Found({f.number or 0: found for f, found in zip(features, hits, strict=True)}, record)
 
 
-def _kept_entries(store: Store) -> list[tuple[str, list[LibraryEntry]]]:
+def _names(libraries: Sequence[LibraryFile] | Sequence[Catalogue]) -> str:
+    return listed([library.name for library in libraries])
+
+
+def _reason_to_keep(
+    store: Store,
+    record: Mapping[str, Any],
+    settings: SearchSettings,
+    queries: object,
+    has_own: bool,
+) -> str | None:
+    """Why a run that is given no library leaves the hits alone, whichever release found them."""
+    if store.annotations.get(CLEARED):
+        return "this project's names were cleared"
+    if REPORTED in record:
+        return "this result has another program's hits"
+    known, usual = record.get("settings", {}), vars(SearchSettings())
+    asked = {name: x for name, x in vars(settings).items() if name in known or x != usual[name]}
+    same = record.get("key") == key_of(record.get("version", FIRST_SEARCH_VERSION), asked, queries)
+    if same and (record["paths"] or not has_own):
+        return "this result was named from a library that was given for it"
+    return None
+
+
+def identity_of(entry: LibraryEntry) -> object:
+    """Equal for an entry and a project's copy of it."""
+    return entry.name, entry.ri, entry.rt_seconds, entry.spectrum.intensity.tobytes()
+
+
+def _kept_entries(store: Store, but: Collection[str]) -> list[Catalogue]:
     libraries: dict[str, dict[object, LibraryEntry]] = {}
     for info in store.results.all():
         for hits in store.annotations.hits(info.number).values():
             for hit in hits:
-                entry = hit.entry
-                same = entry.name, entry.ri, entry.rt_seconds, entry.spectrum.intensity.tobytes()
-                libraries.setdefault(hit.library, {})[same] = entry
-    return [(name, list(entries.values())) for name, entries in sorted(libraries.items())]
+                if hit.library not in but and (entry := hit.entry).spectrum:
+                    libraries.setdefault(hit.library, {})[identity_of(entry)] = entry
+    return [Catalogue.of(name, list(kept.values())) for name, kept in sorted(libraries.items())]
 
 
 def covered_masses(result: Result) -> np.ndarray:

@@ -17,8 +17,8 @@ from peakloom.workflow.intake.inputs import files_named_by
 from peakloom.workflow.intake.reader import Reader
 from peakloom.workflow.intake.samples import Planned
 from peakloom.workflow.intake.settings_files import load_settings
-from peakloom.workflow.libraries.search import LibraryFile
 from peakloom.workflow.pipeline.methods import Methods, PeakSource, choose_methods, choose_source
+from peakloom.workflow.pipeline.naming import NameSources, name_sources
 from peakloom.workflow.pipeline.request import Request
 from peakloom.workflow.pipeline.roster import Roster
 from peakloom.workflow.results.export import DEFAULT_FORMAT, check_folder_target
@@ -36,7 +36,7 @@ class Plan:
     source: PeakSource
     methods: Methods
     exporter: Method[Exporter[Any]] | None
-    libraries: Sequence[LibraryFile]
+    names: NameSources
     ladders: Sequence[StoredLadder]
     given: Settings
     choices: StepChoices
@@ -71,7 +71,7 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
     for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
         monitor.warn(warning)
 
-    libraries = [LibraryFile.at(path, reader) for path in request.libraries]
+    names = name_sources(request, reader, monitor)
     ladders = [
         replace(
             read_ladder(path, reader, source.processor, roster.choices.ri, monitor), batch=batch
@@ -85,7 +85,7 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
         source=source,
         methods=methods,
         exporter=exporter,
-        libraries=libraries,
+        names=names,
         ladders=ladders,
         given=given,
         choices=roster.choices,

@@ -20,6 +20,8 @@ class Request:
     out: Path | None
     sheet: Path | None
     libraries: Sequence[Path]
+    no_library: bool
+    hits: Path | None
     ladders: Mapping[str | None, Path]
     alignment: Path | None
     format: str | None
@@ -36,7 +38,7 @@ class Request:
     @property
     def other_files(self) -> list[Path]:
         """Those that have a purpose already, so that they are no inputs when a folder has them."""
-        single = self.project, self.out, self.sheet, self.alignment, self.settings_file
+        single = self.project, self.out, self.sheet, self.alignment, self.settings_file, self.hits
         return [*filter(None, single), *self.libraries, *self.ladders.values()]
 
     @property

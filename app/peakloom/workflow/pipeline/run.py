@@ -65,6 +65,8 @@ def run(
     out: AnyPath | None = None,
     samples: AnyPath | None = None,
     libraries: AnyPath | Iterable[AnyPath] = (),
+    no_library: bool = False,
+    hits: AnyPath | None = None,
     ladder: AnyPath | Mapping[str, AnyPath] | None = None,
     alignment: AnyPath | None = None,
     format: str | None = None,
@@ -94,6 +96,8 @@ def run(
         out=optional_path(out),
         sheet=optional_path(samples),
         libraries=path_list(libraries),
+        no_library=no_library,
+        hits=optional_path(hits),
         ladders=paths_by_batch(ladder),
         alignment=optional_path(alignment),
         format=format,
@@ -188,7 +192,7 @@ def _steps_to_peaks(
 def _name(store: Store, plan: Plan, number: int, monitor: Monitor, workers: Workers) -> bool:
     """The choices are read again, because a new result may renumber the internal standard."""
     context = StageContext("Searching", monitor, workers, store.connection.path)
-    return annotate(store, number, plan.libraries, StepChoices.of(store, plan.given), context)
+    return annotate(store, number, plan.names, StepChoices.of(store, plan.given), context)
 
 
 def _check(

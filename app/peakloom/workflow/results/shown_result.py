@@ -11,7 +11,7 @@ from peakloom.analysis.retention_indices import assign, with_indices
 from peakloom.analysis.statistics import analyse
 from peakloom.model import Result
 from peakloom.store import Store
-from peakloom.store.annotations import search_record
+from peakloom.store.annotations import FIRST_SEARCH_VERSION, search_record
 from peakloom.workflow.checks.records import stored_facts
 from peakloom.workflow.edits.replay import Entry, curated
 from peakloom.workflow.retention.calibration import calibrations_of
@@ -36,7 +36,8 @@ def shown_with_history(
     if calibrations:
         steps.append(records["ri"])
     if search := store.annotations.get(search_record(number)):
-        steps.append(replace(records["search"], settings=search["settings"]))
+        version = search.get("version", FIRST_SEARCH_VERSION)
+        steps.append(replace(records["search"], version=version, settings=search["settings"]))
     if statistics:
         steps.append(records["statistics"])
     notes = tuple(search["notes"]) if search else ()

@@ -1,4 +1,4 @@
-"""MassBank records: one or many in a file, or a folder of such files as one library."""
+"""MassBank records: one or many in a file, or a folder or zip of such files as one library."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from peakloom import Context, Importer, InputError, Kind, Reading, Source
+from peakloom_plugins.importers.libraries.massbank_zip import ei_records, holds_release, is_zip
 from peakloom_plugins.importers.msp.damage import Damage, shortened
 from peakloom_plugins.importers.msp.spectra import Spectra, SpectraSettings
 from peakloom_plugins.importers.msp.tokenizer import (
@@ -44,11 +45,14 @@ _TIME_IN_TITLE = re.compile(rf"\bRT[:=]\s*{_TIME}", re.IGNORECASE)
 
 class MassbankImporter(Importer[SpectraSettings]):
     name = "massbank"
-    summary = "MassBank records, in one file or as a folder"
+    version = "2"
+    summary = "MassBank records, in one file, as a folder or as a release's zip"
     settings = SpectraSettings
     kinds = (Kind.LIBRARY,)
 
     def recognise(self, source: Source) -> Kind | None:
+        if is_zip(source):
+            return Kind.LIBRARY if holds_release(source) else None
         if not source.path.is_dir():
             return Kind.LIBRARY if _holds_records(source) else None
         if source.wanted not in (None, Kind.LIBRARY):
@@ -62,27 +66,32 @@ class MassbankImporter(Importer[SpectraSettings]):
     def read(self, source: Source, settings: SpectraSettings, context: Context) -> Reading:
         damage = Damage(source.path, self.name, settings.skip_damaged)
         spectra = Spectra(damage, settings.time_unit, seconds_if_large)
-        is_folder = source.path.is_dir()
-        files = sorted(_text_files(source.path)) if is_folder else [source.path]
-        others, withdrawn = [], []
-        for number, path in enumerate(files):
-            context.progress(number, len(files))
-            file, name = Source(path), path.relative_to(source.path) if is_folder else path.name
-            if (
-                is_folder
-                and not _OWN_TAG.search(file.head_text)
-                and "ACCESSION" not in file.head_text
-            ):
-                others.append(f"{name}, which holds no MassBank record")
-                continue
-            text = file.text(spectra.assumed)
+        withdrawn = []
+        texts = ei_records if is_zip(source) else _texts
+        for path, text in texts(source, spectra, context):
+            name = path.name if path == source.path else path.relative_to(source.path)
             for record in damage.whole(_blocks(text), path):
                 if any(key == "DEPRECATED" for key, _ in record.fields):
                     withdrawn.append(f"line {record.line} of {name}, which MassBank has withdrawn")
                 else:
                     spectra.add_one(record)
-        spectra.dropped += shortened("The file", others) + shortened("The record at", withdrawn)
+        spectra.dropped += shortened("The record at", withdrawn)
         return spectra.reading(as_peaks=False, left_out=len(withdrawn))
+
+
+def _texts(source: Source, spectra: Spectra, context: Context) -> Iterator[tuple[Path, str]]:
+    if not source.path.is_dir():
+        yield source.path, source.text(spectra.assumed)
+        return
+    files, others = sorted(_text_files(source.path)), []
+    for number, path in enumerate(files):
+        context.progress(number, len(files))
+        file = Source(path)
+        if _OWN_TAG.search(file.head_text) or "ACCESSION" in file.head_text:
+            yield path, file.text(spectra.assumed)
+        else:
+            others.append(f"{path.relative_to(source.path)}, which holds no MassBank record")
+    spectra.dropped += shortened("The file", others)
 
 
 def _text_files(folder: Path) -> Iterator[Path]:

@@ -32,6 +32,7 @@ _REMARK_STARTS = ("#", ";", "!", "/")
 
 class MgfImporter(Importer[SpectraSettings]):
     name = "mgf"
+    version = "2"
     summary = "MGF libraries and peak lists, as GNPS, MS-DIAL and mzmine write them"
     settings = SpectraSettings
     kinds = (Kind.LIBRARY, Kind.PEAKS)

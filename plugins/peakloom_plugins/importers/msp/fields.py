@@ -16,9 +16,18 @@ from peakloom_plugins.importers.time_units import Time, parse_time
 KEYS = {
     "name": ("mstn",),
     "time": ("rtinseconds", "rtinminutes", "retentiontime", "rt", "stdrt"),
-    "ri": ("ri", "retentionindex", "kovatsrti", "kovatsindex", "kovatsri", "kovats", "semistdnp"),
+    "ri": (
+        "ri",
+        "retentionindex",
+        "kovatsrti",
+        "kovatsindex",
+        "kovatsri",
+        "kovats",
+        "semistdnp",
+        "stdnp",
+    ),
     "inchikey": ("inchikey", "metbinchikey", "metinchikey"),
-    "formula": ("formula", "form", "molecularformula"),
+    "formula": ("formula", "form", "molecularformula", "chformula"),
     "cas": ("cas", "casno", "casnumber"),
     "area": ("area", "peakarea", "integratedarea"),
     "height": ("height", "peakheight", "integratedheight"),
@@ -31,12 +40,15 @@ _RANKS = {key: (meaning, rank) for meaning, keys in KEYS.items() for rank, key i
 _LAST_RANK = 100  # for what is found inside another field, which a field of its own outranks
 
 _IN_COMMENT = re.compile(
-    r'(?<![^\s"|])(RI|RT|SemiStdNP|retention[ _]?(?:index|time)|InChIKey)='
+    r'(?<![^\s"|])(RI|RT|(?:Semi)?StdNP|retention[ _]?(?:index|time)|InChIKey)='
     r'"?([\w.,/-]+(?: (?:sec|min)\w*)?)',
     re.IGNORECASE,
 )
 _TIME_IN_NAME = re.compile(r"(?<![A-Za-z])Rt: ?(\d+(?:\.\d+)?)")  # as eRah writes it
-_NIST_INDEX = re.compile(r"(?:SemiStdNP=)?(\d+)/\d+/\d+")  # the index, its spread, a count
+_NIST_INDEX = re.compile(r"(\d+)/\d+/\d+")  # the index, its spread, a count
+# NIST lists an index for each kind of column. One library must not mix polar ones with these.
+_NON_POLAR = [re.compile(rf"\b{kind}=(\S+)", re.IGNORECASE) for kind in ("SemiStdNP", "StdNP")]
+_SUBTAGGED = ("AC$CHROMATOGRAPHY", "AC$MASS_SPECTROMETRY", "CH$LINK")  # as MassBank's records are
 # Metabolite, analyte, NA, index, status, column, scale, name.
 _GOLM_NAME = re.compile(r"M\d{6}_A[^_]+_[^_]*_(\d{1,7}(?:[.,]\d+)?)_[A-Z]+_\w+?_[A-Z]+_(.+)")
 _IGNORED = re.compile(r"ignored(?: ?: ?(?:true|yes|1)?)?", re.IGNORECASE)
@@ -88,6 +100,8 @@ def interpret(record: Record, unread: list[str]) -> Compound:
     for key, value in record.fields:
         if not value:
             continue
+        if key in _SUBTAGGED and len(parts := value.split(None, 1)) == 2:
+            key, value = parts
         meaning, _ = _meaning(key)
         if meaning == "cas" and (second := _SECOND_FIELD.search(value)):
             attributes[second[1]] = value[second.end() :].strip()
@@ -149,6 +163,8 @@ def _offer(found: dict[str, tuple[int, str, str]], key: str, value: str, penalty
 
 def _index(text: str) -> float | None:
     """Writers put 0 or -1 for an unknown index."""
+    if "=" in text:
+        text = next((found[1] for kind in _NON_POLAR if (found := kind.search(text))), text)
     nist = _NIST_INDEX.match(text)
     index = _number(nist[1] if nist else text)
     return index if index and index > 0 else None

@@ -19,6 +19,7 @@ MspSettings = SpectraSettings
 
 class MspImporter(Importer[MspSettings]):
     name = "msp"
+    version = "2"
     summary = "MSP libraries and peak lists in every dialect, with GMD, FragmentAlign and MST"
     settings = MspSettings
     kinds = (Kind.LIBRARY, Kind.PEAKS)

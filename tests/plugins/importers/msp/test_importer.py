@@ -4,6 +4,7 @@ import json
 import pytest
 from support.text_files import read_as
 
+import peakloom
 from peakloom import Context, InputError, Kind, Source
 from peakloom_plugins.importers.msp.importer import MspImporter, MspSettings
 
@@ -157,3 +158,21 @@ def test_mst_is_a_peak_list_and_another_layout_is_shown():
     assert read_as("msp", record("RT: 400"), name="a.mst").peaks[0][0].rt_seconds == 400
     with pytest.raises(InputError, match=r"line 2.*'>peak 1'"):
         read_as("msp", "\n>peak 1\n", name="a.mst")
+
+
+@pytest.mark.parametrize(
+    ("field", "index"),
+    [
+        ("AC$CHROMATOGRAPHY: RETENTION_INDEX 1234", 1234),
+        ("Retention_index: StdNP=1234/4/80 StdPolar=1500/9/60", 1234),
+        ("Retention_index: StdPolar=1500/9/60 StdNP=1230/4/80 SemiStdNP=1234/2/9", 1234),
+        ("Retention_index: StdPolar=1500/9/60", None),
+    ],
+)
+def test_an_index_is_read_under_massbanks_and_nists_keys(tmp_path, field, index):
+    (path := tmp_path / "a.msp").write_text(
+        f"Name: A\nCH$FORMULA: CH4\n{field}\nNum Peaks: 1\n16 9\n"
+    )
+    reading = peakloom.inspect(path).reading
+    assert (reading.library.entries[0].ri, reading.library.entries[0].formula) == (index, "CH4")
+    assert bool(reading.dropped) == (index is None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from peakloom.gui.palette import GroupStyle
 from peakloom.gui.widgets.column_model import LEFT, RIGHT, ROOT, Column, ColumnModel, Role
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
-from peakloom.model import Feature, FeatureTable, State
+from peakloom.model import Confidence, Feature, FeatureTable, Hit, State
 from peakloom.workflow.edits.cell import ACCEPTED
 from peakloom.workflow.edits.label_commands import LANDMARK
 
@@ -35,10 +35,13 @@ MEANINGS = {
     State.MANUAL: "set by hand",
 }
 
+ChosenHit = Callable[[Feature], Hit | None]
 
-def _facts_of(table: FeatureTable) -> list[Column]:
+
+def _facts_of(table: FeatureTable, chosen_hit: ChosenHit) -> list[Column]:
     """Columns that are unknown in every row are left out."""
     features = table.features
+    hits = [None if f.confidence is Confidence.GIVEN else chosen_hit(f) for f in features]
 
     def numbers(name: str) -> NDArray[Any]:
         return np.array([getattr(feature, name) for feature in features], float)
@@ -50,6 +53,8 @@ def _facts_of(table: FeatureTable) -> list[Column]:
         Column("Ion (m/z)", numbers("quant_mz"), "g"),
         Column("Name", [feature.name for feature in features]),
         Column("Confidence", [f.confidence.value if f.confidence else None for f in features]),
+        Column("Probability", [hit and hit.probability for hit in hits], ".2f"),
+        Column("Sure of", [hit and hit.sure_of for hit in hits]),
         Column("Flags", [_flags_of(feature) for feature in features]),
         Column("Comment", [feature.comment for feature in features]),
         Column("Detected in", (table.cells.state == State.DETECTED).sum(axis=1), ".0f"),
@@ -66,11 +71,16 @@ def _flags_of(feature: Feature) -> str:
 class FeatureModel(QAbstractTableModel):
     """A `feature` is a position in the table, and a `row` one in the sorted and filtered view."""
 
-    def __init__(self, table: FeatureTable, styles: Mapping[str, GroupStyle]) -> None:
+    def __init__(
+        self,
+        table: FeatureTable,
+        styles: Mapping[str, GroupStyle],
+        chosen_hit: ChosenHit = lambda _: None,
+    ) -> None:
         super().__init__()
         self._table = table
         self._styles = styles
-        self.facts = _facts_of(table)
+        self.facts = _facts_of(table, chosen_hit)
         self._sorted = self._order = np.arange(len(table.features))
         self._kept = np.ones(len(table.features), bool)
         self.only: NDArray[np.bool_] | None = None  # the features that the filter may leave

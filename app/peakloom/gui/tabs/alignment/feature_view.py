@@ -46,7 +46,7 @@ class FeatureView(RowView):
             self.show_model(None)
             return
         table = document.result.table
-        model = FeatureModel(table, document.styles)
+        model = FeatureModel(table, document.styles, document.result.chosen_hit)
         if same and before:
             by = model.column_like(before, by)
         else:

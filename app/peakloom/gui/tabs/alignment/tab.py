@@ -19,7 +19,9 @@ from PyQt5.QtWidgets import (
 from peakloom.gui.curation.editing_tab import EditingTab
 from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.document import Document
+from peakloom.gui.library_actions import lacks_names, offer_massbank
 from peakloom.gui.places import is_read_only
+from peakloom.gui.search_actions import annotate_all
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.feature_model import KEY, FeatureModel
 from peakloom.gui.tabs.alignment.feature_view import FeatureView
@@ -27,14 +29,17 @@ from peakloom.gui.tabs.alignment.history import HistoryList, UndoMenu
 from peakloom.gui.tabs.alignment.map_panel import MapPanel
 from peakloom.gui.tabs.alignment.peak_map import read_map
 from peakloom.gui.tabs.alignment.table_actions import TableActions
+from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import counted, result_label
 from peakloom.name_lists import listed
 from peakloom.workflow.curation.editing import switch_result
+from peakloom.workflow.libraries.collection import own_libraries
 from peakloom.workflow.retention.landmarks import landmark_rows
 
+NO_NAMES = "From your libraries or, if you have none, from MassBank's free one."
 LANDMARKS = (
     "Landmarks are the features with a peak in every sample.\n"
     "Press E to make or unmake one, then choose Whole Table > Align by the Landmarks."
@@ -89,6 +94,7 @@ class AlignmentTab(EditingTab):
         self.landmarks.toggled.connect(lambda: self.invalidate())
         self.table_button = QPushButton("Whole Table")
         self.table_button.setMenu(self.table_actions)
+        self.names_button = button("Get Names…", self._get_names, NO_NAMES)
         self.results = Choice(width=24)
         self.results.setToolTip("The result that is shown and exported")
         self.results.activated.connect(self._switch)
@@ -99,10 +105,16 @@ class AlignmentTab(EditingTab):
         controls.addWidget(self.mode)
         controls.addWidget(self.view.filter, 1)
         undo, redo = button_for(self.undoing.undo, "Undo"), button_for(self.undoing.redo, "Redo")
-        menus = self.edit_button, self.table_button
+        menus = self.names_button, self.edit_button, self.table_button
         for widget in (self.landmarks, self.results, *menus, undo, redo, self.history_button):
             controls.addWidget(widget)
         return controls
+
+    def _get_names(self) -> None:
+        if own_libraries() or self.state.shelf.value:
+            annotate_all(self)
+        else:
+            offer_massbank(self)
 
     def advice_for(self, document: Document | None) -> str | None:
         # An empty result must not hide the way back to the others.
@@ -115,6 +127,7 @@ class AlignmentTab(EditingTab):
         if document is None or document.result is None:
             return
         self.table_button.setEnabled(not is_read_only(document.project.path))
+        self.names_button.setVisible(lacks_names(self) and self.table_button.isEnabled())
         self._show_landmarks()
         self.history.fill(document)
         self.results.offer({info.number: result_label(info) for info in document.results})

@@ -1,4 +1,4 @@
-"""Browsing, extending and exporting libraries, and searching the project against them."""
+"""Keeping, browsing, extending and exporting libraries, and searching the project against them."""
 
 from __future__ import annotations
 
@@ -10,11 +10,12 @@ from PyQt5.QtWidgets import QAction, QFileDialog, QHBoxLayout, QPlainTextEdit, Q
 
 from peakloom.analysis.settings import SearchSettings
 from peakloom.gui.document import Document
+from peakloom.gui.library_actions import add_own_library, offer_massbank, remove_own_library
 from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.plots.axes import explain_absence
 from peakloom.gui.plots.spectrum import plot_mirror, plot_spectrum
-from peakloom.gui.search_actions import annotate_all
-from peakloom.gui.tabs.base import Tab
+from peakloom.gui.search_actions import annotate_all, read_search_results
+from peakloom.gui.tabs.base import NO_PROJECT, Tab
 from peakloom.gui.tabs.library.search_form import SearchForm
 from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
@@ -25,11 +26,19 @@ from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, feature_title
 from peakloom.model import Feature, LibraryEntry
 from peakloom.workflow.curation.settings_changes import remembered_choices
-from peakloom.workflow.libraries.browsing import KEPT, OpenLibrary, kept_library, open_library
+from peakloom.workflow.libraries.browsing import (
+    KEPT,
+    OpenLibrary,
+    kept_library,
+    open_library,
+    open_own_libraries,
+    position_of,
+)
 from peakloom.workflow.libraries.writing import SUFFIX, add_entry, entry_of, write_library
 
 MSP = f"MSP libraries (*{SUFFIX})"
-MOST_NOTES = 2
+MOST_NOTES = 3
+OWN = "Keep an indexed copy of a library, which names any run that is given none."
 
 
 class LibraryTab(Tab):
@@ -38,7 +47,9 @@ class LibraryTab(Tab):
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._shelf = self.state.shelf
         self._shelf.watch(self.invalidate)
+        self.state.library_changes.watch(self.invalidate)
         self._kept = OpenLibrary(KEPT, ())
+        self._own: list[OpenLibrary] = []
         self._shown: OpenLibrary | None = None
         self._wanted: OpenLibrary | None = None
         self._feature: Feature | None = None
@@ -46,11 +57,14 @@ class LibraryTab(Tab):
         self.library = Choice(width=22)
         self.library.activated.connect(lambda: self.invalidate())
         self.open_button = button("Open…", self._open)
-        self.close_button = button("Close", lambda: self._shelf.remove(self.library.value))
+        self.close_button = button("Close", self._close)
+        self.keep_button = button("Add to Mine…", lambda: add_own_library(self), OWN)
+        self.massbank_button = button("Get MassBank…", lambda: offer_massbank(self), "It is free.")
+        self.hits_button = button("Read MS Search's Results…", lambda: read_search_results(self))
         self.export_button = button("Export…", self._export, "The rows that the filter leaves.")
         self.add_button = button("Add Feature", self._add, "To this library, if it is an MSP file.")
         self.new_button = button("Add to Another…", self._add_elsewhere, "Or start a library.")
-        self.search_button = button("Annotate All", self._search, "From all open libraries.")
+        self.search_button = button("Annotate All", self._search, "From all these libraries.")
         self.form, self.summary, self.heading = SearchForm(), paragraph(), paragraph()
         self.entries = DataTable("entries")
         self.entries.chosen.connect(lambda: self._draw())
@@ -62,7 +76,13 @@ class LibraryTab(Tab):
     def _lay_out(self) -> None:
         top, bottom = QHBoxLayout(), QHBoxLayout()
         top.addWidget(self.library, 1)
-        for widget in (self.open_button, self.close_button, self.export_button):
+        for widget in (
+            self.open_button,
+            self.keep_button,
+            self.massbank_button,
+            self.close_button,
+            self.export_button,
+        ):
             top.addWidget(widget)
         top.addStretch(1)
         top.addWidget(self.add_button)
@@ -80,14 +100,21 @@ class LibraryTab(Tab):
         self.body.addLayout(top)
         self.body.addWidget(splitter, 1)
         self.body.addLayout(bottom)
-        self.body.addWidget(self.summary)
+        last = QHBoxLayout()
+        last.addWidget(self.summary, 1)
+        last.addWidget(self.hits_button)
+        self.body.addLayout(last)
+
+    def advice_for(self, document: Document | None) -> None:
+        return None
 
     def load(self, document: Document | None) -> None:
         result = document.result if document else None
         self._kept = kept_library(result) if result else OpenLibrary(KEPT, ())
         self._settings_shown = False
         self.search_button.setEnabled(False)
-        self.summary.setText("There is no table to search yet.")
+        self.hits_button.setEnabled(result is not None)
+        self.summary.setText("There is no table to search yet." if document else NO_PROJECT)
         if result:
             features = result.table.features
             named = (
@@ -95,45 +122,62 @@ class LibraryTab(Tab):
             )
             self.summary.setText(" ".join([named, *result.notes[:MOST_NOTES]]))
 
-    def refresh(self, document: Document) -> None:
-        row, result = self.state.selection.value.feature, document.result
+    def refresh_without_project(self) -> None:
+        self.load(None)
+        self.refresh(None)
+
+    def refresh(self, document: Document | None) -> None:
+        self.read(open_own_libraries, lambda own: self._offer(document, own))
+
+    def _offer(self, document: Document | None, own: list[OpenLibrary]) -> None:
+        row, result = self.state.selection.value.feature, document.result if document else None
+        self._wanted = self._wanted or next((new for new in own if new not in self._own), None)
+        self._own = own
         self._feature = result.table.features[row] if result and row is not None else None
-        self.library.offer({library: library.name for library in (*self._shelf.value, self._kept)})
+        names = {library: library.name for library in self._shelf.value}
+        names |= {library: f"{library.name} (mine)" for library in own}
+        self.library.offer(names | {self._kept: KEPT})
         self.library.follow(self._wanted)
         library, self._wanted = self.library.value, None
         self.close_button.setEnabled(library.path is not None)
+        self.close_button.setText("Remove…" if library.is_own else "Close")
         self.export_button.setEnabled(False)
         for widget in (self.add_button, self.new_button):
             widget.setEnabled(self._feature is not None)
         known = library is self._shown
 
-        def read() -> tuple[list[Column] | None, SearchSettings]:
-            settings = remembered_choices(document.project.path).search
-            return None if known else _columns_of(library), settings
+        hit = result.chosen_hit(self._feature) if result and self._feature else None
+        name = self._feature.name if self._feature else None
+
+        def read() -> tuple[list[Column] | None, SearchSettings, int | None]:
+            settings = (
+                remembered_choices(document.project.path).search if document else SearchSettings()
+            )
+            position = position_of(library, name, hit.entry if hit else None)
+            return None if known else _columns_of(library), settings, position
 
         self.read(read, lambda found: self._show(document, library, *found))
 
     def _show(
         self,
-        document: Document,
+        document: Document | None,
         library: OpenLibrary,
         columns: list[Column] | None,
         settings: SearchSettings,
+        position: int | None,
     ) -> None:
         if not self._settings_shown:
             self.form.fill(settings)
         self._shown, self._settings_shown = library, True
-        self.search_button.setEnabled(document.result is not None)
+        self.search_button.setEnabled(bool(document and document.result))
         self.export_button.setEnabled(bool(library.entries))
         if columns is not None:
             self.entries.fill(columns)
             self.entries.say(
                 " ".join([f"Entries: {len(library.entries):,}.", *library.notes[:MOST_NOTES]])
             )
-        name = self._feature.name if self._feature else None
-        namesakes = [n for n, entry in enumerate(library.entries) if entry.name == name]
-        if namesakes:
-            self.entries.follow(namesakes[-1])
+        if position is not None:
+            self.entries.follow(position)
         elif self.entries.record is None and library.entries:
             self.entries.follow(0)
         self._draw()
@@ -149,11 +193,17 @@ class LibraryTab(Tab):
             elif entry and entry.spectrum:
                 plot_spectrum(axes, entry.spectrum)
             else:
-                explain_absence(axes, "Open a library, and select an entry.")
+                explain_absence(axes, "Open a library or get MassBank's, and select an entry.")
 
     def _take(self, library: OpenLibrary) -> None:
         self._wanted = library
         self._shelf.put(library)
+
+    def _close(self) -> None:
+        if (library := self.library.value).is_own:
+            remove_own_library(self, library.path)
+        else:
+            self._shelf.remove(library)
 
     def _open(self) -> None:
         if path := ask_for_library(self):

@@ -31,7 +31,13 @@ from peakloom.workflow import name_feature
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.curation.settings_changes import remembered_choices, use_as_internal_standard
 from peakloom.workflow.edits.label_commands import Comment
-from peakloom.workflow.libraries.browsing import OpenLibrary, open_library, search_spectrum
+from peakloom.workflow.libraries.browsing import (
+    OpenLibrary,
+    open_library,
+    open_own_libraries,
+    search_spectrum,
+)
+from peakloom.workflow.libraries.collection import own_libraries
 
 NO_PEAKS = "There are no peaks yet. The Process tab finds them."
 
@@ -128,13 +134,14 @@ class PeaksTab(Tab):
         self.plots.heading.setText(_heading(view, feature) + " (internal standard)" * is_standard)
         self.plots.show_peak(sample, view)
         hits = result.hits.get(feature.number or 0, ()) if feature else ()
-        self._show_hits(hits, f"The project keeps {counted(len(hits), 'hit')} for this feature.")
+        caption = f"The project keeps {counted(len(hits), 'hit')} for this feature."
+        self._show_hits(hits, caption, result.chosen_hit(feature) if feature else None)
 
-    def _show_hits(self, hits: Sequence[Hit], caption: str) -> None:
+    def _show_hits(self, hits: Sequence[Hit], caption: str, chosen: Hit | None = None) -> None:
         self._hits = hits
         self.hits.say(caption)
         self.hits.fill(_hit_columns(hits))
-        best = next((n for n, hit in enumerate(hits) if hit.confidence), 0 if hits else None)
+        best = next((n for n, hit in enumerate(hits) if hit is chosen), 0 if hits else None)
         self.hits.follow(best)
         self.plots.show_entry(None if best is None else hits[best].entry)
 
@@ -148,19 +155,24 @@ class PeaksTab(Tab):
             self.name.setText(self._hits[record].entry.name)
 
     def _search(self) -> None:
-        """In the open libraries. With none, in those of the last search, or it asks for one."""
+        """In the libraries that `annotate_all` would take."""
         document, libraries = self.state.document.value, self._shelf.value
         spectrum = self._view.peak.spectrum if self._view else None
         if not (document and (result := document.result) and spectrum):
             return
-        paths = () if libraries else document.libraries or (ask_for_library(self),)
-        if not (libraries or any(paths)):
-            return
+        own = [library.path for library in own_libraries()]
+        paths = [] if libraries else [path for path in document.libraries if path not in own]
+        if not (libraries or paths or own):
+            if not (path := ask_for_library(self)):
+                return
+            paths = [path]
 
         def search() -> tuple[Sequence[OpenLibrary], list[Hit]]:
-            searched = libraries or [open_library(path) for path in paths if path]
+            searched = libraries or [open_library(path) for path in paths]
             settings = remembered_choices(document.project.path).search
-            return searched, search_spectrum(spectrum, searched, result, settings)
+            return searched, search_spectrum(
+                spectrum, [*searched, *open_own_libraries()], result, settings
+            )
 
         def show(found: tuple[Sequence[OpenLibrary], list[Hit]]) -> None:
             searched, hits = found
@@ -225,6 +237,8 @@ def _peak_columns(result: Result, sample: SamplePeaks) -> list[Column]:
 def _hit_columns(hits: Sequence[Hit]) -> list[Column]:
     return [
         Column("Name", [hit.entry.name for hit in hits]),
+        Column("Probability", [hit.probability for hit in hits], ".2f"),
+        Column("Sure of", [hit.sure_of for hit in hits]),
         Column("Score", [hit.score for hit in hits], ".3f"),
         Column("Index", [hit.entry.ri for hit in hits], ".1f"),
         Column("Match", [1000 * hit.forward for hit in hits], ".0f"),

@@ -83,7 +83,7 @@ class ProcessTab(Tab):
         page.addWidget(self.preview, 1)
         self.ladder = FileList("Ladder", "The project's own, if it has one.", many=False)
         self.pages["ri"].extras.addWidget(self.ladder)
-        absent = "None chosen. Entries that matched before are searched again."
+        absent = "None chosen. Your own libraries are searched, and entries that matched before."
         self.libraries = FileList("Libraries", absent, many=True)
         self.pages["search"].extras.addWidget(self.libraries)
         note = paragraph("These apply to the files of a new study. Files are not read twice.")

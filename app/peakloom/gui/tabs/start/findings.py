@@ -22,11 +22,12 @@ from peakloom.gui.wording import counted
 from peakloom.model import Kind
 from peakloom.name_lists import listed
 from peakloom.workflow.intake.survey import Survey
+from peakloom.workflow.libraries.collection import own_libraries
 
 ROLES = {Kind.SAMPLES: "Sample sheet", Kind.LIBRARY: "Library", Kind.LADDER: "Ladder"}
 WITHOUT = {
     Kind.SAMPLES: "No sample sheet: groups can be typed in the Samples tab afterwards.",
-    Kind.LIBRARY: "No library: features will have no names until one is chosen in the Process tab.",
+    Kind.LIBRARY: "No library, so no names. The Library tab gets a free one.",
 }
 ROWS_IN_VIEW = 5
 
@@ -79,7 +80,10 @@ class Findings(QWidget):
         self.companions.setFixedHeight(rows * self.companions.sizeHintForRow(0) + 6)
         self.companions.setVisible(rows > 0)
         kinds = {companion.kind for companion in survey.companions}
-        remarks = [text for kind, text in WITHOUT.items() if kind not in kinds]
+        without = dict(WITHOUT)
+        if own := [library.name for library in own_libraries() if library.label]:
+            without[Kind.LIBRARY] = f"Names will come from your libraries: {listed(own)}."
+        remarks = [text for kind, text in without.items() if kind not in kinds]
         if survey.unused:
             remarks.append(f"Not used: {listed([path.name for path in survey.unused])}")
         self.remarks.setText("\n".join(remarks))
