@@ -14,6 +14,8 @@ from peakloom_plugins.aligners.auto.warping import DRIFT_SLOPE, smooth_shift
 from peakloom_plugins.compiled import Array, kernel
 
 MOST_LANDMARKS = 120  # a sample's largest peaks are enough to follow its drift
+MOST_MASS_LANDMARKS = 400  # an LC-MS list holds each compound several times, as adducts
+MOST_LABELLED = 40  # comparing spectra for labels is slow, and needs clean ones
 MOST_PAIRS = 1000
 LOOK_BACK = 150  # pairs that are tried as the one before, in a chain
 SIZE_SCATTER = 1.5  # of the logarithm: among rivals, one of like size is the likelier
@@ -23,7 +25,7 @@ LEAST_WORTH = 0.05  # of the best match; poorer ones would only crowd the chain
 LEAST_COST = 0.45  # of any shift at all
 DRIFT_SECONDS = 6.0  # less is everyday drift; each e-fold beyond it costs a landmark
 MOST_COST = 1.8  # of any shift, if the match has no rival: three such matches are no accident
-PRECEDENT_COST = 0.3  # of a shift like that of another sample, since batches move together
+PRECEDENT_COST = 0.1  # of a shift like that of another sample, since batches move together
 STRETCH_SLOPE = 0.3  # as `DRIFT_SLOPE`, under another flow, oven programme or solvent
 STRETCH_COST = 1.0  # any two matches lie on a line
 FIRM_PROOF = 5.0  # beyond doubt, whatever the shift
@@ -44,7 +46,8 @@ NO_CHAIN = Chain(np.empty(0, int), np.empty(0, int), np.empty(0), 0.0)
 
 def largest(peaks: Items) -> Array:
     """The candidates for landmarks, the largest first."""
-    return np.argsort(-peaks.size, kind="stable")[:MOST_LANDMARKS]
+    most = MOST_LANDMARKS if np.isnan(peaks.mz).all() else MOST_MASS_LANDMARKS
+    return np.argsort(-peaks.size, kind="stable")[:most]
 
 
 def find_landmarks(
@@ -57,7 +60,7 @@ def find_landmarks(
     labelled: bool = False,
 ) -> Chain:
     """The chain of matches whose shift changes most smoothly, if it proves more than it costs."""
-    large = np.sort(largest(peaks))
+    large = np.sort(largest(peaks)[: MOST_LABELLED if labelled else None])
     distinct = peaks.are_distinct and rows.are_distinct
     reach = np.full(len(large), judge.farthest_shift if distinct else judge.max_shift)
     pairs = find_alike(peaks.take(large), rows, reach, judge.tolerances, labelled=labelled)
@@ -79,10 +82,9 @@ def find_landmarks(
     # With the rows moved at random, whatever more than one match is found is due to chance.
     moves = judge.usual_shift * (2 * (row * row * GOLDEN % 1) - 1)
     decoys = search._replace(shift=shift + moves).chains(0 * cost, distinct=distinct)
-    proofs = [
-        total - max(chance - worth.max(), 0)
-        for (_, total), (_, chance) in zip(found, decoys, strict=True)
-    ]
+    # A freer search cannot owe less to chance than a stricter one.
+    chances = np.maximum.accumulate([0, *(total - worth.max() for _, total in decoys)])[1:]
+    proofs = [float(total - chance) for (_, total), chance in zip(found, chances, strict=True)]
     if (proof := max(proofs)) <= 0:
         return NO_CHAIN
     # A firm chain can afford a few wrong matches, and the loosest follows sharp bends best.
