@@ -13,7 +13,7 @@ class Settings:
         5.0, minimum=0, help="Signal-to-noise ratio below which a compound is absent."
     )
     keep_weak_rows: bool = setting(
-        False, help="Keep rows that are both faint and found in few samples."
+        False, help="Keep rows that are faint and rare, or hardly stand clear of noise."
     )
 
 
