@@ -59,10 +59,10 @@ def tie_samples(pool: Pool, knots: Array, judge: Judge) -> Ties:
         chains = (anchors.search(sample, labelled=labelled) for labelled in (False, True))
         anchors.tie(sample, max(chains, key=lambda chain: chain.proof))
     warps = anchors.ties.warps
-    for family in np.flatnonzero(np.bincount(anchors.family) > 1):
+    for family in np.flatnonzero(np.bincount(anchors.family) > 1).tolist():
         members = np.flatnonzero(anchors.family == family).tolist()
-        for sample, warp in zip(members, centred([warps[n] for n in members], knots), strict=True):
-            warps[sample] = warp
+        for member, warp in zip(members, centred([warps[n] for n in members], knots), strict=True):
+            warps[member] = warp
     return anchors.ties
 
 

@@ -20,7 +20,7 @@ from peakloom_plugins.compiled import Array
 
 # A changed spectrum leaves the time as it is, so the rows must agree within either of these.
 SAME_DEVIATIONS = 3.0
-SAME_WIDTHS = 0.7  # two peaks so near show no valley
+SAME_WIDTHS = 0.8  # two peaks so near show no valley
 TRACE_RATIO = 5.0  # a peak so much smaller has lost many ions below the threshold
 OVERLOADED_COSINE = 0.7  # allows for saturation, which comes with overloading
 OVERLOADED_RATIO = 2.0  # a smaller change of amount moves no apex far
