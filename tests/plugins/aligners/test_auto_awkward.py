@@ -235,6 +235,6 @@ def test_a_trace_in_the_blanks_shares_the_row_of_its_compound():
     rng = np.random.default_rng(14)
     whole = Spectrum([59, 73, 151, 174, 184, 228, 260], [20, 100, 50, 60, 30, 35, 20])
     trace = Spectrum([73, 89, 115, 174], [100, 40, 40, 70])
-    forms = [peak(0, 150, whole)] * 2 + [peak(0, 151.3, trace, 1e4)] * 2
+    forms = [peak(0, 150, whole)] * 2 + [peak(0, 150.9, trace, 1e4)] * 2
     lists = [[form, *mixture(rng, range(1, 60)), *noise(rng, 600)] for form in forms]
     assert aligned(lists)[1] == one_row_each(range(60))
