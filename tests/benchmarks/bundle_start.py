@@ -30,7 +30,7 @@ def costs(work, *program):
     repeats = range(REPEATS)
     return {
         "--version": statistics.median(seconds("--version") for _ in repeats),
-        "window, ten empty tabs": statistics.median(
+        "window, empty tabs": statistics.median(
             seconds("gui", "--screenshots", work / "tabs") for _ in repeats
         ),
         "example, first time": process("first"),

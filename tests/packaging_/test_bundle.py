@@ -106,7 +106,7 @@ def test_it_has_every_plugin_and_draws_every_tab(bundle):
         bundle(f"export study.peakloom --format {format} --out table.{format}")
     assert "data:image/" in (bundle.work / "table.html").read_text("utf-8")
     bundle("gui study.peakloom --screenshots tabs")
-    assert len(list((bundle.work / "tabs").glob("*.png"))) == 10
+    assert len(list((bundle.work / "tabs").glob("*.png"))) == 11
 
 
 def test_it_loads_new_plugins_as_a_folder_a_file_and_a_wheel(bundle):

@@ -79,8 +79,10 @@ def test_aligning_on_indices_bridges_a_shift_too_large_for_times(listed):
     peaks = listed.peaks({"a": compounds(), "b": compounds(200)})
     sheet = listed.table("sheet.csv", [["sample", "batch"], ["a", "x"], ["b", "y"]])
     ladders = {"x": listed.ladder("x.csv"), "y": listed.ladder("y.csv", shift=200)}
-    assert len(listed.run(peaks, samples=sheet, ladder=ladders).table.features) > len(INDICES)
-    result = listed.run(settings={"ri.align": True})
+    near = {"auto.max_shift_seconds": 60}  # otherwise the spectra alone would prove the shift
+    by_time = listed.run(peaks, samples=sheet, ladder=ladders, settings=near)
+    assert len(by_time.table.features) > len(INDICES)
+    result = listed.run(settings={**near, "ri.align": True})
     assert indices(result) == pytest.approx(INDICES)
     assert np.diff(result.table.cells.rt_seconds).ravel() == pytest.approx([200] * len(INDICES))
     assert result.alignment.warps[1].correct([500.0]) == pytest.approx([300], abs=0.5)
