@@ -47,6 +47,7 @@ class Reading:
     `listing` where the content differs from what the file lists. A list of `samples` may
     name their `files`, and then stands for those among the inputs of a run. `hits` are
     another program's, each list with the label of the spectrum that was searched.
+    `selected_ions` are SIM data recorded beside a `run` of full scans; targets prefer them.
     """
 
     run: Run | None = None
@@ -61,6 +62,7 @@ class Reading:
     dropped: Sequence[str] = ()
     listing: Listing | None = None
     hits: Sequence[tuple[str, Sequence[Hit]]] | None = None
+    selected_ions: Run | None = None
 
     def __post_init__(self) -> None:
         if all(getattr(self, kind) is None for kind in Kind):

@@ -15,6 +15,8 @@ class SampleType(StrEnum):
     BLANK = "blank"
     QC = "qc"
     LADDER = "ladder"
+    STANDARD = "standard"  # of known concentration, to draw a curve
+    CHECK = "check"  # of known concentration, to test a curve
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,8 @@ from peakloom import Context, Importer, InputError, Kind, NoSettings, Reading, S
 from peakloom_plugins.importers.runs.agilent_ms import is_chemstation_ms, read_chemstation_ms
 
 # GC-MS full scans, its selected ions, and LC-MS. The first that a folder has is its run.
-USUAL_NAMES = ("data.ms", "datasim.ms", "msd1.ms")
+SELECTED_IONS = "datasim.ms"
+USUAL_NAMES = ("data.ms", SELECTED_IONS, "msd1.ms")
 OTHER_RUNS = (".d", ".ms", ".cdf", ".mzml", ".mzxml", ".jdx")
 
 
@@ -27,19 +28,33 @@ class AgilentImporter(Importer[NoSettings]):
         others: list[Source] = []
         if source.path.is_dir():
             source, *others = _ms_files(source.path)
-        content = source.content()
-        if not is_chemstation_ms(content):
-            raise source.wrong_format("a ChemStation MS file")
-        try:
-            reading = read_chemstation_ms(content)
-        except ValueError as error:
-            raise InputError(source.path, str(error)) from None
-        dropped = [
-            f"The scans in {other.path.name}, beside those in {source.path.name}. "
-            "To use them instead, give that file as the input."
-            for other in others
-        ]
-        return replace(reading, dropped=[*reading.dropped, *dropped])
+        reading = _read_ms(source)
+        selected_ions, dropped = None, list(reading.dropped)
+        for other in others:
+            if not other.path.name.lower().startswith(SELECTED_IONS):
+                dropped.append(
+                    f"The scans in {other.path.name}, beside those in {source.path.name}. "
+                    "To use them instead, give that file as the input."
+                )
+                continue
+            try:
+                beside = _read_ms(other)
+            except InputError as error:
+                dropped.append(f"The selected ions, which cannot be read: {error}")
+            else:
+                selected_ions = beside.run
+                dropped += [f"In {other.path.name}: {note}" for note in beside.dropped]
+        return replace(reading, selected_ions=selected_ions, dropped=dropped)
+
+
+def _read_ms(source: Source) -> Reading:
+    content = source.content()
+    if not is_chemstation_ms(content):
+        raise source.wrong_format("a ChemStation MS file")
+    try:
+        return read_chemstation_ms(content)
+    except ValueError as error:
+        raise InputError(source.path, str(error)) from None
 
 
 def _children(folder: Path) -> dict[str, Source]:

@@ -31,7 +31,7 @@ def test_the_full_scans_are_read_and_the_selected_ions_named(tmp_path):
     make(folder, "dataSim.ms", "._data.ms", content=b"".join(agilent(SCANS[:1])))
     reading = peakloom.inspect(folder).reading
     assert scans_in(reading.run) == SCANS
-    assert ["dataSim.ms" in note for note in reading.dropped] == [True]
+    assert (len(reading.selected_ions), list(reading.dropped)) == (1, [])
 
 
 @pytest.mark.parametrize(
