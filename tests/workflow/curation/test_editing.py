@@ -6,7 +6,7 @@ import pytest
 
 import peakloom as pl
 from peakloom import State
-from peakloom.workflow.curation.editing import edit, go_back_to, redo, undo
+from peakloom.workflow.curation.editing import edit, edit_together, go_back_to, redo, undo
 from peakloom.workflow.edits.anchors import anchor_of, find_row
 from peakloom.workflow.edits.cell_commands import (
     AddPeak,
@@ -167,6 +167,26 @@ def test_edits_follow_into_a_result_with_more_samples_or_say_why_not(toy, record
     lost = [entry.summary for entry in history_of(toy.project) if entry.problem]
     assert lost[0] == "Comment on feature 3"
     assert sum("could not follow" in warning for warning in recorder.warnings) == len(lost) == 2
+
+
+def test_several_commands_are_one_edit_or_none_and_follow_one_by_one(toy):
+    before = state_of(toy.project)
+    with pytest.raises(pl.UsageError, match="no feature 9"):
+        edit_together(toy.project, [DeleteGroup(1), DeleteGroup(9)], "Delete 2 features")
+    edit_together(toy.project, [], "Nothing")
+    assert history_of(toy.project) == ()
+    edit_together(toy.project, [DeleteGroup(3), DeleteGroup(1), Rename(2, "Kept")], "Tidy")
+    assert [row["name"] for row in state_of(toy.project).values()] == ["Kept"]
+    undo(toy.project)
+    assert state_of(toy.project) == before
+    redo(toy.project)
+    toy.add_run("s1", [(20, 73, 1000), (50, 91, 400)])
+    toy.add_run("s2", [(21, 73, 1500), (51, 91, 30)])
+    toy.run(replace=True)
+    assert [row["name"] for row in state_of(toy.project).values()] == ["Kept"]
+    (entry,) = history_of(toy.project)
+    assert entry.summary == "Tidy"
+    assert entry.problem.startswith("1 of its 3 steps did not, such as: Delete feature 3.")
 
 
 def test_a_deleted_twin_does_not_take_the_real_compound_with_it(study):

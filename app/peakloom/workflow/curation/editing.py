@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -13,21 +13,33 @@ from peakloom.workflow.curation.changes import flip
 from peakloom.workflow.edits.command import Command
 from peakloom.workflow.edits.draft import Draft
 from peakloom.workflow.edits.label_commands import Rename
-from peakloom.workflow.edits.replay import recorded, replay
+from peakloom.workflow.edits.replay import as_one, recorded, replay
 from peakloom.workflow.opening import choose_result, opened_for_change
 from peakloom.workflow.results.internal_standard import make_current
 
 
 def edit(project: Path, command: Command, result: int | None = None) -> None:
     """Log a command for that result, or the current one. One that cannot apply is not logged."""
+    edit_together(project, [command], "", result)
+
+
+def edit_together(
+    project: Path, commands: Sequence[Command], summary: str, result: int | None = None
+) -> None:
+    """Log several commands as one edit, which one Undo takes back. If any fails, none is logged.
+
+    `summary` is its line in the history. A single command keeps its own.
+    """
     with _changing(project) as store:
         number = choose_result(store, result)
-        draft = Draft(store.results.load(number))
+        draft, steps = Draft(store.results.load(number)), []
         replay(draft, number, store.edits.all())
-        command = command.prepared(draft, store, number)
-        entry = recorded(command, draft, number)
-        command.apply(draft)
-        store.edits.add(entry)
+        for command in commands:
+            prepared = command.prepared(draft, store, number)
+            steps.append(recorded(prepared, draft, number))
+            prepared.apply(draft)
+        if steps:
+            store.edits.add(steps[0] if len(steps) == 1 else as_one(steps, summary))
 
 
 def undo(project: Path) -> None:

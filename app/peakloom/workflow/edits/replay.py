@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from peakloom.model import Result, UsageError
@@ -39,6 +39,7 @@ COMMANDS: dict[str, type[Command]] = {
 FEATURE_FIELDS = ("feature", "other")
 SUMMARY = "summary"
 CHANGE = "change"  # the command of an edit that is not replayed
+SEVERAL, STEPS = "several", "steps"  # the command of an edit that holds others, and their place
 FROM_LATER_VERSION = "A newer Peakloom made it, and this one does not know such edits."
 
 
@@ -75,23 +76,52 @@ def recorded(command: Command, draft: Draft, result: int) -> Edit:
     return Edit(command=command.key, arguments=arguments, result=result)
 
 
+def as_one(steps: Sequence[Edit], summary: str) -> Edit:
+    """One line of the history for several recorded commands."""
+    held = [{"command": step.command, "arguments": step.arguments} for step in steps]
+    return Edit(command=SEVERAL, arguments={SUMMARY: summary, STEPS: held}, result=steps[0].result)
+
+
 def replay(draft: Draft, result: int, log: Sequence[Edit]) -> tuple[Entry, ...]:
-    """Apply every edit that is in force and concerns this result. Returns the whole history."""
+    """Apply every edit that is in force and concerns this result. Returns the whole history.
+
+    Each step of an edit follows into a later result by itself, whether or not the others can.
+    """
     history = []
     for edit in log:
-        problem = FROM_LATER_VERSION if _is_unknown(edit) else None
-        if _concerns(edit, result):
-            try:
-                _command_of(edit, draft, edit.result == result).apply(draft)
-            except UsageError as error:
-                # An earlier table need not have what was labelled in a later one.
-                problem = None if (edit.result or 0) > result else str(error)
+        steps = _steps(edit)
+        failed = [Entry(step, why) for step in steps if (why := _apply(step, draft, result))]
+        problem = failed[0].problem if failed else None
+        if failed and len(steps) > 1:
+            count = f"{len(failed):,} of its {len(steps):,} steps did not"
+            problem = f"{count}, such as: {failed[0].summary}. {problem}"
         history.append(Entry(edit, problem))
     return tuple(history)
 
 
+def _apply(edit: Edit, draft: Draft, result: int) -> str | None:
+    """Returns why it could not be applied."""
+    if _is_unknown(edit):
+        return FROM_LATER_VERSION
+    if _concerns(edit, result):
+        try:
+            _command_of(edit, draft, edit.result == result).apply(draft)
+        except UsageError as error:
+            # An earlier table need not have what was labelled in a later one.
+            return None if (edit.result or 0) > result else str(error)
+    return None
+
+
+def _steps(*log: Edit) -> list[Edit]:
+    return [
+        replace(edit, **step)
+        for edit in log
+        for step in (edit.arguments[STEPS] if edit.command == SEVERAL else [{}])
+    ]
+
+
 def curated(stored: Result, result: int, log: Sequence[Edit]) -> tuple[Result, tuple[Entry, ...]]:
-    if not any(_concerns(edit, result) or _is_unknown(edit) for edit in log):
+    if not any(_concerns(edit, result) or _is_unknown(edit) for edit in _steps(*log)):
         return stored, tuple(map(Entry, log))
     draft = Draft(stored)
     history = replay(draft, result, log)
@@ -100,7 +130,7 @@ def curated(stored: Result, result: int, log: Sequence[Edit]) -> tuple[Result, t
 
 def left_behind(log: Sequence[Edit], source: int, target: int) -> bool:
     """Whether some edit shows in the one result, and would not in the other."""
-    return any(_concerns(edit, source) and not _concerns(edit, target) for edit in log)
+    return any(_concerns(edit, source) and not _concerns(edit, target) for edit in _steps(*log))
 
 
 def _is_unknown(edit: Edit) -> bool:
