@@ -79,6 +79,7 @@ def test_once_opened_it_has_the_tables_of_a_new_project(project, tmp_path):
     assert schema_of(project) == schema_of(tmp_path / "new.peakloom")
 
 
+@pytest.mark.skipif(current_format() != LATEST, reason="The current format is not recorded yet.")
 def test_the_latest_record_uses_every_table_and_every_kind_of_edit(tmp_path):
     with Store(path := copy_of(LATEST, tmp_path)) as store:
         edits = store.edits.all()

@@ -36,6 +36,9 @@ def run(
     hits: Annotated[
         Path | None, Option(metavar="FILE", help="NIST MS Search's results for the msp export.")
     ] = None,
+    targets: Annotated[
+        Path | None, Option(metavar="FILE", help="Measure these compounds too, in every sample.")
+    ] = None,
     ladder: Annotated[
         list[str] | None,
         Option(metavar="FILE", help="Markers, or a run of them. BATCH=FILE may be repeated."),
@@ -75,6 +78,7 @@ def run(
             libraries=library or (),
             no_library=no_library,
             hits=hits,
+            targets=targets,
             ladder=_parse_ladders(ladder),
             alignment=alignment,
             format=format,

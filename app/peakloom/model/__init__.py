@@ -6,6 +6,7 @@ from peakloom.model.finding import Finding
 from peakloom.model.naming import Confidence, Hit
 from peakloom.model.peaks import Peak, PeakList
 from peakloom.model.profile import Profile, Profiles
+from peakloom.model.quantitation import Curve, IonTraces, Isotopologues, Quantitation
 from peakloom.model.reading import Kind, Listing, Reading
 from peakloom.model.references import Calibration, Ladder, Library, LibraryEntry, Marker
 from peakloom.model.result import Result, Step
@@ -15,6 +16,7 @@ from peakloom.model.spectrum import Spectrum
 from peakloom.model.statistics import Contrast, PrincipalComponents, Statistics
 from peakloom.model.study import Sample, SampleType, Study
 from peakloom.model.table import Cells, Feature, FeatureTable, Flag, State
+from peakloom.model.targets import Target
 
 __all__ = [
     "MAX_MZ",
@@ -25,12 +27,15 @@ __all__ = [
     "Cells",
     "Confidence",
     "Contrast",
+    "Curve",
     "Feature",
     "FeatureTable",
     "Finding",
     "Flag",
     "Hit",
     "InputError",
+    "IonTraces",
+    "Isotopologues",
     "Kind",
     "Ladder",
     "Library",
@@ -45,6 +50,7 @@ __all__ = [
     "Profile",
     "Profiles",
     "ProjectError",
+    "Quantitation",
     "Reading",
     "Result",
     "Run",
@@ -56,6 +62,7 @@ __all__ = [
     "Statistics",
     "Step",
     "Study",
+    "Target",
     "UsageError",
     "Warp",
     "setting",

@@ -13,6 +13,7 @@ from peakloom.model.peaks import PeakList
 from peakloom.model.references import Ladder, Library
 from peakloom.model.run import Run
 from peakloom.model.study import Sample
+from peakloom.model.targets import Target
 
 
 class Kind(StrEnum):
@@ -26,6 +27,7 @@ class Kind(StrEnum):
     SAMPLES = "samples"
     SETTINGS = "settings"
     HITS = "hits"
+    TARGETS = "targets"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +65,7 @@ class Reading:
     listing: Listing | None = None
     hits: Sequence[tuple[str, Sequence[Hit]]] | None = None
     selected_ions: Run | None = None
+    targets: Sequence[Target] | None = None
 
     def __post_init__(self) -> None:
         if all(getattr(self, kind) is None for kind in Kind):

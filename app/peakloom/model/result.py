@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from peakloom.model.alignment import Alignment
 from peakloom.model.finding import Finding
 from peakloom.model.naming import Confidence, Hit
+from peakloom.model.quantitation import Quantitation
 from peakloom.model.references import Calibration
 from peakloom.model.statistics import Statistics
 from peakloom.model.study import Study
@@ -30,7 +31,8 @@ class Result:
 
     `hits` holds each feature's library matches by its number, best first. `notes` are sentences
     on what the search learned, and on edits that found no place here.
-    `checks` are the doubts about the study; a clean one has none.
+    `checks` are the doubts about the study; a clean one has none. `targets` are in the order of the
+    project's target list.
     Exporters always get `statistics`; others ask for them.
     """
 
@@ -43,6 +45,7 @@ class Result:
     notes: tuple[str, ...] = ()
     statistics: Statistics | None = None
     checks: tuple[Finding, ...] = ()
+    targets: tuple[Quantitation, ...] = ()
 
     def chosen_hit(self, feature: Feature) -> Hit | None:
         """The hit whose name the feature bears, be it the search's choice or a person's."""

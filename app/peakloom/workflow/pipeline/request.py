@@ -22,6 +22,7 @@ class Request:
     libraries: Sequence[Path]
     no_library: bool
     hits: Path | None
+    targets: Path | None
     ladders: Mapping[str | None, Path]
     alignment: Path | None
     format: str | None
@@ -39,7 +40,7 @@ class Request:
     def other_files(self) -> list[Path]:
         """Those that have a purpose already, so that they are no inputs when a folder has them."""
         single = self.project, self.out, self.sheet, self.alignment, self.settings_file, self.hits
-        return [*filter(None, single), *self.libraries, *self.ladders.values()]
+        return [*filter(None, (*single, self.targets)), *self.libraries, *self.ladders.values()]
 
     @property
     def chosen(self) -> dict[str, object]:
