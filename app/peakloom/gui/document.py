@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from peakloom.gui.palette import GroupStyle, styles_of
+from peakloom.gui.sample_labels import short_labels
 from peakloom.model import Result, Sample, SampleType, Warp
 from peakloom.name_lists import natural_order
 from peakloom.workflow import Project
@@ -68,6 +70,11 @@ class Document:
             removed=frozenset(removed),
             libraries=libraries,
         )
+
+    @cached_property
+    def labels(self) -> Mapping[str, str]:
+        """What tables and legends call each sample, by its name."""
+        return short_labels(self.samples)
 
     def out_of_date(self) -> list[str]:
         """Samples that the table lacks, and ladders and removed samples that it has."""

@@ -26,11 +26,13 @@ class GroupStyle:
 CONTROL_STYLES = {
     SampleType.BLANK: GroupStyle("blank", GREY),
     SampleType.LADDER: GroupStyle("ladder", GREY, ":"),
+    SampleType.STANDARD: GroupStyle("standard", "#882255"),  # Tol's wine, which no group has
+    SampleType.CHECK: GroupStyle("check", "#999933", "--"),  # and his olive
 }
 
 
 def styles_of(samples: Sequence[Sample]) -> dict[str, GroupStyle]:
-    """Each sample's style, by its name. Blanks and ladders are grey whatever their group."""
+    """Each sample's style, by its name. A control has that of its type, whatever its group."""
     labels = {s.name: _label_of(s) for s in samples if s.type not in CONTROL_STYLES}
     groups = {}
     for number, label in enumerate(sorted(set(labels.values()), key=natural_order)):

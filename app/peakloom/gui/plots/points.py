@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import ScalarFormatter
 
 from peakloom.gui.plots.axes import FONT_SIZE, decorate
+from peakloom.gui.plots.selection_marks import selection_mark
 from peakloom.gui.wording import shortened
 
 REACH_INCHES = 0.12
@@ -32,9 +33,9 @@ def ring(axes: Axes, point: Sequence[float] | np.ndarray, label: str) -> None:
     if not np.isfinite(point).all():
         return
     x, y = point
-    axes.scatter(x, y, 130, facecolors="none", edgecolors=ink(), linewidths=1.5, zorder=4)
+    circle = axes.scatter(x, y, 130, facecolors="none", edgecolors=ink(), linewidths=1.5, zorder=4)
     on_right = x > np.mean(axes.get_xlim())
-    axes.annotate(
+    words = axes.annotate(
         shortened(label),
         (x, y),
         (-8 if on_right else 8, 5),
@@ -43,6 +44,7 @@ def ring(axes: Axes, point: Sequence[float] | np.ndarray, label: str) -> None:
         fontsize=FONT_SIZE - 1,
         parse_math=False,
     )
+    selection_mark(circle, words)
 
 
 def nearest(axes: Axes, points: np.ndarray, x_pixels: float, y_pixels: float) -> int | None:
