@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from peakloom.analysis.settings import StatisticsSettings
 from peakloom.gui.palette import GroupStyle, styles_of
 from peakloom.gui.sample_labels import short_labels
 from peakloom.model import Result, Sample, SampleType, Warp
 from peakloom.name_lists import natural_order
 from peakloom.workflow import Project
+from peakloom.workflow.curation.settings_changes import remembered_choices
 from peakloom.workflow.edits.replay import Entry
 from peakloom.workflow.results.project import ResultInfo, result_with_history, searched_libraries
 
@@ -37,6 +39,7 @@ class Document:
     history: tuple[Entry, ...] = ()
     removed: frozenset[str] = frozenset()
     libraries: tuple[Path, ...] = ()
+    settings: StatisticsSettings = field(default_factory=StatisticsSettings)
 
     @classmethod
     def open(cls, path: Path, number: int | None = None) -> Document:
@@ -49,6 +52,7 @@ class Document:
             history: tuple[Entry, ...] = ()
             if results:
                 number, result, history = result_with_history(project, number)
+            settings = remembered_choices(path, number).statistics
             on_failure.pop_all()
         removed = {
             s.name: s for s in (result.study.samples if result else ()) if s.name not in named
@@ -69,6 +73,7 @@ class Document:
             history=history,
             removed=frozenset(removed),
             libraries=libraries,
+            settings=settings,
         )
 
     @cached_property

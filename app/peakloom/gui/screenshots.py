@@ -26,7 +26,7 @@ def save_screenshots(window: MainWindow, project: Path | None, folder: Path) -> 
             _settle(window)
             if errors:
                 raise errors[0]
-            path = folder / f"{kind.title.lower()}.png"
+            path = folder / f"{kind.picture or kind.title.lower()}.png"
             if not window.grab().save(str(path)):
                 raise PeakloomError(f"{path}: cannot be written")
     except OSError as error:

@@ -24,6 +24,7 @@ class Tab(QStackedWidget):
     """Subclasses fill `body` in `build`. A hidden tab does no work until it is shown again."""
 
     title: ClassVar[str]
+    picture: ClassVar[str] = ""  # what `--screenshots` calls its file, if not the title
 
     def __init__(
         self, state: ViewState, background: Background, actions: Mapping[str, QAction]
