@@ -92,7 +92,7 @@ def _fault_of_sheet(path: Path, names: Collection[str] | None, reader: Reader) -
     try:
         rows = reader.read(path, Kind.SAMPLES).samples or ()
         if names is not None:
-            match_sheet(path, rows, names)
+            match_sheet(path, rows, names, warn=lambda _: None)  # the run will say it
     except InputError as error:
         return f"{error.place}: {error.cause}" if error.place else error.cause
     return None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from peakloom.hookspecs import Need
 from peakloom.keys import key_of
 from peakloom.model import Kind, PeakList, PeakloomError, Sample, SampleType, UsageError
 from peakloom.name_lists import listed
+from peakloom.source import Source
 from peakloom.store import Store
 from peakloom.store.value_codecs import encode_peaks
 from peakloom.workflow.intake import samples
@@ -57,10 +58,16 @@ class Roster:
     def _names(self) -> set[str]:
         return {*self._existing, *self.discovery.runs, *self.discovery.peak_lists}
 
-    def _match(self, path: Path, rows: Sequence[Sample]) -> dict[str, Sample]:
+    def _match(
+        self, path: Path, rows: Sequence[Sample], warn: Callable[[str], None] | None = None
+    ) -> dict[str, Sample]:
         """A row for a file that was skipped, or given as the ladder, is no mistake."""
         unused = [*(error.path for error in self.discovery.skipped), *self._others]
-        return match_sheet(path, rows, self._names() | set(map(sample_name, unused)))
+        found = (*self.discovery.runs.values(), *self.discovery.peak_lists.values())
+        files = [*(one.file.path for one in found), *(Path(o.path) for o in self._origins.values())]
+        extensions = {Source(file).suffix for file in (*files, *unused)}
+        names = self._names() | set(map(sample_name, unused))
+        return match_sheet(path, rows, names, warn, extensions)
 
     def read_alignment(self, path: Path, source: PeakSource) -> ImportedAlignment:
         reading = self._reader.read(path, Kind.ALIGNMENT)
@@ -122,7 +129,7 @@ class Roster:
         reading = self._reader.read(path, Kind.SAMPLES)
         for note in notes_of(path, reading):
             self._monitor.warn(note)
-        rows = self._match(path, reading.samples or ())
+        rows = self._match(path, reading.samples or (), self._monitor.warn)
         if unlisted := sorted(self._names() - rows.keys() - self._existing.keys()):
             self._monitor.warn(f"{path} has no row for {listed(unlisted)}.")
         return rows
