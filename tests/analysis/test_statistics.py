@@ -7,6 +7,7 @@ from support.listed_study import COMPOUNDS, COUNT
 
 import peakloom
 from peakloom import Flag, PeakloomError
+from peakloom.analysis.hiding import without_hidden
 from peakloom_example.compounds import Compound
 
 TYPICAL = np.geomspace(1e4, 1e6, COUNT)[:, None]
@@ -119,3 +120,57 @@ def test_steps_are_remembered_follow_their_standard_and_can_be_taken_back(listed
     assert "feature 3" in listed.statistics().steps[0]
     listed.run(settings={"statistics.normalise": "none"})
     assert listed.statistics().steps == ()
+
+
+def test_blanks_and_standards_set_no_scale_and_are_in_no_component(listed):
+    areas = TYPICAL * [0.5, 1, 2, 3e-4, 3e-4, 3e-4, 3e-4, 8, 8]
+    areas[4:, 7:] = 0
+    areas[0, :3] *= [1.2, 1, 0.7]
+    areas[1, :3] *= [0.7, 1, 1.1]
+    study(listed, areas, type=[*["sample"] * 3, *["blank"] * 4, "standard", "check"])
+    found = listed.statistics(normalise="internal-standard", internal_standard=4)
+    assert found.area[3, [0, 1, 2, 7, 8]] == pytest.approx(TYPICAL[3, 0])
+    assert found.area[:, 3:7] == pytest.approx(areas[:, 3:7])  # a trace of it is no spike
+    assert "s3, s4, s5, s6 had little or none" in found.steps[0]
+    assert found.components.samples == ("s0", "s1", "s2")
+    for method in ("total", "pqn"):
+        area = listed.statistics(normalise=method).area
+        assert area[:, 1] == pytest.approx(areas[:, 1])
+        assert np.nan_to_num(area[:, 3:]) == pytest.approx(areas[:, 3:])
+
+
+def test_standards_need_no_amount_and_a_faint_internal_standard_is_named(listed):
+    study(listed, TYPICAL * [1, 1, 0.01, 1], type=[*["sample"] * 3, "check"], amount=[2, 2, 2, ""])
+    assert listed.statistics(normalise="amount").area == pytest.approx(
+        TYPICAL * [0.5, 0.5, 0.005, 1]
+    )
+    (step,) = listed.statistics(normalise="internal-standard", internal_standard=1).steps
+    assert step.endswith("under 5% of its median in s2.")
+
+
+def test_three_groups_get_an_analysis_of_variance_that_hidden_rows_leave(listed):
+    areas = TYPICAL * np.random.default_rng(0).lognormal(0, 0.1, (COUNT, 10))
+    areas[0, 6:9] *= 4
+    areas[2:, 9] = 0  # the blank has the first two
+    areas[0, 9] /= 10
+    areas[2, [1, 2, 4, 5, 6, 7, 8]] = 0
+    study(listed, areas, group=[*"aaabbbccc", ""], type=[*["sample"] * 9, "blank"])
+    found = listed.statistics(hide="blank,rare")
+    assert np.flatnonzero(found.hidden).tolist() == [1, 2]
+    shown = np.log(areas[~found.hidden, :9])
+    expected = stats.f_oneway(*np.split(shown, 3, axis=1), axis=1).pvalue
+    assert found.anova_p[~found.hidden] == pytest.approx(expected)
+    assert found.anova_q[~found.hidden] == pytest.approx(stats.false_discovery_control(expected))
+    assert np.isnan(found.contrasts[0].p[1])
+    assert found.components.loadings[1] == pytest.approx(0)
+    assert listed.statistics(hide="blank", hide_everywhere=False).hidden is None
+    assert listed.statistics(hide="blank", internal_standard=2).hidden is None
+    assert listed.statistics(hide="rare", rare_share=0.3).hidden is None
+
+    result = replace(listed.result(), statistics=found)
+    shorter, note = without_hidden(result)
+    assert [f.number for f in shorter.table.features] == [1, *range(4, COUNT + 1)]
+    assert shorter.table.cells.area[:, :9] == pytest.approx(np.exp(shown))
+    assert shorter.statistics.anova_p == pytest.approx(expected)
+    assert shorter.alignment.members.tolist() == shorter.table.cells.peak.tolist()
+    assert "2 of 16 features" in note

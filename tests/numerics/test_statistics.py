@@ -41,3 +41,22 @@ def test_components_are_the_eigenvectors_of_the_correlation_matrix():
     assert np.abs(loadings) == pytest.approx(np.abs(eigenvectors[:, ::-1][:, :5]))
     assert scores == pytest.approx(stats.zscore(VALUES, axis=1, ddof=1).T @ loadings)
     assert statistics.principal_components(VALUES[:, :2]) is None
+
+
+def test_the_analysis_of_variance_agrees_with_scipy_despite_gaps():
+    values = VALUES.copy()
+    values[3, 0] = values[4, 8] = values[5, :2] = np.nan
+    groups = np.split(values, [2, 5], axis=1)
+    expected = [
+        stats.f_oneway(*(x[np.isfinite(x)] for x in row if np.isfinite(x).any())).pvalue
+        for row in zip(*groups, strict=True)
+    ]
+    assert statistics.anova(groups) == pytest.approx(expected)
+
+
+def test_rounding_errors_and_single_samples_give_no_p():
+    level = np.log2(1e6) + np.array([[0, 0, 1, 1, 2, 1]]) * 4e-15
+    assert np.isnan(statistics.welch(level[:, :2], level[:, 2:])[1]).all()
+    assert np.isnan(statistics.anova(np.split(level, 3, axis=1))).all()
+    assert np.isnan(statistics.anova(np.split(VALUES, 9, axis=1))).all()
+    assert np.isnan(statistics.anova([VALUES, VALUES * np.nan])).all()

@@ -9,6 +9,7 @@ import numpy as np
 
 from peakloom.model import FeatureTable, Flag, Sample, SampleType, Spectrum, State
 from peakloom.model.arrays import Floats
+from peakloom.name_lists import natural_order
 from peakloom.numerics import nominal_mass
 from peakloom.numerics.normalisation import quietly
 
@@ -42,8 +43,21 @@ def areas_of(table: FeatureTable) -> Floats:
     return np.where(table.cells.state == State.MISSING, np.nan, area)
 
 
-def of_type(samples: Sequence[Sample], kind: SampleType) -> np.ndarray:
-    return np.array([sample.type is kind for sample in samples], bool)
+def of_type(samples: Sequence[Sample], *kinds: SampleType) -> np.ndarray:
+    return np.array([sample.type in kinds for sample in samples], bool)
+
+
+def studied(samples: Sequence[Sample]) -> np.ndarray:
+    """Those of the study's own material: samples and QCs. With none, all but the blanks."""
+    own = of_type(samples, SampleType.SAMPLE, SampleType.QC)
+    return own if own.any() else ~of_type(samples, SampleType.BLANK)
+
+
+def groups_of(samples: Sequence[Sample]) -> dict[str, np.ndarray]:
+    """Each group's members of type sample, in order of name. Those with no group are under ""."""
+    labels, real = np.array([s.group or "" for s in samples]), of_type(samples, SampleType.SAMPLE)
+    names = sorted(set(labels[real].tolist()), key=natural_order)
+    return {name: real & (labels == name) for name in names}
 
 
 def blank_levels(table: FeatureTable, samples: Sequence[Sample]) -> Floats:
@@ -57,15 +71,11 @@ def blank_levels(table: FeatureTable, samples: Sequence[Sample]) -> Floats:
 
 def blank_ratios(table: FeatureTable, samples: Sequence[Sample]) -> Floats:
     """The mean area in the group that has most, over that in the blanks."""
-    area, real = areas_of(table), of_type(samples, SampleType.SAMPLE)
-    if not (real.any() and of_type(samples, SampleType.BLANK).any()):
+    area, groups = areas_of(table), groups_of(samples)
+    if not (groups and of_type(samples, SampleType.BLANK).any()):
         return np.full(len(area), np.nan)
-    groups = np.array([sample.group or "" for sample in samples])
     with quietly():
-        means = [
-            np.nanmean(area[:, real & (groups == group)], axis=1)
-            for group in np.unique(groups[real])
-        ]
+        means = [np.nanmean(area[:, members], axis=1) for members in groups.values()]
         ratios: Floats = np.nan_to_num(np.nanmax(means, axis=0)) / blank_levels(table, samples)
     return ratios
 

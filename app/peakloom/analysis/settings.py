@@ -95,3 +95,15 @@ class StatisticsSettings:
     control: str | None = setting(
         None, help="The group that others are compared with. By default, the first by name."
     )
+    hide: tuple[str, ...] = setting(
+        (), choices=("none", "bleed", "blank", "rare"), help="The kinds of features to hide."
+    )
+    rare_share: float = setting(
+        0.5,
+        minimum=0,
+        maximum=1,
+        help="A feature is rare if no group has a peak of it in this share of its samples.",
+    )
+    hide_everywhere: bool = setting(
+        True, help="Statistics and exports leave hidden features out, and not only the window."
+    )

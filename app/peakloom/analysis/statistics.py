@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom.analysis.flags import blank_ratios, of_type
+from peakloom.analysis.flags import blank_ratios, groups_of, of_type, studied
+from peakloom.analysis.hiding import hidden_rows
 from peakloom.analysis.normalisation import Normalisation
 from peakloom.analysis.settings import StatisticsSettings
 from peakloom.model import (
@@ -18,20 +19,23 @@ from peakloom.model import (
     Statistics,
 )
 from peakloom.model.arrays import Floats
-from peakloom.name_lists import listed, natural_order
+from peakloom.name_lists import listed
 from peakloom.numerics import statistics
 from peakloom.numerics.normalisation import quietly
 
 ABSENT_SHARE = 0.5  # of a feature's least value stands in where it is absent
+GROUPS_FOR_ANOVA = 3
 
 
 def analyse(result: Result, settings: StatisticsSettings) -> Statistics:
-    samples, normalised = result.study.samples, Normalisation(result, settings)
-    area, real = normalised.area, of_type(samples, SampleType.SAMPLE)
-    labels = np.array([sample.group or "" for sample in samples])
-    names = sorted({str(label) for label in labels[real]} - {""}, key=natural_order)
-    groups = {name: real & (labels == name) for name in names}
-    logs = _logarithms(result, area)
+    hidden = hidden_rows(result, settings) & settings.hide_everywhere
+    samples, normalised = result.study.samples, Normalisation(result, settings, hidden)
+    groups = {name: members for name, members in groups_of(samples).items() if name}
+    area = normalised.area
+    logs = np.where(hidden[:, None], np.nan, logarithms(result, area))
+    anova_p = None
+    if len(groups) >= GROUPS_FOR_ANOVA:
+        anova_p = statistics.anova([logs[:, members] for members in groups.values()])
     return Statistics(
         area=area,
         steps=tuple(normalised.steps),
@@ -40,22 +44,25 @@ def analyse(result: Result, settings: StatisticsSettings) -> Statistics:
         blank_ratio=blank_ratios(result.table, samples),
         components=_components(result, logs),
         contrasts=_contrasts(logs, groups, settings.control),
+        anova_p=anova_p,
+        anova_q=None if anova_p is None else statistics.false_discovery(anova_p),
+        hidden=hidden if hidden.any() else None,
     )
 
 
-def _logarithms(result: Result, area: Floats) -> Floats:
+def logarithms(result: Result, area: Floats) -> Floats:
     """Base 2. A compound that was looked for and not found is low, which is not unknown."""
     known = result.table.cells.state != State.MISSING
     known &= np.isfinite(area).any(axis=0)  # a sample that could not be normalised stays unknown
-    measured = area[:, ~of_type(result.study.samples, SampleType.BLANK)]
+    measured = area[:, studied(result.study.samples)]
     with quietly():
         least = np.fmin.reduce(measured, axis=1, keepdims=True, initial=np.nan)
         return np.log2(np.where(np.isnan(area) & known, ABSENT_SHARE * least, area))
 
 
 def _components(result: Result, logs: Floats) -> PrincipalComponents | None:
-    """Without blanks and bleed, which would otherwise take the first component."""
-    shown = ~of_type(result.study.samples, SampleType.BLANK)
+    """Without blanks, standards and bleed, which would otherwise take the first component."""
+    shown = studied(result.study.samples)
     genuine = np.array([Flag.BLEED not in f.flags for f in result.table.features], bool)
     found = statistics.principal_components(np.where(genuine[:, None], logs, np.nan)[:, shown])
     if found is None:

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from peakloom.model.arrays import Floats
 
 
@@ -36,6 +39,9 @@ class Statistics:
     `area` has been through the `steps`, which are sentences. `cv` is each feature's coefficient of
     variation within each group, and `qc_cv` within the QC samples. `blank_ratio` is its raw area in
     the samples over that in the blanks, and infinite if no blank has it.
+
+    With three groups or more, `anova_p` and `anova_q` test whether any of them differ. `hidden`
+    marks the features that the settings leave out of totals, tests and components, if they do.
     """
 
     area: Floats
@@ -45,3 +51,6 @@ class Statistics:
     blank_ratio: Floats
     components: PrincipalComponents | None
     contrasts: tuple[Contrast, ...]
+    anova_p: Floats | None = None
+    anova_q: Floats | None = None
+    hidden: NDArray[np.bool_] | None = None

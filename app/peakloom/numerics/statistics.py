@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from peakloom.model.arrays import Floats
 from peakloom.numerics.normalisation import quietly
 
 MOST_COMPONENTS = 5
+ROUNDING = 1e-20  # a smaller variance of logarithms is the arithmetic's, not the samples'
 
 
 def variation(area: Floats) -> Floats:
@@ -28,7 +31,25 @@ def welch(first: Floats, second: Floats) -> tuple[Floats, Floats]:
         )
         difference = np.nanmean(first, axis=1) - np.nanmean(second, axis=1)
         freedom = (a + b) ** 2 / (a**2 / (counts[0] - 1) + b**2 / (counts[1] - 1))
-        return difference, 2 * stdtr(freedom, -np.abs(difference) / np.sqrt(a + b))
+        error = np.sqrt(np.where(a + b > ROUNDING, a + b, np.nan))
+        return difference, 2 * stdtr(freedom, -np.abs(difference) / error)
+
+
+def anova(groups: Sequence[Floats]) -> Floats:
+    """Each row's p by one-way analysis of variance, over the groups in which it has a value."""
+    from scipy.special import fdtrc
+
+    with quietly():
+        counts = np.array([np.isfinite(values).sum(axis=1) for values in groups])
+        means = np.array([np.nanmean(values, axis=1) for values in groups])
+        total, present = counts.sum(axis=0), (counts > 0).sum(axis=0)
+        overall = np.nansum(counts * means, axis=0) / total
+        between = np.nansum(counts * (means - overall) ** 2, axis=0) / (present - 1)
+        spreads = np.array([np.nanvar(values, axis=1) for values in groups])
+        within = np.nansum(counts * spreads, axis=0) / (total - present)
+        ratio = between / np.where(within > ROUNDING, within, np.nan)
+        p: Floats = fdtrc(present - 1, total - present, ratio)
+    return p
 
 
 def false_discovery(p: Floats) -> Floats:
@@ -41,15 +62,21 @@ def false_discovery(p: Floats) -> Floats:
     return q
 
 
+def standardised(values: Floats) -> Floats:
+    """Each row at mean 0 and unit variance; NaN throughout if it does not vary."""
+    with quietly():
+        spread = np.nanstd(values, axis=1, ddof=1, keepdims=True)
+        centred = values - np.nanmean(values, axis=1, keepdims=True)
+        scaled: Floats = centred / np.where(spread > 1e-12, spread, np.nan)
+    return scaled
+
+
 def principal_components(values: Floats) -> tuple[Floats, Floats, Floats] | None:
     """Scores, loadings and explained shares, with features at unit variance.
 
     A missing value counts as its feature's mean. Each component's largest loading is positive.
     """
-    with quietly():
-        spread = np.nanstd(values, axis=1, ddof=1, keepdims=True)
-        centred = values - np.nanmean(values, axis=1, keepdims=True)
-        scaled = np.nan_to_num(centred / np.where(spread > 1e-12, spread, np.nan))
+    scaled = np.nan_to_num(standardised(values))
     count = min(MOST_COMPONENTS, values.shape[1] - 1, int(scaled.any(axis=1).sum()))
     if count < 2:
         return None

@@ -79,7 +79,7 @@ def hit_rows(result: Result) -> Rows:
 
 
 def statistics_rows(result: Result) -> Rows:
-    columns = {}
+    columns, across = {}, {}
     if found := result.statistics:
         columns = {"blank_ratio": found.blank_ratio, "cv QC": found.qc_cv}
         columns |= {f"cv {group}": values for group, values in found.cv.items()}
@@ -87,10 +87,12 @@ def statistics_rows(result: Result) -> Rows:
             label = f"{contrast.group} vs {contrast.control}"
             columns[f"log2_fold_change {label}"] = contrast.log2_fold_change
             columns |= {f"p {label}": contrast.p, f"q {label}": contrast.q}
-    yield [*FEATURE_HEADINGS, *columns, "comment"]
+        if found.anova_p is not None and found.anova_q is not None:
+            across = {"p ANOVA": found.anova_p, "q ANOVA": found.anova_q}
+    yield [*FEATURE_HEADINGS, *columns, "comment", *across]
     for row, feature in enumerate(result.table.features):
-        figures = (float(f"{values[row]:.6g}") for values in columns.values())
-        yield [*describe(feature), *figures, feature.comment]
+        before, after = ([float(f"{x[row]:.6g}") for x in c.values()] for c in (columns, across))
+        yield [*describe(feature), *before, feature.comment, *after]
 
 
 def sample_rows(result: Result) -> Rows:
