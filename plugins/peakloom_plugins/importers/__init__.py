@@ -16,6 +16,7 @@ from peakloom_plugins.importers.peak_lists.gcaligner import GcalignerTableImport
 from peakloom_plugins.importers.peak_lists.plain import PeakTableImporter
 from peakloom_plugins.importers.settings_file import SettingsImporter
 from peakloom_plugins.importers.sheet import SheetImporter
+from peakloom_plugins.importers.targets import TargetListImporter
 
 
 @hookimpl
@@ -33,5 +34,6 @@ def register_importers() -> Sequence[Importer[Any]]:
         CalImporter(),
         LadderTableImporter(),
         SheetImporter(),
+        TargetListImporter(),
         SettingsImporter(),
     ]

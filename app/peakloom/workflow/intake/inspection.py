@@ -68,6 +68,7 @@ def _listing_of(reading: Reading) -> Listing:
         *(reading.samples or ()),
         *(reading.settings or ()),
         *(reading.hits or ()),
+        *(reading.targets or ()),
     ]
     first = records[0] if records else None
     spectrum = getattr(first, "spectrum", None)

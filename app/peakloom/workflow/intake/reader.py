@@ -24,6 +24,7 @@ KIND_NAMES = {
     Kind.SAMPLES: "a sample sheet",
     Kind.SETTINGS: "a settings file",
     Kind.HITS: "a search's results",
+    Kind.TARGETS: "a target list",
 }
 
 
