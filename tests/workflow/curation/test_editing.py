@@ -15,6 +15,7 @@ from peakloom.workflow.edits.cell_commands import (
     Reintegrate,
     RemovePeak,
 )
+from peakloom.workflow.edits.hand_commands import CutPeak, Integrate, Remeasure
 from peakloom.workflow.edits.label_commands import Accept, Comment, MarkLandmark, Rename
 from peakloom.workflow.edits.replay import COMMANDS
 from peakloom.workflow.edits.row_commands import (
@@ -260,6 +261,8 @@ def random_command(chance, rows):
             *(AddPeak(feature, sample, peak), MergePeaks(feature, sample, peak)),
             MarkLandmark(feature, chance.random() < 0.5),
             *(MarkAbsent(feature, sample), Reintegrate(feature, {sample: bounds})),
+            Integrate(feature, {sample: bounds}, chance.choice([{}, {sample: (5, 30)}])),
+            *(Remeasure(feature, 73), CutPeak(feature, bounds[1])),
         ]
     )
 
@@ -269,10 +272,13 @@ def test_random_edits_are_undone_and_redone_state_by_state(rich, seed):
     chance, states, used = random.Random(seed), [state_of(rich.project)], set()
     while used != COMMANDS.keys():
         rows = states[-1]
-        choices = [random_command(chance, rows) for _ in range(4)] if len(rows) > 2 else [None]
+        choices = [random_command(chance, rows) for _ in range(12)] if len(rows) > 2 else [None]
         command = next((c for c in choices if c and c.key not in used), choices[0])
         try:
-            edit(rich.project, command or NewGroup("s1", chance.randrange(5)))
+            commands = [command or NewGroup("s1", chance.randrange(5))]
+            if chance.random() < 0.2:
+                commands.insert(0, Comment(chance.choice(list(rows)), "together"))
+            edit_together(rich.project, commands, "Two at once")
         except pl.UsageError:
             assert state_of(rich.project) == rows
         else:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QAction
 
+from peakloom.gui.background import Background
 from peakloom.gui.curation.bound_handles import BoundHandles
 from peakloom.gui.curation.focus import Focus
 from peakloom.gui.curation.likeness_plot import plot_likeness
@@ -53,7 +54,7 @@ def read_picture(focus: Focus, anchor: Focus | None) -> RowPicture:
 class RowPanel(PlotPanel):
     edited = pyqtSignal(object)  # a command
 
-    def __init__(self, corrected_times: QAction) -> None:
+    def __init__(self, corrected_times: QAction, background: Background | None = None) -> None:
         super().__init__(3)
         self._focus: Focus | None = None
         self.heading = single_line()

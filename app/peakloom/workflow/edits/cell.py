@@ -13,6 +13,9 @@ from peakloom.model.table import MEASURES
 from peakloom.numerics import integrate, nominal_mass
 
 ACCEPTED = "accepted"  # the measure of quality that says a person has looked, and agrees
+# Those that keep how a cell was integrated by hand: its baseline, its drop lines and its `Shade`.
+LEVELS, DROPS = ("baseline_at_start", "baseline_at_end"), ("drop_at_start", "drop_at_end")
+SHADE = "shade"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +51,10 @@ class Cell:
 
     def scaled(self, factor: float) -> Cell:
         profile = self.profile and replace(self.profile, intensity=self.profile.intensity * factor)
-        return replace(self, area=self.area * factor, height=self.height * factor, profile=profile)
+        # A baseline is that of one ion's trace.
+        quality = {k: v for k, v in self.quality.items() if factor == 1 or k not in LEVELS}
+        area, height = self.area * factor, self.height * factor
+        return replace(self, area=area, height=height, profile=profile, quality=quality)
 
     def between(self, start: float, end: float) -> Cell:
         """Its profile integrated anew. The apex moves only if the bounds leave it out."""

@@ -8,7 +8,13 @@ from typing import Any
 
 from peakloom.model import Result, UsageError
 from peakloom.store.edit_log import Edit
-from peakloom.workflow.edits import anchors, cell_commands, label_commands, row_commands
+from peakloom.workflow.edits import (
+    anchors,
+    cell_commands,
+    hand_commands,
+    label_commands,
+    row_commands,
+)
 from peakloom.workflow.edits.command import Command
 from peakloom.workflow.edits.draft import Draft
 
@@ -34,6 +40,7 @@ COMMANDS: dict[str, type[Command]] = {
             cell_commands.RemovePeak,
         ),
         *(cell_commands.MarkAbsent, cell_commands.Reintegrate),
+        *(hand_commands.Integrate, hand_commands.Remeasure, hand_commands.CutPeak),
     )
 }
 FEATURE_FIELDS = ("feature", "other")

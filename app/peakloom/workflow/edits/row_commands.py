@@ -26,7 +26,7 @@ def conflicts(table: FeatureTable, first: int, second: int) -> list[int]:
     return list(np.flatnonzero(both).tolist())
 
 
-def _unused_number(draft: Draft, store: Store, result: int) -> int:
+def unused_number(draft: Draft, store: Store, result: int) -> int:
     """Not that of an undone feature either, whose library hits would name the new one."""
     return max(draft.next_number(), max(store.annotations.hits(result), default=0) + 1)
 
@@ -61,7 +61,7 @@ class NewGroup(Command):
     number: int | None = None
 
     def prepared(self, draft: Draft, store: Store, result: int) -> Self:
-        return replace(self, number=_unused_number(draft, store, result))
+        return replace(self, number=unused_number(draft, store, result))
 
     def describe(self, draft: Draft) -> str:
         return f"Make feature {self.number} from a peak of {self.sample}"
@@ -98,7 +98,7 @@ class SplitGroup(Command):
     number: int | None = None
 
     def prepared(self, draft: Draft, store: Store, result: int) -> Self:
-        return replace(self, number=_unused_number(draft, store, result))
+        return replace(self, number=unused_number(draft, store, result))
 
     def describe(self, draft: Draft) -> str:
         moved = samples_named(self.samples)
