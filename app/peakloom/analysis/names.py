@@ -14,7 +14,7 @@ from peakloom.model import (
 
 
 def with_names(table: FeatureTable, hits: dict[int, tuple[Hit, ...]]) -> FeatureTable:
-    """Name each feature for its chosen hit, unless a person has named it."""
+    """Name each feature for its chosen hit. A person's name stays, and gains its hit's formula."""
     features = []
     for feature in table.features:
         found = hits.get(feature.number or 0, ())
@@ -30,6 +30,10 @@ def with_names(table: FeatureTable, hits: dict[int, tuple[Hit, ...]]) -> Feature
                 confidence=chosen.confidence,
                 flags=feature.flags + (Flag.ISOMERS,) * bool(rivals),
             )
+        elif feature.confidence is Confidence.GIVEN and feature.name:
+            entries = (hit.entry for hit in found if hit.entry.name == feature.name)
+            if taken := next((e for e in entries if e.inchikey == feature.inchikey), None):
+                feature = replace(feature, formula=taken.formula or feature.formula)
         features.append(feature)
     return replace(table, features=tuple(features))
 

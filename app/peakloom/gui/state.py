@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
+import numpy as np
+
+from peakloom.analysis.hiding import hidden_rows
 from peakloom.gui.document import Document
 from peakloom.workflow.edits.anchors import anchor_of, find_row
 from peakloom.workflow.libraries.browsing import OpenLibrary
@@ -27,8 +30,11 @@ class Observable(Generic[T]):
     def set(self, value: T) -> None:
         if value != self.value:
             self.value = value
-            for watcher in self._watchers:
-                watcher()
+            self.announce()
+
+    def announce(self) -> None:
+        for watcher in self._watchers:
+            watcher()
 
 
 class Shelf(Observable[tuple[OpenLibrary, ...]]):
@@ -68,6 +74,7 @@ class NewStudy:
 class ViewState:
     def __init__(self) -> None:
         self.document: Observable[Document | None] = Observable(None)
+        self.project: Observable[Path | None] = Observable(None)  # it outlasts edits
         self.new_study: Observable[NewStudy | None] = Observable(None)
         self.selection = Observable(Selection())
         self.corrected_times = Observable(True)
@@ -78,30 +85,39 @@ class ViewState:
 
     def show(self, document: Document | None) -> None:
         """Take over `document`, and close the one before it."""
-        previous = self.document.value
         self.selection.set(Selection())
-        self.document.set(document)
-        if document:
-            self.selection.set(Selection(feature=document.strongest_feature()))
-        if previous:
-            previous.project.close()
+        self.project.set(document.project.path if document else None)
+        self._take(document, Selection(_strongest_shown(document) if document else None))
 
     def update(self, document: Document) -> None:
-        """Take over a newer reading of the same project, and keep the selection where it can."""
+        """Take over a newer reading of the same project, and keep the selection where it can.
+
+        If its row is gone, none is selected: only a view knows which one the user sees next.
+        """
         previous, selection = self.document.value, self.selection.value
         row = None
         if previous and previous.result and document.result and selection.feature is not None:
             table, same = document.result.table, previous.number == document.number
             anchor = anchor_of(previous.result.table, selection.feature)
             row = find_row(table, anchor, same_result=same)
-            if row is None and table.features:
-                row = min(selection.feature, len(table.features) - 1)
         known = selection.sample in document.styles
-        self.selection.set(Selection())
+        self._take(document, Selection(feature=row, sample=selection.sample if known else None))
+
+    def _take(self, document: Document | None, selection: Selection) -> None:
+        """Both change at once, since a position means nothing in another table."""
+        previous, self.selection.value = self.document.value, selection
         self.document.set(document)
-        self.selection.set(Selection(feature=row, sample=selection.sample if known else None))
+        self.selection.announce()
         if previous:
             previous.project.close()
 
     def select_sample(self, sample: str | None) -> None:
         self.selection.set(replace(self.selection.value, sample=sample, peak=None))
+
+
+def _strongest_shown(document: Document) -> int | None:
+    if (result := document.result) is None:
+        return None
+    shown = np.flatnonzero(~hidden_rows(result, document.settings))
+    totals = np.nansum(result.table.cells.area[shown], axis=1)
+    return int(shown[totals.argmax()]) if len(shown) else None

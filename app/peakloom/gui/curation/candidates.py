@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from peakloom.analysis.likeness import cosine
@@ -16,17 +18,19 @@ CLOSEST = 5
 NAMED_CONFLICTS = 5
 
 
-def _nearest(gaps: np.ndarray, left_out: int, wanted: int | None) -> list[int]:
+def _nearest(
+    gaps: np.ndarray, left_out: int, wanted: int | None, barred: Collection[int]
+) -> list[int]:
     """The closest first, after the one that is `wanted` however far it is."""
     order = [*([] if wanted is None else [wanted]), *np.argsort(np.abs(gaps))[:NEAREST].tolist()]
-    return [n for n in dict.fromkeys(order) if n != left_out]
+    return [n for n in dict.fromkeys(order) if n != left_out and n not in barred]
 
 
-def near_peaks(focus: Focus, column: int) -> tuple[list[int], list[Column]]:
-    """A sample's peaks around the row, less the one in its cell. It reads the peak list."""
+def near_peaks(focus: Focus, column: int, hidden: np.ndarray) -> tuple[list[int], list[Column]]:
+    """A sample's peaks around the row, less its own and hidden rows'. It reads the peak list."""
     peaks, held = focus.result.study.peak_lists[column], focus.table.cells.peak[:, column]
     gaps = focus.result.alignment.warps[column].correct(peaks.rt_seconds) - focus.feature.rt_seconds
-    near = _nearest(gaps, held[focus.row], focus.chosen_peak)
+    near = _nearest(gaps, held[focus.row], focus.chosen_peak, set(held[hidden].tolist()))
     holders = {peak: f.number for peak, f in zip(held.tolist(), focus.table.features, strict=True)}
     return near, [
         Column("Time (min)", peaks.rt_seconds[near] / SECONDS_IN_MINUTE, ".3f"),
@@ -43,10 +47,12 @@ def likeliest(columns: list[Column]) -> int:
     return int(np.nan_to_num(cosines).argmax()) if len(cosines) else 0
 
 
-def near_features(focus: Focus, wanted: int | None) -> tuple[list[int], list[Column]]:
+def near_features(
+    focus: Focus, wanted: int | None, hidden: np.ndarray
+) -> tuple[list[int], list[Column]]:
     table, own = focus.table, focus.feature
     gaps = np.array([feature.rt_seconds for feature in table.features]) - own.rt_seconds
-    near = _nearest(gaps, focus.row, wanted)
+    near = _nearest(gaps, focus.row, wanted, set(np.flatnonzero(hidden).tolist()))
     features = [table.features[row] for row in near]
     clashes = [[table.samples[n] for n in conflicts(table, focus.row, row)] for row in near]
     named = [", ".join(c[:NAMED_CONFLICTS]) + "…" * (len(c) > NAMED_CONFLICTS) for c in clashes]
@@ -65,7 +71,7 @@ def filled_samples(focus: Focus) -> tuple[list[str], list[Column]]:
     names = [focus.table.samples[n] for n in columns]
     times = np.array([warps[n].correct(cells.rt_seconds[focus.row, n]) for n in columns])
     return names, [
-        Column("Sample", names),
+        Column("Sample", [focus.document.labels[name] for name in names]),
         Column("Group", [focus.document.styles[name].label for name in names]),
         Column("Off by (s)", times - focus.feature.rt_seconds, "+.1f"),
         Column("Area", cells.area[focus.row, columns], ",.0f"),

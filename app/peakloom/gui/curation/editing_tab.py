@@ -1,13 +1,15 @@
-"""What the Alignment and Review tabs share: the row's plots, the edits and the anchor."""
+"""What the Compounds and Review tabs share: the row's plots, the edits and the anchor."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAction, QPushButton, QSplitter, QWidget
 
+from peakloom.analysis.hiding import hidden_rows
 from peakloom.gui.curation.edit_actions import EditActions
 from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.curation.row_panel import RowPanel, read_picture
@@ -15,9 +17,12 @@ from peakloom.gui.document import Document
 from peakloom.gui.places import is_read_only
 from peakloom.gui.state import Observable
 from peakloom.gui.tabs.base import Tab
+from peakloom.model import UsageError
+from peakloom.workflow.edits.command import Command
 
 NO_TABLE = "There is no table yet. Make one in the Process tab."
 NO_FEATURES = "No compound was found in these samples. The Chromatograms tab shows their signal."
+NOT_SELECTED = "This feature is hidden or not selected in the table, so it was not changed."
 ALL_DELETED = "No feature is left. Edit > Undo brings back those that you deleted."
 
 
@@ -26,7 +31,7 @@ class EditingTab(Tab):
         self._showing: tuple[Path, int | None] | None = None
         self.anchor: Observable[Anchor | None] = Observable(None)
         self.anchor.watch(self.invalidate)
-        self.edits = EditActions(self, self._background, self.anchor)
+        self.edits = EditActions(self, self._background, self.anchor, self._targets, self.hidden)
         self.anchoring = QAction("Anchor for Comparison", self)
         self.anchoring.setCheckable(True)
         self.anchoring.setShortcut("K")
@@ -38,13 +43,13 @@ class EditingTab(Tab):
         self.edit_button = QPushButton("Correct")
         self.edit_button.setMenu(self.edits.menu)
         self.panel = RowPanel(actions["corrected_times"])
-        self.panel.edited.connect(self.edits.submit)
+        self.panel.edited.connect(self.edit_shown)
         self.heading = self.panel.heading
 
-    def put_above_plots(self, widget: QWidget) -> None:
+    def put_above_plots(self, widget: QWidget, plots: QWidget | None = None) -> None:
         splitter = QSplitter(Qt.Orientation.Vertical)
         splitter.addWidget(widget)
-        splitter.addWidget(self.panel)
+        splitter.addWidget(plots or self.panel)
         splitter.setChildrenCollapsible(False)
         splitter.setSizes([540, 460])
         self.body.addWidget(splitter, 1)
@@ -62,7 +67,7 @@ class EditingTab(Tab):
         showing = (document.project.path, document.number) if document else None
         same, self._showing = showing == self._showing, showing
         self.panel.handles.enabled = bool(document and not is_read_only(document.project.path))
-        self.edits.enable(None)
+        self.edits.enable([])
         if not same:
             self.anchor.value = None
             self.panel.clear()
@@ -73,10 +78,39 @@ class EditingTab(Tab):
 
     def refresh(self, document: Document) -> None:
         focus, anchor = Focus.of(self.state), self.anchored()
-        self.edits.enable(focus if self.panel.handles.enabled else None)
+        self.enable_edits()
         self.anchoring.setChecked(anchor is not None)
         if focus:
             self.read(lambda: read_picture(focus, anchor), self.panel.draw)
+        else:
+            self.panel.clear()
+
+    def targets(self, focus: Focus) -> list[Focus]:
+        """What an edit acts on: the selected rows that the user can see."""
+        return [focus]
+
+    def hidden(self) -> np.ndarray | None:
+        """Which rows the user has hidden, so that no edit takes anything from them."""
+        document = self.state.document.value
+        if document is None or document.result is None:
+            return None
+        return hidden_rows(document.result, document.settings)
+
+    def enable_edits(self) -> None:
+        self.edits.enable(self._targets())
+
+    def edit_shown(self, command: Command) -> None:
+        """An edit that was made in the row's plots."""
+        if self._targets():
+            self.edits.submit(command)
+        else:
+            self.jobs.failed.emit(UsageError(NOT_SELECTED))
+            self.invalidate()
+
+    def _targets(self) -> list[Focus]:
+        focus = Focus.of(self.state)
+        current = self._loaded is self.state.document.value
+        return self.targets(focus) if focus and current and self.panel.handles.enabled else []
 
     def anchored(self) -> Focus | None:
         return self.anchor.value.focus(self.state) if self.anchor.value else None

@@ -12,6 +12,7 @@ import numpy as np
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt5.QtGui import QColor
 
+from peakloom.gui.widgets.row_filter import kept_by
 from peakloom.gui.widgets.text import plain_tooltip
 
 Role = Qt.ItemDataRole
@@ -39,6 +40,10 @@ class Column:
         """The cell as a spreadsheet should get it."""
         text = self.text(record)
         return text.replace(",", "") if self.format else _as_text(text)
+
+    def widest(self) -> str:
+        """The longest of its texts."""
+        return max(map(self.text, range(len(self.values))), key=len, default="")
 
     def prepared(self) -> Column:
         """Do now, in the background, what filling and filtering a long table need."""
@@ -73,21 +78,20 @@ class ColumnModel(QAbstractTableModel):
         self.columns: Sequence[Column] = ()
         self.records = np.arange(0)
         self.colours: Sequence[str] = ()  # a swatch for each record
+        self.problem = ""  # with the filter
 
     def arrange(
         self, columns: Sequence[Column], words: Sequence[str], by: int, descending: bool
     ) -> None:
-        """Keep the records that hold all `words`. Unknown values come last in either direction."""
+        """Keep the records that a filter of `words` leaves. Unknown values always come last."""
         self.beginResetModel()
         self.columns = columns
         records = np.arange(len(columns[0].values) if columns else 0)
         if 0 <= by < len(columns):
             ranks = np.unique(columns[by].keys, return_inverse=True)[1]
             records = np.lexsort((-ranks if descending else ranks, columns[by].unknown))
-        for word in words if columns else ():
-            kept = np.any([[word in text for text in c.folded] for c in columns], axis=0)
-            records = records[kept[records]]
-        self.records = records
+        kept, self.problem = kept_by(" ".join(words), columns)
+        self.records = records[kept[records]]
         self.endResetModel()
 
     def pasted(self, rows: Sequence[int]) -> str:

@@ -10,6 +10,7 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QApplication, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from peakloom.gui.widgets.column_model import Column, ColumnModel
+from peakloom.gui.widgets.row_filter import HELP
 from peakloom.gui.widgets.row_view import SWATCH_PADDING, RowView
 from peakloom.gui.widgets.text import paragraph, plain_label
 
@@ -31,7 +32,8 @@ class DataTable(QWidget):
         self.filter = QLineEdit()
         self.filter.setPlaceholderText(f"Filter {noun}")
         self.filter.setClearButtonEnabled(True)
-        self.filter.textChanged.connect(lambda: self._arrange(self.model.columns))
+        self.filter.setToolTip(HELP)
+        self.filter.textChanged.connect(self._filter)
         self.count = plain_label()
         self.view = RowView()
         self.view.show_model(self.model)
@@ -82,7 +84,10 @@ class DataTable(QWidget):
         measure = self.view.fontMetrics().horizontalAdvance
         for number, column in enumerate(columns):
             known = np.flatnonzero(~column.unknown)
-            texts = [column.text(record) for record in known[:: len(known) // MEASURED_ROWS + 1]]
+            measured = known[:: len(known) // MEASURED_ROWS + 1].tolist()
+            if column.format and len(known):  # a number that is cut off reads as another
+                measured += [np.nanargmin(column.keys), np.nanargmax(column.keys)]
+            texts = [column.text(record) for record in measured]
             widths = [measure(text) + CELL_PADDING for text in texts]
             width = max([measure(column.heading) + HEADING_PADDING, *widths])
             swatch = SWATCH_PADDING * bool(number == 0 and self.model.colours)
@@ -98,6 +103,14 @@ class DataTable(QWidget):
             self.view.doItemsLayout()  # or a table that was just filled could not scroll there
             self.view.follow(row, 0)
 
+    def reset(self) -> None:
+        """Forget the filter and the chosen record, as for another project."""
+        self.follow(None)
+        self.filter.clear()
+
+    def shows(self, record: int | None) -> bool:
+        return bool((self.model.records == record).any())
+
     def selected_records(self) -> list[int]:
         return [int(self.model.records[row]) for row in self.view.selected_rows()]
 
@@ -107,12 +120,22 @@ class DataTable(QWidget):
             rows = self.view.selected_rows() or range(self.model.rowCount())
             clipboard.setText(self.model.pasted(rows))
 
+    def _filter(self) -> None:
+        """The choice never stays on a record that the user has just hidden."""
+        self._arrange(self.model.columns)
+        if self.record is not None and len(self.model.records) and not self.shows(self.record):
+            self.follow(first := int(self.model.records[0]))
+            self.chosen.emit(first)
+
     def _arrange(self, columns: Sequence[Column]) -> None:
-        headings, words = self.view.headings, self.filter.text().casefold().split()
+        headings, typed = self.view.headings, self.filter.text().strip()
         descending = headings.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-        self.model.arrange(columns, words, headings.sortIndicatorSection(), descending)
+        self.model.arrange(columns, [typed], headings.sortIndicatorSection(), descending)
         total = len(columns[0].values) if columns else 0
-        self.count.setText(f"{self.model.rowCount():,} of {total:,}" if words else "")
+        shown = self.model.rowCount()
+        problem = "" if shown else self.model.problem
+        self.count.setText(problem or (f"{shown:,} of {total:,}" if typed else ""))
+        self.view.selected.emit()  # Qt says nothing when a reset clears the selection
         self.follow(self.record)
 
     def _choose(self, index: QModelIndex) -> None:

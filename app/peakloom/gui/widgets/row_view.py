@@ -1,8 +1,17 @@
-"""A table view in which one row is selected at a time."""
+"""A table view that selects whole rows."""
 
 from __future__ import annotations
 
-from PyQt5.QtCore import QAbstractItemModel, QModelIndex, Qt, pyqtSignal
+from collections.abc import Iterable
+
+from PyQt5.QtCore import (
+    QAbstractItemModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    Qt,
+    pyqtSignal,
+)
 from PyQt5.QtGui import QFocusEvent
 from PyQt5.QtWidgets import QHeaderView, QTableView
 
@@ -10,12 +19,15 @@ ROW_PADDING = 7
 HEADING_PADDING = 26  # room for the sort arrow
 SWATCH_PADDING = 20
 WIDEST_COLUMN = 240
+_Flag = QItemSelectionModel.SelectionFlag
+ONLY_THESE_ROWS = QItemSelectionModel.SelectionFlags(_Flag.ClearAndSelect) | _Flag.Rows
 
 
 class RowView(QTableView):
     """Sizes come from the font and the headings, so no cell is read until it is in view."""
 
     moved = pyqtSignal(QModelIndex)
+    selected = pyqtSignal()  # `selected_rows` may have changed
 
     def __init__(self) -> None:
         super().__init__()
@@ -38,7 +50,7 @@ class RowView(QTableView):
         self.setModel(model)
         self._model = model  # Qt does not keep it alive
 
-    def fit_column(self, column: int, widest_value: str) -> None:
+    def fit_column(self, column: int, widest_value: str, most: int = WIDEST_COLUMN) -> None:
         assert self._model is not None
         measure = self.fontMetrics().horizontalAdvance
         heading = self._model.headerData(column, Qt.Orientation.Horizontal)
@@ -51,7 +63,7 @@ class RowView(QTableView):
             + SWATCH_PADDING * (swatch is not None),
             measure(f" {widest_value} ") + ROW_PADDING,
         )
-        self.setColumnWidth(column, min(width, WIDEST_COLUMN))
+        self.setColumnWidth(column, min(width, most))
 
     def selected_rows(self) -> list[int]:
         selection = self.selectionModel()
@@ -64,10 +76,26 @@ class RowView(QTableView):
         """Go to a cell, or with row -1 to none, without `moved` being emitted."""
         assert self._model is not None
         index = self._model.index(row, column)
-        if index != self.currentIndex():
+        if index != self.currentIndex() and (selection := self.selectionModel()):
+            # Left to itself, Qt would extend or toggle the selection if Shift or Ctrl is down.
             self.blockSignals(True)
-            self.setCurrentIndex(index)
+            selection.setCurrentIndex(index, ONLY_THESE_ROWS)
             self.blockSignals(False)
+            self.selected.emit()
+
+    def select_rows(self, rows: Iterable[int]) -> None:
+        assert self._model is not None
+        blocks, wanted = QItemSelection(), set(rows)
+        firsts = sorted(row for row in wanted if row - 1 not in wanted)
+        lasts = sorted(row for row in wanted if row + 1 not in wanted)
+        for first, last in zip(firsts, lasts, strict=True):
+            blocks.select(self._model.index(first, 0), self._model.index(last, 0))
+        if selection := self.selectionModel():
+            selection.select(blocks, ONLY_THESE_ROWS)
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        self.selected.emit()
 
     def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
         super().currentChanged(current, previous)

@@ -1,1 +1,1 @@
-"""The Alignment tab: the feature table and the map of peaks."""
+"""The Compounds tab: the feature table, the evidence for names, and the map of peaks."""

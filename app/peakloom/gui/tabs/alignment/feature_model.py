@@ -1,4 +1,4 @@
-"""The feature table: some facts about each row, and then its area in each sample."""
+"""The feature table: some facts about each row, its groups' means, and its area in each sample."""
 
 from __future__ import annotations
 
@@ -11,20 +11,27 @@ from numpy.typing import NDArray
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
 from PyQt5.QtGui import QColor, QFont, QPixmap
 
-from peakloom.analysis.flags import areas_of
+from peakloom.analysis.flags import areas_of, groups_of
+from peakloom.analysis.hiding import found_cells
+from peakloom.gui.document import Document
 from peakloom.gui.palette import GroupStyle
 from peakloom.gui.widgets.column_model import LEFT, RIGHT, ROOT, Column, ColumnModel, Role
+from peakloom.gui.widgets.index_column import index_column
 from peakloom.gui.widgets.text import plain_tooltip
-from peakloom.gui.wording import SECONDS_IN_MINUTE, folded
-from peakloom.model import Confidence, Feature, FeatureTable, Hit, State
+from peakloom.gui.wording import SECONDS_IN_MINUTE, counted, folded
+from peakloom.model import Calibration, Confidence, Feature, FeatureTable, Hit, Result, State
+from peakloom.numerics.normalisation import quietly
 from peakloom.workflow.edits.cell import ACCEPTED
 from peakloom.workflow.edits.label_commands import LANDMARK
 
 SWATCH_PIXELS = 10
 WHOLE_NUMBERS_FROM = 100
+AREA = ",.0f"
+LONGEST_NOTE = 16  # characters of a column that only adds to the name
 
 # A state shows in the type as well as the colour. The colours are translucent, to suit any theme.
 BACKFILLED_TINT = QColor(230, 159, 0, 60)
+MEAN_TINT = QColor(0, 114, 178, 28)
 ABSENT_INK = QColor(128, 128, 128)
 KEY = "Areas in italics on amber were backfilled from the raw signal; those in bold were edited."
 MEANINGS = {
@@ -38,10 +45,12 @@ MEANINGS = {
 ChosenHit = Callable[[Feature], Hit | None]
 
 
-def _facts_of(table: FeatureTable, chosen_hit: ChosenHit) -> list[Column]:
+def _facts_of(
+    table: FeatureTable, chosen_hit: ChosenHit, calibrations: Sequence[Calibration]
+) -> list[Column]:
     """Columns that are unknown in every row are left out."""
     features = table.features
-    hits = [None if f.confidence is Confidence.GIVEN else chosen_hit(f) for f in features]
+    hits = [chosen_hit(feature) for feature in features]
 
     def numbers(name: str) -> NDArray[Any]:
         return np.array([getattr(feature, name) for feature in features], float)
@@ -49,17 +58,22 @@ def _facts_of(table: FeatureTable, chosen_hit: ChosenHit) -> list[Column]:
     facts = [
         Column("Feature", numbers("number"), ".0f"),
         Column("Time (min)", numbers("rt_seconds") / SECONDS_IN_MINUTE, ".3f"),
-        Column("Index", numbers("ri"), ".1f"),
+        index_column(numbers("ri"), calibrations),
         Column("Ion (m/z)", numbers("quant_mz"), "g"),
         Column("Name", [feature.name for feature in features]),
-        Column("Confidence", [f.confidence.value if f.confidence else None for f in features]),
+        Column("Confidence", list(map(_confidence_of, features))),
         Column("Probability", [hit and hit.probability for hit in hits], ".2f"),
-        Column("Sure of", [hit and hit.sure_of for hit in hits]),
         Column("Flags", [_flags_of(feature) for feature in features]),
         Column("Comment", [feature.comment for feature in features]),
-        Column("Detected in", (table.cells.state == State.DETECTED).sum(axis=1), ".0f"),
+        Column("Detected in", found_cells(table).sum(axis=1), ".0f"),
     ]
     return [fact for fact in facts if not fact.unknown.all()]
+
+
+def _confidence_of(feature: Feature) -> str | None:
+    if feature.confidence is Confidence.GIVEN and not feature.name:
+        return "unknown"
+    return feature.confidence.value if feature.confidence else None
 
 
 def _flags_of(feature: Feature) -> str:
@@ -76,82 +90,121 @@ class FeatureModel(QAbstractTableModel):
         table: FeatureTable,
         styles: Mapping[str, GroupStyle],
         chosen_hit: ChosenHit = lambda _: None,
+        calibrations: Sequence[Calibration] = (),
+        groups: Mapping[str, NDArray[np.bool_]] | None = None,
+        labels: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__()
-        self._table = table
-        self._styles = styles
-        self.facts = _facts_of(table, chosen_hit)
+        self._table, self._styles, self._labels = table, styles, labels or {}
+        self._groups = list((groups or {}).items())
+        self.facts, areas = _facts_of(table, chosen_hit, calibrations), areas_of(table)
+        with quietly():
+            means = [np.nanmean(areas[:, members], axis=1) for _, members in self._groups]
+        self.means = [
+            Column(f"Mean {group}".strip(), values, AREA)
+            for (group, _), values in zip(self._groups, means, strict=True)
+        ]
+        self.areas = [
+            Column(self._labels.get(sample, sample), values, AREA)
+            for sample, values in zip(table.samples, areas.T, strict=True)
+        ]
+        self.columns = [*self.facts, *self.means, *self.areas]
+        self._first_sample = len(self.facts) + len(self.means)
         self._sorted = self._order = np.arange(len(table.features))
-        self._kept = np.ones(len(table.features), bool)
-        self.only: NDArray[np.bool_] | None = None  # the features that the filter may leave
+        self.kept = np.ones(len(table.features), bool)
+
+    @classmethod
+    def of(cls, document: Document, result: Result, *, means: bool) -> FeatureModel:
+        groups = groups_of(result.study.samples) if means else {}
+        if len(groups) > 1 and "" in groups:
+            groups["no group"] = groups.pop("")
+        return cls(
+            result.table,
+            document.styles,
+            result.chosen_hit,
+            result.calibrations,
+            groups,
+            document.labels,
+        )
+
+    def number_at(self, row: int) -> int:
+        return self._table.features[self._order[row]].number or 0
+
+    def shown_numbers(self) -> list[int]:
+        return [self.number_at(row) for row in range(len(self._order))]
 
     def feature_at(self, row: int) -> int:
         return int(self._order[row])
 
     def row_of(self, feature: int) -> int:
         """-1 if the filter hides it."""
-        return int((self._order == feature).argmax()) if self._kept[feature] else -1
+        return int((self._order == feature).argmax()) if self.kept[feature] else -1
 
     def column_like(self, other: FeatureModel, column: int) -> int:
         """Where a column of an earlier model of the same samples is in this one."""
-        if column >= len(other.facts):
-            return column - len(other.facts) + len(self.facts)
-        heading = other.facts[column].heading
-        return next((n for n, fact in enumerate(self.facts) if fact.heading == heading), 0)
+        if sample := other.sample_at(column):
+            return self.column_of(sample) or 0
+        heading = other.columns[column].heading
+        return next((n for n, own in enumerate(self.columns) if own.heading == heading), 0)
 
-    def widest_facts(self) -> list[str]:
-        return [
-            "" if fact.format else max(filter(None, fact.values), key=len) for fact in self.facts
+    def widest(self) -> list[str]:
+        """The text that each column must have room for."""
+        largest = f"{np.nanmax(self._table.cells.area, initial=10**6):,.0f}"
+        facts = [
+            fact.widest()[: None if fact.heading == "Name" else LONGEST_NOTE] for fact in self.facts
         ]
+        return [*facts, *[largest] * (len(self.means) + len(self.areas))]
 
-    def keep(self, text: str) -> None:
-        """Show only the rows whose facts hold every word."""
+    def keep(self, kept: NDArray[np.bool_]) -> None:
         self.beginResetModel()
-        self._kept[:] = True
-        if words := text.casefold().split():
-            for feature in range(len(self._kept)):
-                line = "\t".join(fact.text(feature) for fact in self.facts).casefold()
-                self._kept[feature] = all(word in line for word in words)
-        if self.only is not None:
-            self._kept &= self.only
-        self._order = self._sorted[self._kept[self._sorted]]
+        self.kept = kept
+        self._order = self._sorted[kept[self._sorted]]
         self.endResetModel()
 
     def pasted(self, rows: Sequence[int]) -> str:
         """Those rows under their headings, as a spreadsheet should get them."""
-        areas = zip(self._table.samples, areas_of(self._table).T, strict=True)
+        headings = [*(mean.heading for mean in self.means), *self._table.samples]
+        areas = zip(headings, (*self.means, *self.areas), strict=True)
         model = ColumnModel()
-        model.arrange([*self.facts, *(Column(*area, ".10g") for area in areas)], (), -1, False)
+        exact = (Column(heading, column.values, ".10g") for heading, column in areas)
+        model.arrange([*self.facts, *exact], (), -1, False)
         return model.pasted(list(map(self.feature_at, rows)))
 
     def sample_at(self, column: int) -> str | None:
-        return self._table.samples[column - len(self.facts)] if column >= len(self.facts) else None
+        first = self._first_sample
+        return self._table.samples[column - first] if column >= first else None
 
     def column_of(self, sample: str | None) -> int | None:
         samples = self._table.samples
-        return len(self.facts) + samples.index(sample) if sample in samples else None
+        return self._first_sample + samples.index(sample) if sample in samples else None
 
     def rowCount(self, parent: QModelIndex = ROOT) -> int:
         return 0 if parent.isValid() else len(self._order)
 
     def columnCount(self, parent: QModelIndex = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.facts) + len(self._table.samples)
+        return 0 if parent.isValid() else len(self.columns)
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
     ) -> object:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        sample = self.sample_at(section)
-        if role == Role.DisplayRole:
-            return folded(sample) if sample else self.facts[section].heading
-        if sample and role == Role.ToolTipRole:
-            return plain_tooltip(f"{sample} ({self._styles[sample].label})")
-        if sample and role == Role.DecorationRole:
+        heading = self.columns[section].heading
+        if section < len(self.facts):
+            return heading if role == Role.DisplayRole else None
+        if sample := self.sample_at(section):
+            text, tip = folded(heading), f"{sample} ({self._styles[sample].label})"
+        else:
+            members = self._groups[section - len(self.facts)][1]
+            sample, text = self._table.samples[members.argmax()], heading.replace(" ", "\n", 1)
+            tip = f"The mean raw area in {counted(members.sum(), 'sample')}. Absent counts as 0."
+        if role == Role.DecorationRole:
             swatch = QPixmap(SWATCH_PIXELS, SWATCH_PIXELS)
             swatch.fill(QColor(self._styles[sample].colour))
             return swatch
-        return None
+        if role == Role.ToolTipRole:
+            return plain_tooltip(tip)
+        return text if role == Role.DisplayRole else None
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> object:
         if not index.isValid():
@@ -159,24 +212,26 @@ class FeatureModel(QAbstractTableModel):
         feature, column = self.feature_at(index.row()), index.column()
         if column < len(self.facts):
             return _fact_data(self.facts[column], feature, role)
-        cell, cells = (feature, column - len(self.facts)), self._table.cells
+        if column < self._first_sample:
+            return _mean_data(self.columns[column].values[feature], role)
+        cell, cells = (feature, column - self._first_sample), self._table.cells
         return _cell_data(State(cells.state[cell]), cells.area[cell], role)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         """Unknown values come last in either direction, and ties keep the order of the table."""
         if column < 0:
             return
-        if column < len(self.facts):
-            values = self.facts[column]
+        if column < self._first_sample:
+            values = self.columns[column]
         else:
-            values = Column("", self._table.cells.area[:, column - len(self.facts)], "g")
+            values = Column("", self._table.cells.area[:, column - self._first_sample], "g")
         ranks = np.unique(values.keys, return_inverse=True)[1]
         self.layoutAboutToBeChanged.emit()
         held = self.persistentIndexList()
         features = [self.feature_at(index.row()) for index in held]
         descending = order == Qt.SortOrder.DescendingOrder
         self._sorted = np.lexsort((-ranks if descending else ranks, values.unknown))
-        self._order = self._sorted[self._kept[self._sorted]]
+        self._order = self._sorted[self.kept[self._sorted]]
         moved = [
             self.index(self.row_of(f), i.column()) for f, i in zip(features, held, strict=True)
         ]
@@ -194,13 +249,25 @@ def _fact_data(fact: Column, feature: int, role: int) -> object:
     return None
 
 
+def _area_text(area: float) -> str:
+    return format(area, AREA if abs(area) >= WHOLE_NUMBERS_FROM else ".3g")
+
+
+def _mean_data(mean: float, role: int) -> object:
+    if role == Role.DisplayRole:
+        return "" if math.isnan(mean) else _area_text(mean)
+    if role == Role.BackgroundRole:
+        return MEAN_TINT
+    return RIGHT if role == Role.TextAlignmentRole else None
+
+
 def _cell_data(state: State, area: float, role: int) -> object:
     if role == Role.DisplayRole:
         if state is State.ABSENT:
             return "absent"
         if math.isnan(area):
             return "" if state is State.MISSING else "no area"
-        return f"{area:,.0f}" if abs(area) >= WHOLE_NUMBERS_FROM else f"{area:.3g}"
+        return _area_text(area)
     if role == Role.TextAlignmentRole:
         return RIGHT
     if role == Role.ToolTipRole:

@@ -1,8 +1,10 @@
-"""The feature table's view. Its sorting, filter and place outlast an edit."""
+"""The feature table's view. Its sorting, filter, selection and place outlast an edit."""
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
 from PyQt5.QtCore import QModelIndex, Qt, pyqtSignal
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QApplication, QLineEdit
@@ -13,17 +15,30 @@ from peakloom.gui.tabs.alignment.feature_model import FeatureModel
 from peakloom.gui.widgets.row_view import RowView
 
 
+@dataclass(frozen=True)
+class Place:
+    """Where the user is in the table. It goes by features' numbers, which outlast an edit."""
+
+    numbers: Sequence[int] = ()
+    current: int = 0
+    selected: frozenset[int] = frozenset()
+    heading: str | None = None
+    scrolled: Sequence[int] = (0, 0)
+
+    def next_in(self, model: FeatureModel, leaving: Collection[int]) -> int | None:
+        """The next feature from here that `model` shows, else the one before, else its first."""
+        shown = {n: row for row, n in enumerate(model.shown_numbers()) if n not in leaving}
+        order = (*self.numbers[self.current :], *reversed(self.numbers[: self.current]), *shown)
+        return next((model.feature_at(shown[n]) for n in order if n in shown), None)
+
+
 class FeatureView(RowView):
     chosen = pyqtSignal(Selection)
 
     def __init__(self) -> None:
         super().__init__()
         self.features: FeatureModel | None = None
-        self._selection = Selection()
         self.filter = QLineEdit()
-        self.filter.setPlaceholderText("Filter by name, flag, comment or number")
-        self.filter.setClearButtonEnabled(True)
-        self.filter.textChanged.connect(self._filter)
         self.setSelectionMode(RowView.SelectionMode.ExtendedSelection)
         self.moved.connect(self._choose)
         self.headings.setSortIndicatorShown(True)
@@ -35,53 +50,70 @@ class FeatureView(RowView):
         self.addAction(self.copying)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
-    def fill(self, document: Document | None, same: bool) -> None:
+    def fill(self, document: Document | None, same: bool, *, means: bool) -> None:
         before, self.features = self.features, None
-        bars = [bar for bar in (self.horizontalScrollBar(), self.verticalScrollBar()) if bar]
-        places = [bar.value() for bar in bars]
         by, order = self.headings.sortIndicatorSection(), self.headings.sortIndicatorOrder()
-        if not (same and before):
-            self.filter.clear()
         if document is None or document.result is None or not document.result.table.features:
             self.show_model(None)
             return
-        table = document.result.table
-        model = FeatureModel(table, document.styles, document.result.chosen_hit)
+        model = FeatureModel.of(document, document.result, means=means)
         if same and before:
             by = model.column_like(before, by)
         else:
-            by, order, places = 0, Qt.SortOrder.AscendingOrder, [0, 0]
+            by, order = 0, Qt.SortOrder.AscendingOrder
         model.sort(by, order)
-        model.keep(self.filter.text())
         self.show_model(model)
         self.headings.setSortIndicator(by, order)
         self.features = model
-        largest = f"{np.nanmax(table.cells.area, initial=10**6):,.0f}"
-        for column, widest in enumerate([*model.widest_facts(), *[largest] * len(table.samples)]):
+        for column, widest in enumerate(model.widest()):
             self.fit_column(column, widest)
-        self.updateGeometries()
-        for bar, place in zip(bars, places, strict=True):
-            bar.setValue(place)
 
-    def show_only(self, features: np.ndarray | None) -> None:
-        """`features` says of each whether it may be shown. None allows all."""
-        if self.features and not (features is None and self.features.only is None):
-            bar = self.verticalScrollBar()
-            place = bar.value() if bar else 0
-            self.features.only = features
-            self.features.keep(self.filter.text())
-            self.updateGeometries()
-            if bar:
-                bar.setValue(place)
+    def place(self) -> Place:
+        model, current = self.features, self.currentIndex()
+        bars = [
+            bar.value() for bar in (self.horizontalScrollBar(), self.verticalScrollBar()) if bar
+        ]
+        if model is None:
+            return Place()
+        column = max(current.column(), 0)
+        return Place(
+            numbers=model.shown_numbers(),
+            current=max(current.row(), 0),
+            selected=frozenset(model.number_at(row) for row in self.selected_rows()),
+            heading=model.columns[column].heading,
+            scrolled=bars,
+        )
 
-    def show_selection(self, selection: Selection) -> None:
-        self._selection = selection
-        if (model := self.features) is None or selection.feature is None:
+    def return_to(self, place: Place, selection: Selection) -> None:
+        """Of the rows that were selected at `place`, those that are still shown stay so."""
+        if (model := self.features) is None:
             return
-        if (column := model.column_of(selection.sample)) is None:
-            current = self.currentIndex().column()
-            column = current if 0 <= current < len(model.facts) else 0
-        self.follow(model.row_of(selection.feature), column)
+        self.updateGeometries()
+        bars = [bar for bar in (self.horizontalScrollBar(), self.verticalScrollBar()) if bar]
+        for bar, value in zip(bars, place.scrolled, strict=True):
+            bar.setValue(value)
+        headings = [column.heading for column in model.columns]
+        self.show_selection(
+            selection, headings.index(place.heading) if place.heading in headings else 0
+        )
+        current = self.currentIndex().row()
+        if current >= 0 and model.number_at(current) in place.selected:
+            numbers = model.shown_numbers()
+            self.select_rows([row for row, n in enumerate(numbers) if n in place.selected])
+
+    def selected_features(self) -> list[int]:
+        return list(map(self.features.feature_at, self.selected_rows())) if self.features else []
+
+    def show_selection(self, selection: Selection, column: int | None = None) -> None:
+        if (model := self.features) is None:
+            return
+        if column is None:
+            column = self.currentIndex().column()
+        if (own := model.column_of(selection.sample)) is not None:
+            column = own
+        elif column < 0 or model.sample_at(column):
+            column = 0
+        self.follow(-1 if selection.feature is None else model.row_of(selection.feature), column)
 
     def _choose(self, index: QModelIndex) -> None:
         if model := self.features:
@@ -92,11 +124,6 @@ class FeatureView(RowView):
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
         if self.features:
             self.features.sort(column, order)
-
-    def _filter(self, text: str) -> None:
-        if self.features:
-            self.features.keep(text)
-            self.show_selection(self._selection)
 
     def _copy(self) -> None:
         if (model := self.features) and (clipboard := QApplication.clipboard()):

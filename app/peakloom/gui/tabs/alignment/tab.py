@@ -1,10 +1,13 @@
-"""The feature table or the map of peaks, above the selected row's spectrum and peaks."""
+"""The feature table or the map of peaks, above the evidence for the selected row."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+from PyQt5.QtCore import QModelIndex
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import (
     QAction,
     QCheckBox,
@@ -14,8 +17,10 @@ from PyQt5.QtWidgets import (
     QSplitter,
     QStackedWidget,
     QTabBar,
+    QTabWidget,
 )
 
+from peakloom.analysis.hiding import hidden_rows
 from peakloom.gui.curation.editing_tab import EditingTab
 from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.document import Document
@@ -24,9 +29,12 @@ from peakloom.gui.places import is_read_only
 from peakloom.gui.search_actions import annotate_all
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.feature_model import KEY, FeatureModel
-from peakloom.gui.tabs.alignment.feature_view import FeatureView
+from peakloom.gui.tabs.alignment.feature_view import FeatureView, Place
+from peakloom.gui.tabs.alignment.filter_bar import FilterBar
+from peakloom.gui.tabs.alignment.hiding_bar import HidingBar
 from peakloom.gui.tabs.alignment.history import HistoryList, UndoMenu
 from peakloom.gui.tabs.alignment.map_panel import MapPanel
+from peakloom.gui.tabs.alignment.name_panel import NamePanel
 from peakloom.gui.tabs.alignment.peak_map import read_map
 from peakloom.gui.tabs.alignment.table_actions import TableActions
 from peakloom.gui.widgets.button import button
@@ -34,8 +42,10 @@ from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import counted, result_label
+from peakloom.model import Result
 from peakloom.name_lists import listed
 from peakloom.workflow.curation.editing import switch_result
+from peakloom.workflow.curation.hiding_changes import remember_hiding
 from peakloom.workflow.libraries.collection import own_libraries
 from peakloom.workflow.retention.landmarks import landmark_rows
 
@@ -44,10 +54,12 @@ LANDMARKS = (
     "Landmarks are the features with a peak in every sample.\n"
     "Press E to make or unmake one, then choose Whole Table > Align by the Landmarks."
 )
+NAME_COLUMNS = ("Name", "Confidence", "Probability")
 
 
 class AlignmentTab(EditingTab):
-    title = "Alignment"
+    title = "Compounds"
+    picture = "alignment"
 
     @property
     def model(self) -> FeatureModel | None:
@@ -59,10 +71,28 @@ class AlignmentTab(EditingTab):
         self.table_actions = TableActions(self, actions)
         self._numbers: list[int | None] = []
         self._new_row: int | None = None
-        self._only: np.ndarray | None = None  # which features are shown
+        self._leaving: set[int] = set()  # features whose deletion is still being written
+        self._in_view = False  # whether the user watched the table change
+        self._note = ""
+        self.state.document.watch(self._note_if_in_view)
         self.view = FeatureView()
         self.view.chosen.connect(self.state.selection.set)
+        self.view.selected.connect(self.enable_edits)
+        self.view.clicked.connect(self._turn_to_evidence)
         self.view.addActions(self.edits.menu.actions())
+        self.edits.deleting.connect(self._move_past)
+        self.filters, self.hiding = FilterBar(self.view), HidingBar()
+        self.filters.edited.connect(self._filter)
+        self.hiding.edited.connect(self._hide)
+        self.state.project.watch(self._forget_filters)
+        self._background.failed.connect(self._show_what_is_remembered)
+        self.names = NamePanel(self.edits)
+        self.evidence = QTabWidget()
+        self.evidence.setTabPosition(QTabWidget.TabPosition.West)
+        self.evidence.setDocumentMode(True)
+        self.evidence.addTab(self.names, "Name")
+        self.evidence.addTab(self.panel, "Signal")
+        self.evidence.currentChanged.connect(lambda: self._show_name())
         self.map = MapPanel()
         self.map.chosen.connect(self.state.selection.set)
         self.map.anchored.connect(self._anchor_peak)
@@ -79,7 +109,9 @@ class AlignmentTab(EditingTab):
         upper.setSizes([750, 250])
         self.caption = single_line()
         self.body.addLayout(self._controls())
-        self.put_above_plots(upper)
+        self.body.addLayout(self._switches())
+        self.put_above_plots(upper, self.evidence)
+        self.body.setSpacing(4)
         self.body.addWidget(self.caption)
 
     def _controls(self) -> QHBoxLayout:
@@ -88,27 +120,49 @@ class AlignmentTab(EditingTab):
         self.mode.addTab("Table")
         self.mode.addTab("Map")
         self.mode.currentChanged.connect(self._change_mode)
-        self.landmarks = QCheckBox("Landmarks only")
-        self.landmarks.setToolTip(LANDMARKS)
-        self.landmarks.toggled.connect(self._show_landmarks)
-        self.landmarks.toggled.connect(lambda: self.invalidate())
         self.table_button = QPushButton("Whole Table")
         self.table_button.setMenu(self.table_actions)
         self.names_button = button("Get Names…", self._get_names, NO_NAMES)
-        self.results = Choice(width=24)
-        self.results.setToolTip("The result that is shown and exported")
-        self.results.activated.connect(self._switch)
         self.history_button = QPushButton("History")
         self.history_button.setCheckable(True)
         self.history_button.toggled.connect(self.history.setVisible)
         controls = QHBoxLayout()
         controls.addWidget(self.mode)
-        controls.addWidget(self.view.filter, 1)
+        controls.addWidget(self.filters, 1)
         undo, redo = button_for(self.undoing.undo, "Undo"), button_for(self.undoing.redo, "Redo")
         menus = self.names_button, self.edit_button, self.table_button
-        for widget in (self.landmarks, self.results, *menus, undo, redo, self.history_button):
+        for widget in (*menus, undo, redo, self.history_button):
             controls.addWidget(widget)
         return controls
+
+    def _switches(self) -> QHBoxLayout:
+        self.landmarks = QCheckBox("Landmarks only")
+        self.landmarks.setToolTip(LANDMARKS)
+        self.landmarks.clicked.connect(lambda: self._filter())
+        self.means = QCheckBox("Group means")
+        self.means.setChecked(True)
+        self.means.clicked.connect(lambda: self._fill(self.state.document.value, same=True))
+        self.results = Choice(width=24)
+        self.results.setToolTip("The result that is shown and exported")
+        self.results.activated.connect(self._switch)
+        switches = QHBoxLayout()
+        switches.addWidget(self.hiding)
+        switches.addStretch()
+        for widget in (self.means, self.landmarks, self.results):
+            switches.addWidget(widget)
+        return switches
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        self.view.setFocus()
+
+    def _note_if_in_view(self) -> None:
+        self._in_view = self.isVisible()
+
+    def _forget_filters(self) -> None:
+        self._showing = None
+        self.filters.reset()
+        self.landmarks.setChecked(False)
 
     def _get_names(self) -> None:
         if own_libraries() or self.state.shelf.value:
@@ -121,53 +175,144 @@ class AlignmentTab(EditingTab):
         return None if document and len(document.results) > 1 else super().advice_for(document)
 
     def load_table(self, document: Document | None, same: bool) -> None:
-        self.view.fill(document, same)
+        self._note = KEY
         if not same:
             self.map.reset()
-        if document is None or document.result is None:
-            return
-        self.table_button.setEnabled(not is_read_only(document.project.path))
-        self.names_button.setVisible(lacks_names(self) and self.table_button.isEnabled())
-        self._show_landmarks()
-        self.history.fill(document)
-        self.results.offer({info.number: result_label(info) for info in document.results})
-        self.results.follow(document.number)
-        table = document.result.table
-        before, self._numbers = set(self._numbers), [f.number for f in table.features]
-        if same and self.state.selection.value.feature is None:  # it was changed in plain view
-            self._new_row = next((n for n, x in enumerate(self._numbers) if x not in before), None)
-        size = counted(len(table.features), "feature"), counted(len(table.samples), "sample")
-        lost, note = sum(bool(entry.problem) for entry in document.history), KEY
-        if behind := document.out_of_date():
-            note = f"It is out of date for {listed(behind)}: see the Samples tab."
-        if lost:
-            note = f"{counted(lost, 'edit')} could not follow into this result: see the history."
-            self.history_button.setChecked(self.history_button.isChecked() or not same)
-        self.caption.setText(f"{' in '.join(size)}. {note}")
+        if document and (result := document.result):
+            self.table_button.setEnabled(writable := not is_read_only(document.project.path))
+            self.names_button.setVisible(lacks_names(self) and writable)
+            self.hiding.fill(result, document.settings, writable=writable)
+            self.history.fill(document)
+            self.results.offer({info.number: result_label(info) for info in document.results})
+            self.results.follow(document.number)
+            before, self._numbers = set(self._numbers), [f.number for f in result.table.features]
+            self._leaving = self._leaving.intersection(self._numbers) if same else set()
+            if same and self._in_view:
+                new = (row for row, number in enumerate(self._numbers) if number not in before)
+                self._new_row = next(new, None)
+            if not same:
+                self.evidence.setCurrentWidget(self.names if result.hits else self.panel)
+            if behind := document.out_of_date():
+                self._note = f"It is out of date for {listed(behind)}: see the Samples tab."
+            if lost := sum(bool(entry.problem) for entry in document.history):
+                edits = counted(lost, "edit")
+                self._note = f"{edits} could not follow into this result: see the history."
+                self.history_button.setChecked(self.history_button.isChecked() or not same)
+        self._fill(document, same=same, move=self._in_view)
 
-    def refresh(self, document: Document) -> None:
-        selection = self.state.selection.value
-        if self._new_row is not None and selection.feature is not None:
-            row, self._new_row = self._new_row, None
-            self.state.selection.set(Selection(row, selection.sample))
-        super().refresh(document)
-        self.view.show_selection(self.state.selection.value)
+    def _fill(self, document: Document | None, *, same: bool, move: bool = True) -> None:
+        place = self.view.place() if same else Place()
+        self.view.fill(document, same, means=self.means.isChecked())
+        self._show_rows(place, move=move)
+
+    def _filter(self) -> None:
+        self._show_rows(self.view.place(), move=True, from_top=True)
         self._read_map()
 
-    def _show_landmarks(self) -> None:
-        document = self.state.document.value
-        result = document.result if document and self.landmarks.isChecked() else None
-        self._only = landmark_rows(result) if result else None
-        self.view.show_only(self._only)
+    def _show_rows(self, place: Place, *, move: bool, from_top: bool = False) -> None:
+        """With `move`, a selection that is now hidden goes to a row that is shown."""
+        document, model, selection = self.state.document.value, self.model, self.state.selection
+        if document is None or document.result is None or model is None:
+            return
+        kept = self.filters.kept(model, document.result.table) & self._switched_on(document.result)
+        row, new, self._new_row = selection.value.feature, self._new_row, None
+        model.keep(kept)
+        if new is not None and kept[new]:
+            row, place = new, replace(place, selected=frozenset())
+        elif row is None or (move and not kept[row]):
+            row = (Place() if from_top else place).next_in(model, self._leaving)
+        wanted = selection.value
+        if row != wanted.feature:
+            wanted = Selection(row, wanted.sample)
+        self.view.return_to(place, wanted)
+        selection.set(wanted)
+        self.enable_edits()
+
+    def _switched_on(self, result: Result) -> np.ndarray:
+        shown = ~hidden_rows(result, self.hiding.settings())
+        return shown & landmark_rows(result) if self.landmarks.isChecked() else shown
+
+    def _hide(self) -> None:
+        """A project that cannot be written to hides the rows all the same, in this table."""
+        if (document := self.state.document.value) and document.result:
+            chosen, writable = self.hiding.settings(), not is_read_only(document.project.path)
+            self.hiding.fill(document.result, chosen, writable=writable)
+            self._show_rows(self.view.place(), move=True)
+            self._read_map()
+            if writable:
+                values = chosen.hide, chosen.rare_share, chosen.hide_everywhere
+                self.change(lambda path: remember_hiding(path, *values))
+
+    def _show_what_is_remembered(self) -> None:
+        """After a failure, the switches must not promise what the exports would not do."""
+        self._leaving.clear()
+        document = self._loaded if self._loaded is self.state.document.value else None
+        if document and document.result and not is_read_only(document.project.path):
+            self.hiding.fill(document.result, document.settings, writable=True)
+            self._show_rows(self.view.place(), move=self.isVisible())
+
+    def _move_past(self, numbers: list[int]) -> None:
+        """At once, so that the next key finds the next row."""
+        if self.model and not self.jobs.running:
+            self._leaving.update(numbers)
+            row = self.view.place().next_in(self.model, self._leaving)
+            self.state.selection.set(Selection(row, self.state.selection.value.sample))
+
+    def targets(self, focus: Focus) -> list[Focus]:
+        if self._pages.currentWidget() is self.map:
+            return [focus] if self.model and self.model.kept[focus.row] else []
+        return [
+            focus if row == focus.row else replace(focus, row=row, chosen_peak=None)
+            for row in self.view.selected_features()
+        ]
+
+    def hidden(self) -> np.ndarray | None:
+        return ~self.model.kept if self.model else None
+
+    def enable_edits(self) -> None:
+        super().enable_edits()
+        model, focus = self.model, Focus.of(self.state)
+        if model is None or self._loaded is not self.state.document.value:
+            return
+        total, shown, selected = len(model.kept), model.rowCount(), len(self.view.selected_rows())
+        is_hidden = bool(focus and not model.kept[focus.row])
+        self.names.allow(self.panel.handles.enabled and not is_hidden)
+        size = f"{shown:,} of " * (shown < total) + counted(total, "feature")
+        size += f" in {counted(len(model.areas), 'sample')}"
+        size += f", {selected:,} selected" * (selected > 1)
+        note = self.filters.remark or self._note
+        if focus and is_hidden:
+            note = f"Feature {focus.number}, shown below, is hidden here and cannot be edited."
+        self.caption.setText(f"{size}. {note}")
+
+    def refresh(self, document: Document) -> None:
+        self.view.show_selection(self.state.selection.value)
+        super().refresh(document)
+        self._show_name()
+        self._read_map()
+
+    def _show_name(self) -> None:
+        if self.evidence.currentWidget() is self.names:
+            self.names.show_row(Focus.of(self.state))
+
+    def _turn_to_evidence(self, index: QModelIndex) -> None:
+        """A click on an area asks about the signal, and one on a name about the hits."""
+        if self.model and index.column() >= len(self.model.facts):
+            self.evidence.setCurrentWidget(self.panel)
+        elif self.model and self.model.facts[index.column()].heading in NAME_COLUMNS:
+            self.evidence.setCurrentWidget(self.names)
 
     def _change_mode(self, page: int) -> None:
         self._pages.setCurrentIndex(page)
-        self.view.filter.setEnabled(self._pages.currentWidget() is self.view)
+        if self._pages.currentWidget() is self.map:
+            self.evidence.setCurrentWidget(self.panel)
+        self.enable_edits()
         self._read_map()
 
     def _read_map(self) -> None:
         if self.map.isVisible() and (focus := Focus.of(self.state)):
-            columns, anchor, only = self.map.in_view(focus), self.anchored(), self._only
+            columns, anchor = self.map.in_view(focus), self.anchored()
+            only = self.model.kept if self.model else None
             self._background.request(
                 self.map,
                 lambda: read_map(focus, columns, only),

@@ -21,6 +21,7 @@ from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.data_table import DataTable
+from peakloom.gui.widgets.index_column import library_index_column
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, feature_title
@@ -253,7 +254,7 @@ def _columns_of(library: OpenLibrary) -> list[Column]:
     minutes = [e.rt_seconds and e.rt_seconds / SECONDS_IN_MINUTE for e in entries]
     columns = [
         Column("Name", [entry.name for entry in entries]),
-        Column("Index", [entry.ri for entry in entries], ".1f"),
+        library_index_column([entry.ri for entry in entries]),
         Column("Time (min)", minutes, ".3f"),
         Column("Base ion", [entry.spectrum.base_mz for entry in entries], "g"),
         Column("Formula", [entry.formula for entry in entries]),
