@@ -178,9 +178,22 @@ class Quantifier(StudyMethod[SettingsT]):
 
 
 class Exporter(Plugin[SettingsT]):
-    """Writes a result in one format."""
+    """Writes a result in one format.
+
+    One that writes a folder may name the `files` that it always has, which are then checked before
+    any work, and its `occasional_files`, of which a new export removes those that it lacks.
+    """
 
     kind = "exporter"
+    files: ClassVar[tuple[str, ...]] = ()
+    occasional_files: ClassVar[tuple[str, ...]] = ()
+
+    def could_have_written(self, source: Source) -> bool | None:
+        """Whether a file that is in the way is an earlier export, and so may be replaced.
+
+        With None, the host replaces it if it begins as the new one does, and never removes it.
+        """
+        return None
 
     @abstractmethod
     def write(self, result: Result, path: Path, settings: SettingsT, context: Context) -> None:

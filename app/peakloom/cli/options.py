@@ -9,6 +9,10 @@ from peakloom.model import UsageError
 
 ProjectFile = Annotated[Path, Argument(metavar="PROJECT")]
 Debug = Annotated[bool, Option("--debug", help="Show a traceback with each error.")]
+Force = Annotated[
+    bool,
+    Option("--force", help="Replace other files at --out too, but no project, input or run."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Format = Annotated[
     str | None, Option(metavar="IMPORTER", help="Read with this importer, whatever the content.")

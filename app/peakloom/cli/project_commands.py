@@ -10,11 +10,10 @@ from typer import Argument, Option
 from peakloom import workflow
 from peakloom.cli import side_by_side
 from peakloom.cli.console import ConsoleMonitor, say
-from peakloom.cli.options import Assignments, Debug, Json, ProjectFile, parse_assignments
+from peakloom.cli.options import Assignments, Debug, Force, Json, ProjectFile, parse_assignments
 from peakloom.cli.status import reported
 from peakloom.model import UsageError
-from peakloom.model.errors import unwritable
-from peakloom.workflow.results.export import DEFAULT_FORMAT
+from peakloom.workflow.results.export import DEFAULT_FORMAT, write_text
 
 
 def export(
@@ -26,13 +25,20 @@ def export(
         int | None, Option(metavar="N", help="An earlier result, by its number.")
     ] = None,
     assignments: Assignments = None,
+    force: Force = False,
     debug: Debug = False,
 ) -> None:
     """Write a project's table. The raw files are not needed."""
     with reported(context, debug), ConsoleMonitor() as monitor:
         settings = parse_assignments(assignments)
         workflow.export(
-            project, out=out, format=format, result=result, settings=settings, monitor=monitor
+            project,
+            out=out,
+            format=format,
+            result=result,
+            settings=settings,
+            force=force,
+            monitor=monitor,
         )
 
 
@@ -60,6 +66,7 @@ def compare(
         Path | None, Option(metavar="FILE", help="Write every row here: CSV, or JSON with --json.")
     ] = None,
     as_json: Json = False,
+    force: Force = False,
     debug: Debug = False,
 ) -> None:
     """Say where a project's results agree and differ."""
@@ -75,18 +82,10 @@ def compare(
             heading = side_by_side.result_lines([r for r in records if r["number"] in used])
             text = "\n".join([*heading, *side_by_side.comparison_lines(pairs)])
         if out:
-            _write(out, text + "\n" if as_json else side_by_side.comparison_csv(pairs))
+            content = text + "\n" if as_json else side_by_side.comparison_csv(pairs)
+            write_text(project, out, content, force=force)
         if not (out and as_json):
             print(text)
-
-
-def _write(path: Path, text: str) -> None:
-    try:
-        if not path.parent.exists():
-            path.parent.mkdir(parents=True)
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise unwritable(path, error) from error
 
 
 def name(

@@ -2,13 +2,36 @@
 
 from __future__ import annotations
 
+import codecs
 import math
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from peakloom import setting
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 # Such as -80C_2 or +Fe: with no bracket, bar or operator, it can call nothing.
 _SIGNED_WORD = re.compile(r"[-+][\w .-]*")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')  # some locales' spreadsheets split at ; or tab
+
+
+@dataclass(frozen=True, kw_only=True)
+class CsvSettings:
+    byte_order_mark: bool = setting(
+        False,
+        help="Mark the tables as UTF-8, or Excel garbles accents and Greek letters. "
+        "Scripts may stumble on the mark.",
+    )
+
+
+def mark_as_utf8(tables: Iterable[Path], settings: object) -> None:
+    """Put the byte-order mark before each finished table, if the settings ask for it."""
+    if isinstance(settings, CsvSettings) and settings.byte_order_mark:
+        for path in tables:
+            if path.suffix.lower() != ".xlsx":
+                path.write_bytes(codecs.BOM_UTF8 + path.read_bytes())
 
 
 def text_cell(text: str | None) -> str:

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
-from peakloom import NO_PEAK, Context, Exporter, Peak, Result, Study, setting
+from peakloom import NO_PEAK, Context, Exporter, Peak, Result, Source, Study, setting
+from peakloom_plugins.exporters.csv_cells import CsvSettings, mark_as_utf8
+from peakloom_plugins.exporters.earlier_files import headings, is_sheet
 from peakloom_plugins.exporters.sheets import Cell, write_sheet
 from peakloom_plugins.importers.time_units import SECONDS_PER
 from peakloom_plugins.retention_indices import Floats, indices_of_peaks
@@ -18,7 +20,7 @@ _PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,11})(?:\.\d+)?(?:[eE][-+]?\d{1,2})
 
 
 @dataclass(frozen=True)
-class LadderSettings:
+class LadderSettings(CsvSettings):
     ladder: Path | None = setting(None, help="A table of markers that turns times into indices.")
 
 
@@ -35,6 +37,9 @@ class GcalignerExporter(Exporter[SheetSettings]):
     summary = "GCALIGNER's spreadsheet: the aligned peaks of all samples, side by side"
     settings = SheetSettings
 
+    def could_have_written(self, source: Source) -> bool:
+        return is_sheet(source, ".*\n" + headings(r"(RT \(min\)|RT \(s\)|RI)"))
+
     def write(self, result: Result, path: Path, settings: SheetSettings, context: Context) -> None:
         study = result.study
         if settings.use_indices or settings.ladder:
@@ -45,12 +50,16 @@ class GcalignerExporter(Exporter[SheetSettings]):
             leading = [(peaks.rt_seconds / unit).round(6) for peaks in study.peak_lists]
         members = (row.tolist() for row in result.alignment.members if (row != NO_PEAK).any())
         write_sheet(path, _side_by_side(study, heading, leading, members))
+        mark_as_utf8([path], settings)
 
 
 class GckovatsExporter(Exporter[LadderSettings]):
     name = "gckovats"
     summary = "GCKOVATS: the peak lists side by side, unaligned, with indices for their times"
     settings = LadderSettings
+
+    def could_have_written(self, source: Source) -> bool:
+        return is_sheet(source, ".*\n" + headings("RI"))
 
     def write(self, result: Result, path: Path, settings: LadderSettings, context: Context) -> None:
         study = result.study
@@ -59,6 +68,7 @@ class GckovatsExporter(Exporter[LadderSettings]):
         write_sheet(
             path, _side_by_side(study, "RI", indices, zip_longest(*orders, fillvalue=NO_PEAK))
         )
+        mark_as_utf8([path], settings)
 
 
 def _indices(study: Study, ladder: Path | None, plugin: str, context: Context) -> list[Floats]:

@@ -6,15 +6,28 @@ from pathlib import Path
 
 import numpy as np
 
-from peakloom import Context, Exporter, NoSettings, PeakloomError, Result
+from peakloom import Context, Exporter, NoSettings, PeakloomError, Result, Source
+from peakloom_plugins.exporters.earlier_files import headings, is_among
 from peakloom_plugins.exporters.msp_records import ion_lines, one_line
 from peakloom_plugins.exporters.result_tables import Value, final_areas
 from peakloom_plugins.exporters.sheets import write_csv
+
+FILES = {
+    "spectra.mgf": r"BEGIN IONS\nFEATURE_ID=\d+\nPEPMASS=.*\nRTINSECONDS=",
+    "spectra_quant.csv": headings("row ID", "row m/z", "row retention time"),
+    "metadata.txt": headings("filename", "ATTRIBUTE_group", "ATTRIBUTE_type"),
+}
+OCCASIONAL_FILES = {"markers.csv": headings("Compound_Name", "Carbon_Number", "RT")}
 
 
 class GnpsExporter(Exporter[NoSettings]):
     name = "gnps"
     summary = "A folder of spectra, areas, metadata and markers for GNPS GC-MS"
+    files = tuple(FILES)
+    occasional_files = tuple(OCCASIONAL_FILES)
+
+    def could_have_written(self, source: Source) -> bool:
+        return is_among(source, FILES | OCCASIONAL_FILES)
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         areas = np.nan_to_num(final_areas(result)).tolist()

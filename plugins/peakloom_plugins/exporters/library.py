@@ -7,12 +7,26 @@ from pathlib import Path
 
 import numpy as np
 
-from peakloom import Confidence, Context, Exporter, Feature, Flag, PeakloomError, Result, setting
+from peakloom import (
+    Confidence,
+    Context,
+    Exporter,
+    Feature,
+    Flag,
+    PeakloomError,
+    Result,
+    Source,
+    setting,
+)
+from peakloom_plugins.exporters.earlier_files import begins_with
 from peakloom_plugins.exporters.msp_records import ion_lines, one_line
 from peakloom_plugins.exporters.result_tables import raw_areas
 
 LEVELS = tuple(confidence.value for confidence in Confidence)
 ENRICHMENT = 5.0  # a standard's peak is this many times what other runs typically have
+FIRST_RECORD = (
+    r"Name: .*\n((Formula|InChIKey|RI): .*\n)*RetentionTime: \d+\.\d{5}( min)?\nNum Peaks"
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,9 @@ class LibraryExporter(Exporter[LibrarySettings]):
     name = "library"
     summary = "An MSP library of the named features, and of runs with a `compound` in the sheet"
     settings = LibrarySettings
+
+    def could_have_written(self, source: Source) -> bool:
+        return begins_with(source, FIRST_RECORD)
 
     def write(
         self, result: Result, path: Path, settings: LibrarySettings, context: Context

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from peakloom import NO_PEAK, Context, Exporter, Peak, Result, setting
+from peakloom import NO_PEAK, Context, Exporter, Peak, Result, Source, setting
+from peakloom_plugins.exporters.csv_cells import CsvSettings, mark_as_utf8
+from peakloom_plugins.exporters.earlier_files import headings, is_sheet
 from peakloom_plugins.exporters.sheets import Cell, write_sheet
 from peakloom_plugins.importers.alignments.wide import ID
 
@@ -14,7 +16,7 @@ OPTIONAL_FIELDS = ("mz", "area", "height", "spectrum")
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(CsvSettings):
     positions_only: bool = setting(
         False, help="Write only each peak's place in its list, to give back to the same project."
     )
@@ -25,8 +27,12 @@ class MatrixExporter(Exporter[Settings]):
     summary = "The alignment: a row for each feature, and each sample's peak beside the next"
     settings = Settings
 
+    def could_have_written(self, source: Source) -> bool:
+        return is_sheet(source, headings("row", f".+?:(peak|{ID})"))
+
     def write(self, result: Result, path: Path, settings: Settings, context: Context) -> None:
         write_sheet(path, _rows(result, settings.positions_only, context))
+        mark_as_utf8([path], settings)
 
 
 def _rows(result: Result, positions_only: bool, context: Context) -> Iterator[list[Cell]]:

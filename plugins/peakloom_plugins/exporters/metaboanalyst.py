@@ -8,7 +8,8 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from peakloom import Context, Exporter, NoSettings, Result, SampleType
+from peakloom import Context, Exporter, NoSettings, Result, SampleType, Source
+from peakloom_plugins.exporters.earlier_files import begins_with, headings
 from peakloom_plugins.exporters.result_tables import final_areas
 from peakloom_plugins.exporters.sheets import write_csv
 
@@ -19,6 +20,9 @@ LEAST_GROUPS, LEAST_REPLICATES = 2, 3
 class MetaboAnalystExporter(Exporter[NoSettings]):
     name = "metaboanalyst"
     summary = "A CSV table for MetaboAnalyst, with samples in columns"
+
+    def could_have_written(self, source: Source) -> bool:
+        return begins_with(source, headings("Sample") + ".*\n" + headings("Label"))
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         samples = result.study.samples

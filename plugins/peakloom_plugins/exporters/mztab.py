@@ -11,7 +11,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from peakloom import Confidence, Context, Exporter, Feature, NoSettings, Result, SampleType
+from peakloom import Confidence, Context, Exporter, Feature, NoSettings, Result, SampleType, Source
+from peakloom_plugins.exporters.earlier_files import begins_with
 from peakloom_plugins.exporters.msp_records import one_line
 from peakloom_plugins.exporters.result_tables import final_areas
 
@@ -36,6 +37,9 @@ _FORMULA = re.compile(r"([A-Z][a-z]?\d*)+")
 class MzTabExporter(Exporter[NoSettings]):
     name = "mztab"
     summary = "mzTab-M 2.0"
+
+    def could_have_written(self, source: Source) -> bool:
+        return begins_with(source, r"MTD\tmzTab-version\t") and "Peakloom" in source.head_text
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         groups: dict[str, list[int]] = {}

@@ -9,9 +9,16 @@ from typing import TextIO
 
 import numpy as np
 
-from peakloom import NO_PEAK, Cells, Context, Exporter, Feature, NoSettings, Result, State
+from peakloom import NO_PEAK, Cells, Context, Exporter, Feature, Result, Source, State
 from peakloom_plugins.exporters import result_tables
-from peakloom_plugins.exporters.csv_cells import number_cell, sample_cell, text_cell
+from peakloom_plugins.exporters.csv_cells import (
+    CsvSettings,
+    mark_as_utf8,
+    number_cell,
+    sample_cell,
+    text_cell,
+)
+from peakloom_plugins.exporters.earlier_files import RESULT_FILES, TARGET_FILES, is_among
 from peakloom_plugins.exporters.msp_records import msp_record
 from peakloom_plugins.exporters.sheets import write_csv
 
@@ -20,11 +27,17 @@ CELL_COLUMNS = ("feature", "sample", "state", "peak", "rt_seconds", "area")
 STATE_NAMES = {state.value: state.name.lower() for state in State}
 
 
-class ResultsExporter(Exporter[NoSettings]):
+class ResultsExporter(Exporter[CsvSettings]):
     name = "results"
     summary = "A folder with the feature table, its cells, spectra, hits and statistics"
+    settings = CsvSettings
+    files = tuple(RESULT_FILES)
+    occasional_files = tuple(TARGET_FILES)
 
-    def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
+    def could_have_written(self, source: Source) -> bool:
+        return is_among(source, RESULT_FILES | TARGET_FILES)
+
+    def write(self, result: Result, path: Path, settings: CsvSettings, context: Context) -> None:
         table = result.table
         samples = _sample_cells(table.samples, context)
         path.mkdir(parents=True, exist_ok=True)
@@ -49,6 +62,7 @@ class ResultsExporter(Exporter[NoSettings]):
             result_tables.area_rows(result, result_tables.final_areas(result)),
         )
         write_csv(path / "sample_summary.csv", result_tables.sample_rows(result))
+        mark_as_utf8(path.glob("*.csv"), settings)
 
 
 def _create(path: Path) -> TextIO:

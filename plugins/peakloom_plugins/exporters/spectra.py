@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from peakloom import Context, Exporter, Feature, NoSettings, Result, nominal_spectrum
+from peakloom import Context, Exporter, Feature, NoSettings, Result, Source, nominal_spectrum
+from peakloom_plugins.exporters.earlier_files import begins_with
 from peakloom_plugins.exporters.msp_records import one_line
 
 PAIRS_IN_LINE = 5
@@ -17,6 +18,9 @@ class MspExporter(Exporter[NoSettings]):
     name = "msp"
     summary = "Nominal-mass spectra for NIST MS Search"
 
+    def could_have_written(self, source: Source) -> bool:
+        return begins_with(source, r"Name: .*\n(.+\n){0,3}DB#: \d+\nComments: RT=")
+
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         _write(path, (_msp_lines(feature) for feature in result.table.features))
 
@@ -24,6 +28,9 @@ class MspExporter(Exporter[NoSettings]):
 class MslExporter(Exporter[NoSettings]):
     name = "msl"
     summary = "An AMDIS target library"
+
+    def could_have_written(self, source: Source) -> bool:
+        return begins_with(source, r"NAME:.*\n(FORM:.*\n)?CASNO:FEATURE-")
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         _write(path, (_msl_lines(feature) for feature in result.table.features))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from peakloom import Context, Exporter, NoSettings, Result
+from peakloom import Context, Exporter, NoSettings, Result, Source
 from peakloom_plugins.exporters import result_tables
+from peakloom_plugins.exporters.earlier_files import sheet_titles
 from peakloom_plugins.exporters.result_tables import Rows
 from peakloom_plugins.exporters.sheets import workbook_row
 
@@ -16,6 +17,9 @@ WIDTH, NAME_WIDTH = 14, 34
 class WorkbookExporter(Exporter[NoSettings]):
     name = "xlsx"
     summary = "An Excel workbook with areas, states, statistics, hits, samples and settings"
+
+    def could_have_written(self, source: Source) -> bool:
+        return {"Areas", "States", "Settings"} <= set(sheet_titles(source))
 
     def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
         from openpyxl import Workbook

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from peakloom.drafts import draft_folder
 from peakloom.model import Feature, InputError, LibraryEntry, PeakloomError
 from peakloom.workflow.libraries.browsing import OpenLibrary, open_library
 
@@ -70,8 +70,8 @@ def _draft_of(path: Path) -> Iterator[Path]:
     try:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(path, "cannot be written: it is read-only")
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".peakloom-") as folder:
-            draft = Path(folder) / path.name
+        with draft_folder(target.parent) as folder:
+            draft = folder / path.name
             yield draft
             if target.exists():
                 shutil.copymode(target, draft)

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from peakloom.analysis.hiding import without_hidden
+from peakloom.drafts import draft_folder, move_into_place
 from peakloom.execution.monitor import Monitor
 from peakloom.execution.workers import Workers
 from peakloom.extensions.binding import Method, Settings
 from peakloom.extensions.host_steps import ANALYSING
 from peakloom.extensions.registry import DEFAULTS, Registry
 from peakloom.hookspecs import Exporter
-from peakloom.model import PeakloomError, Result
+from peakloom.model import InputError, PeakloomError, Result
 from peakloom.model.errors import unwritable
+from peakloom.source import Source
 from peakloom.store import Store
 from peakloom.store.file import FULL_DISK
 from peakloom.workflow.opening import choose_result
+from peakloom.workflow.results.input_files import InputFile, files_in_settings, inputs_of
 from peakloom.workflow.results.internal_standard import choices_for
+from peakloom.workflow.results.overwriting import Guard, KindTest, begins_alike
 from peakloom.workflow.results.shown_result import shown_result
 from peakloom.workflow.stage_context import StageContext
 
@@ -33,11 +38,13 @@ def export(
     format: str = DEFAULT_FORMAT,
     result: int | None = None,
     settings: Mapping[str, object] | None = None,
+    force: bool = False,
     monitor: Monitor | None = None,
 ) -> None:
     """Write the project's current result, or the one numbered `result`, to `out`.
 
-    `settings` may change the statistics for this export only.
+    `settings` may change the statistics for this export only. A file that is no earlier export of
+    this kind is replaced only with `force`, and a project, an input or a run never.
     """
     monitor = monitor or Monitor()
     registry = Registry.installed()
@@ -47,16 +54,28 @@ def export(
         monitor.warn(warning)
     with Store(Path(project)) as store, Workers(1, monitor) as workers:
         store.connection.check()
+        check_destination(Path(out), Path(project), exporter, (), force)
         number = choose_result(store, result)
         shown = shown_result(store, number, choices_for(store, number, given), statistics=True)
-        write_export(shown, store.connection.path, exporter, Path(out), monitor, workers)
+        write_export(shown, Path(project), exporter, Path(out), monitor, workers, force=force)
 
 
 def check_folder_target(out: Path, project: Path) -> None:
-    if out.resolve() == project.resolve():
-        raise PeakloomError(f"{out}: this is the project itself. Choose another name to export to.")
-    if blocking := next((path for path in (out, *out.parents) if path.is_file()), None):
-        raise PeakloomError(f"{blocking}: this is a file, and the results need a folder.")
+    Guard(project).check_folder(out)
+
+
+def check_destination(
+    out: Path, project: Path, exporter: Method[Exporter[Any]], inputs: Iterable[Path], force: bool
+) -> None:
+    """Refuse, before any work, all that can be told without the new files."""
+    guard = _guard(project, [*inputs, *files_in_settings([exporter])], force)
+    with _explained(out):
+        if out.is_dir() or exporter.plugin.files:
+            guard.check_folder(out)
+        else:
+            guard.check_file(out, _kind_test(exporter))
+        for name in exporter.plugin.files:
+            guard.check_file(out / name, _kind_test(exporter))
 
 
 def write_export(
@@ -66,14 +85,21 @@ def write_export(
     out: Path,
     monitor: Monitor,
     workers: Workers,
+    *,
+    force: bool = False,
 ) -> None:
-    target = out.resolve()
+    result, left_out = without_hidden(result)
+    if left_out:
+        monitor.warn(left_out)
     context = StageContext("Exporting", monitor, workers, project)
-    try:
+    guard = _guard(project, files_in_settings([exporter]), force)
+    with _explained(out):
+        # A link stays one: what it leads to is replaced.
+        target = out.resolve() if out.is_symlink() or out.name in ("", "..") else out
         beside = target if target.is_dir() else target.parent
         beside.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=beside, prefix=".peakloom-") as folder:
-            draft = Path(folder) / target.name
+        with draft_folder(beside) as folder, draft_folder(beside) as earlier:
+            draft = folder / (target.name or "export")
             with exporter.blamed():
                 try:
                     exporter.plugin.write(result, draft, exporter.settings, context)
@@ -83,17 +109,67 @@ def write_export(
                     raise
             if not draft.exists():
                 raise PeakloomError(f"{out}: {exporter} wrote nothing.")
-            if draft.is_dir() or target == project.resolve():
-                check_folder_target(out, project)
-            _move_into_place(draft, target)
-    except OSError as error:
-        raise unwritable(error.filename2 or out, error) from error
+            drafts: dict[Path, Path | None] = dict(_checked_moves(draft, target, exporter, guard))
+            for place in (target / name for name in exporter.plugin.occasional_files):
+                if place not in drafts and guard.is_left_over(place, _kind_test(exporter)):
+                    drafts[place] = None
+            move_into_place(drafts, earlier)
 
 
-def _move_into_place(draft: Path, target: Path) -> None:
-    """A folder that exists keeps whatever else it holds."""
-    if draft.is_dir() and target.is_dir():
-        for child in sorted(draft.iterdir()):
-            _move_into_place(child, target / child.name)
+def write_text(project: Path, out: Path, text: str, *, force: bool) -> None:
+    """Write a file about a project that is no exporter's work, under the same rules."""
+    guard = _guard(project, (), force)
+    with _explained(out):
+        if out.is_char_device() or out.is_fifo():  # such as /dev/stdout
+            out.write_text(text, "utf-8")
+            return
+        guard.check_file(out, lambda _: None)
+        target = out.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft_folder(target.parent) as folder:
+            (draft := folder / target.name).write_text(text, "utf-8")
+            guard.check_file(out, lambda file: begins_alike(file, draft))
+            move_into_place({target: draft}, folder)
+
+
+def _guard(project: Path, further_inputs: Iterable[Path], force: bool) -> Guard:
+    known = []
+    if project.exists():
+        with Store(project) as store:
+            known = inputs_of(store)
+    return Guard(project, [*known, *map(InputFile, further_inputs)], force=force)
+
+
+def _checked_moves(
+    draft: Path, place: Path, exporter: Method[Exporter[Any]], guard: Guard
+) -> Iterator[tuple[Path, Path]]:
+    """Each place with its draft. A folder that exists keeps whatever else it holds."""
+    if draft.is_dir():
+        guard.check_folder(place)
     else:
-        draft.replace(target)
+        guard.check_file(place, _kind_test(exporter, draft))
+    if place.is_dir():
+        for child in sorted(draft.iterdir()):
+            yield from _checked_moves(child, place / child.name, exporter, guard)
+    else:
+        yield place, draft
+
+
+def _kind_test(exporter: Method[Exporter[Any]], draft: Path | None = None) -> KindTest:
+    def is_of_kind(file: Path) -> bool | None:
+        try:
+            with exporter.blamed():
+                answer = exporter.plugin.could_have_written(Source(file))
+            return begins_alike(file, draft) if answer is None and draft else answer
+        except InputError:
+            return False
+
+    return is_of_kind
+
+
+@contextmanager
+def _explained(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise unwritable(out, error) from error

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from peakloom import Context, Exporter, NoSettings, PeakList, Result, UsageError, setting
+from peakloom import Context, Exporter, PeakList, Result, UsageError, setting
+from peakloom_plugins.exporters.csv_cells import CsvSettings, mark_as_utf8
 from peakloom_plugins.exporters.metcofei.folder import write_folder
 from peakloom_plugins.exporters.metcofei.spectra import write_iden, write_spectrum
 
@@ -20,12 +21,14 @@ class GroupChoice(SampleChoice):
     group: int = setting(1, minimum=1, help="The Group_ID, as in the sample's peak lists.")
 
 
-class FolderExporter(Exporter[NoSettings]):
+class FolderExporter(Exporter[CsvSettings]):
     name = "metcofei"
     summary = "MET-COFEI's Result folder: peak lists, .IDEN files and the aligned list"
+    settings = CsvSettings
 
-    def write(self, result: Result, path: Path, settings: NoSettings, context: Context) -> None:
+    def write(self, result: Result, path: Path, settings: CsvSettings, context: Context) -> None:
         write_folder(result, path, context)
+        mark_as_utf8(path.glob("*.csv"), settings)
 
 
 class IdenExporter(Exporter[SampleChoice]):
