@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from peakloom.model import Sample, SampleType
 from peakloom.name_lists import natural_order
+from peakloom.workflow.curation.sheet_changes import LABEL, attribute_of
 
-LABEL = "label"  # the column of the sheet in which a person gives one
 SEPARATORS = r"[\s_-]+"
 SHORT_ENOUGH = 12  # names of so many letters stay whole
 TOO_LONG = 18  # beyond this, a group and a number take the name's place
@@ -26,16 +26,12 @@ def short_labels(samples: Sequence[Sample]) -> dict[str, str]:
     for group, members in _groups(samples).items():
         if max(len(labels[name]) for name in members) > TOO_LONG:
             labels |= {name: f"{group} #{n}" for n, name in enumerate(members, start=1)}
-    given = {sample.name: given_label(sample) for sample in samples}
+    given = {sample.name: attribute_of(sample, LABEL) for sample in samples}
     uses = Counter(given.values())
     labels |= {name: label for name, label in given.items() if label and uses[label] == 1}
     while len(uses := Counter(labels.values())) < len(labels):
         labels = {name: label if uses[label] == 1 else name for name, label in labels.items()}
     return labels
-
-
-def given_label(sample: Sample) -> str:
-    return next((text for key, text in sample.attributes.items() if key.lower() == LABEL), "")
 
 
 def parts_of(name: str) -> list[str]:

@@ -3,7 +3,9 @@ from PyQt5.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PyQt5.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit
 
 import peakloom as pl
+from peakloom.gui.tabs.samples.name_parts import PartsQuestion
 from peakloom.gui.tabs.samples.tab import SamplesTab
+from peakloom.gui.widgets.question import Question
 
 
 @pytest.fixture
@@ -77,10 +79,10 @@ def test_typing_is_saved_goes_on_meanwhile_and_can_be_undone(tab, window, qtbot,
     assert stored("group") == ["red", "white", None]
 
 
-def test_a_new_ladder_leaves_the_table_when_that_is_updated(tab, window, stored, settle):
+def test_a_new_ladder_leaves_the_table_when_that_is_updated(tab, window, stored, settle, qtbot):
     select(tab, (2, 2))
     tab.view.edit(tab.view.currentIndex())
-    tab.view.findChild(QComboBox).setCurrentText("ladder")
+    qtbot.keyClick(tab.view.findChild(QComboBox), Qt.Key_L)
     select(tab, (0, 0))
     assert stored("type")[2] == "ladder" and "out of date for s10" in tab.caption.text()
     tab.update_button.click()
@@ -120,12 +122,83 @@ def test_a_paste_that_is_wrong_anywhere_changes_nothing(tab, window, stored):
         ("a\tqc\nb\tblanc", (0, 1), "The type of s2: 'blanc' is not one of sample, blank"),
         ("a\nb", (2, 1), "2 rows do not fit"),
         ("s1\ta\nnobody\tb", (0, 0), "samples that are not here: nobody"),
-        ("1\t2", (0, 5), "reach past the amount column"),
+        ("1\t2", (0, 8), "reach past the concentration column"),
+        ("0", (0, 7), "The dilution of s1: it cannot be 0"),
+        ("-1", (0, 8), "The concentration of s1: '-1' is negative"),
+        ("5 mg", (0, 8), "'5 mg' is not a number"),
+        ("x\nx", (0, 6), "'x' would stand for both s1 and s2"),
         ("1,5", (0, 5), "use a decimal point"),
         ("1.5", (0, 4), "not a whole number"),
     ]:
         paste(tab, text, cell)
         assert stored("group") == [None] * 3 and message in window.errors.label.text()
+    assert stored("attributes") == [{}] * 3
+
+
+def type_keys(qtbot, tab, text):
+    """To whichever widget a keyboard would reach. A line break is Enter."""
+    for letter in text:
+        target = tab.view.indexWidget(tab.view.currentIndex()) or tab.view
+        qtbot.keyClick(target, Qt.Key_Return if letter == "\n" else letter)
+        QApplication.processEvents()
+
+
+def test_enter_moves_down_and_typing_fills_the_selected_cells(tab, qtbot, stored):
+    select(tab, (0, 1))
+    type_keys(qtbot, tab, "red\nwhite\nrose\n")
+    assert stored("group") == ["red", "white", "rose"]
+    select(tab, (0, 1), (1, 1))
+    type_keys(qtbot, tab, "red\n")
+    assert stored("group") == ["red", "red", "rose"] and tab.view.selected_cells() == [(2, 1)]
+    select(tab, (0, 2))
+    type_keys(qtbot, tab, "\nc\n")
+    assert stored("type") == ["sample", "check", "sample"]
+    for column in (1, 2):
+        select(tab, (0, column), (2, column))
+        tab.view.edit(tab.view.currentIndex())
+        type_keys(qtbot, tab, "\n")
+    assert stored("group")[2] == "rose" and stored("type")[1] == "check"
+
+
+def test_labels_dilutions_and_concentrations_are_typed(tab, window, qtbot, stored):
+    paste(tab, "Sample\tDilution\tConcentration: RDX\ns2\t1e1\t0.50\n")
+    assert stored("attributes")[1] == {"dilution": "10", "concentration:RDX": "0.5"}
+    tab.column_button.click()
+    question = tab.findChild(Question)
+    qtbot.keyClicks(question.findChild(QLineEdit), "PETN")
+    question.accept_button.click()
+    qtbot.waitUntil(lambda: tab.findChild(Question) is None)
+    type_keys(qtbot, tab, "25\n")
+    select(tab, (0, 6))
+    type_keys(qtbot, tab, "first\n")
+    assert stored("attributes")[0] == {"concentration:PETN": "25", "label": "first"}
+    assert [tab.view.sheet.index(row, 6).data() for row in range(3)] == ["first", "s2", "s10"]
+    assert window.state.document.value.labels["s1"] == "first"
+    select(tab, (0, 6), (2, 10))
+    tab.view.clear_asked.emit()
+    assert stored("attributes") == [{}] * 3
+
+
+def test_groups_are_made_from_parts_of_the_names_after_a_preview(tab, study, drop, stored):
+    drop(*(study.add_run(name) for name in ("1_KO_a1", "2_WT_a1", "3_KO_b2", "4_WT_b2")))
+    select(tab, (0, 0), (3, 0))
+    tab.groups_button.click()
+    question = tab.findChild(PartsQuestion)
+    assert question.summary.text() == "2 values: KO (2), WT (2)."
+    question.at_digits.click()
+    question.parts.item(2).setCheckState(Qt.Checked)
+    assert question.model.columns[1].values == ["KO_a", "WT_a", "KO_b", "WT_b"]
+    assert stored("group") == [None] * 7
+    question.accept_button.click()
+    assert stored("group") == ["KO_a", "WT_a", "KO_b", "WT_b", None, None, None]
+
+
+def test_parts_can_be_counted_from_the_end_and_labels_must_differ(window, user):
+    question = PartsQuestion(window, ["old_red_x", "red_y", "white_x", "very_old_white_y"])
+    question.from_end.click()
+    assert [cells["group"] for cells in question.typed().values()] == ["red"] * 2 + ["white"] * 2
+    user.choose(question.field, "Label")
+    assert not question.accept_button.isEnabled()
 
 
 def test_a_sheet_file_is_applied(tab, study, stored, monkeypatch):

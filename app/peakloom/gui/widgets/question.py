@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PyQt5.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QVBoxLayout, QWidget
 
 from peakloom.gui.widgets.text import paragraph
 
@@ -17,7 +17,8 @@ class Question(QDialog):
         self.body = QVBoxLayout()
         buttons = QDialogButtonBox(self)
         buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton(title, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.accept_button = QPushButton(title)
+        buttons.addButton(self.accept_button, QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,10 +20,25 @@ from peakloom.workflow.intake.sample_names import match_sheet
 from peakloom.workflow.opening import opened_for_change
 
 FIELDS = ("group", "type", "batch", "order", "amount")
+LABEL, DILUTION, CONCENTRATION = ATTRIBUTES = "label", "dilution", "concentration"
 LARGEST_ORDER = 2**53  # beyond this, a table's numbers are no longer whole
 
 # The text of some fields, by sample.
 Typed = Mapping[str, Mapping[str, str]]
+Origins = Mapping[str, Sequence[Origin]]
+
+
+def field_called(heading: str) -> str | None:
+    """The field under this heading, if a person can type in it. A target's name keeps its case."""
+    word, colon, target = (part.strip() for part in heading.partition(":"))
+    if colon:
+        return f"{CONCENTRATION}:{target}" if target and word.lower() == CONCENTRATION else None
+    return word.lower() if word.lower() in (*FIELDS, *ATTRIBUTES) else None
+
+
+def attribute_of(sample: Sample, field: str) -> str | None:
+    """However the sheet's file spelled the heading."""
+    return next((text for key, text in sample.attributes.items() if _is_field(key, field)), None)
 
 
 def origins_of(project: Path) -> dict[str, tuple[Origin, ...]]:
@@ -36,13 +51,21 @@ def origins_of(project: Path) -> dict[str, tuple[Origin, ...]]:
     }
 
 
+def extensions_of(origins: Origins) -> set[str]:
+    """A sheet may name a sample with its file's."""
+    return {Path(origin.path).suffix.lower() for own in origins.values() for origin in own} - {""}
+
+
 def edit_samples(project: Path, typed: Typed) -> int:
     """All or nothing. Returns how many samples changed."""
     with opened_for_change(project) as store, store.connection.writing():
         stored = store.inputs.samples()
         if unknown := [name for name in typed if name not in stored]:
             raise UsageError(f"The project has no sample called {listed(unknown)}.")
-        return _put(store, [_edited(stored[name].sample, texts) for name, texts in typed.items()])
+        edited = {name: _edited(stored[name].sample, texts) for name, texts in typed.items()}
+        for name in (name for name, texts in typed.items() if LABEL in texts):
+            _check_label(edited[name], (edited.get(n, s.sample) for n, s in stored.items()))
+        return _put(store, list(edited.values()))
 
 
 def apply_sheet(project: Path, sheet: Path, monitor: Monitor) -> int:
@@ -50,9 +73,10 @@ def apply_sheet(project: Path, sheet: Path, monitor: Monitor) -> int:
     reading = Reader.installed().read(sheet, Kind.SAMPLES)
     for note in notes_of(sheet, reading):
         monitor.warn(note)
+    extensions = extensions_of(origins_of(project))
     with opened_for_change(project) as store:
         names = store.inputs.samples().keys()
-        rows = match_sheet(sheet, reading.samples or (), names)
+        rows = match_sheet(sheet, reading.samples or (), names, monitor.warn, extensions)
         if unlisted := sorted(names - rows.keys() - store.inputs.removed()):
             monitor.warn(f"{sheet} has no row for {listed(unlisted)}.")
         return _put(store, list(rows.values()))
@@ -70,20 +94,42 @@ def _put(store: Store, samples: Sequence[Sample]) -> int:
 
 def _edited(sample: Sample, texts: Mapping[str, str]) -> Sample:
     values: dict[str, Any] = {}
+    attributes = dict(sample.attributes)
     for field, text in texts.items():
         try:
-            values[field] = _parsed(field, text.strip())
+            value = _parsed(field, text.strip())
         except ValueError as error:
             raise UsageError(f"The {field} of {sample.name}: {error}. Nothing changed.") from None
-    return replace(sample, **values)
+        if field in FIELDS:
+            values[field] = value
+            continue
+        attributes = {key: old for key, old in attributes.items() if not _is_field(key, field)}
+        if value is not None:
+            attributes[field] = f"{value:.15g}" if isinstance(value, float) else str(value)
+    return replace(sample, **values, attributes=attributes)
+
+
+def _is_field(heading: str, field: str) -> bool:
+    return (field_called(heading) or "").casefold() == field.casefold()
+
+
+def _check_label(sample: Sample, samples: Iterable[Sample]) -> None:
+    label = attribute_of(sample, LABEL)
+    for other in samples if label else ():
+        if other.name != sample.name and label == (attribute_of(other, LABEL) or other.name):
+            raise UsageError(
+                f"{label!r} would stand for both {sample.name} and {other.name}. Nothing changed."
+            )
 
 
 def _parsed(field: str, text: str) -> object:
+    if field_called(field) != field:
+        raise ValueError("that column cannot be edited")
     if field == "type":
         if text and text.lower() not in tuple(SampleType):
             raise ValueError(f"{text!r} is not one of {', '.join(SampleType)}")
         return SampleType(text.lower() or SampleType.SAMPLE)
-    if not text or field in ("group", "batch"):
+    if not text or field in ("group", "batch", LABEL):
         return text or None
     try:
         number = float(text)
@@ -97,4 +143,6 @@ def _parsed(field: str, text: str) -> object:
         return int(number)
     if number < 0:
         raise ValueError(f"{text!r} is negative")
+    if field == DILUTION and not number:
+        raise ValueError("it cannot be 0. An undiluted sample has 1")
     return number

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PyQt5.QtCore import QModelIndex, Qt, pyqtSignal
-from PyQt5.QtGui import QKeySequence
+from PyQt5.QtGui import QKeyEvent, QKeySequence
 from PyQt5.QtWidgets import (
+    QAbstractItemDelegate,
     QAction,
     QApplication,
     QComboBox,
@@ -16,13 +17,16 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from peakloom.gui.tabs.samples.pasting import HEADINGS
+from peakloom.gui.tabs.samples.pasting import Grid
 from peakloom.gui.tabs.samples.sheet_model import SheetModel
 from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.model import SampleType
+from peakloom.workflow.curation.sheet_changes import FIELDS
 
-ROOM_TO_TYPE = "n" * 6  # beyond the longest text
+ROOM_TO_TYPE = "n" * 4  # beyond the longest text
+ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
+CHOSEN = "chosen"  # a property of a list in which the user has made a choice
 
 
 class _TypeChoice(QStyledItemDelegate):
@@ -31,8 +35,12 @@ class _TypeChoice(QStyledItemDelegate):
     ) -> QWidget:
         box = QComboBox(parent)
         box.addItems(kind.value for kind in SampleType)
-        box.activated.connect(lambda: self.commitData.emit(box))
+        box.activated.connect(lambda: self._take(box))
         return box
+
+    def _take(self, box: QComboBox) -> None:
+        box.setProperty(CHOSEN, True)
+        self.commitData.emit(box)
 
 
 class SheetView(RowView):
@@ -43,11 +51,13 @@ class SheetView(RowView):
 
     def __init__(self) -> None:
         super().__init__()
+        self._moving = False
         self.sheet = SheetModel()
         self.show_model(self.sheet)
         self.setSelectionBehavior(RowView.SelectionBehavior.SelectItems)
         self.setSelectionMode(RowView.SelectionMode.ExtendedSelection)
-        self.setItemDelegateForColumn(HEADINGS.index("type"), _TypeChoice(self))
+        self.setTabKeyNavigation(True)
+        self.setItemDelegateForColumn(1 + FIELDS.index("type"), _TypeChoice(self))
         self.filter = QLineEdit()
         self.filter.setPlaceholderText("Filter samples")
         self.filter.setClearButtonEnabled(True)
@@ -71,9 +81,53 @@ class SheetView(RowView):
     def fill(self, columns: Sequence[Column]) -> None:
         if not self.sheet.update(columns):
             self._arrange(columns)
-            for number, column in enumerate(columns):
-                texts = map(column.text, range(len(column.values)))
+            rows = range(self.sheet.rowCount())
+            for number in range(len(columns)):
+                texts = (self.sheet.index(row, number).data() or "" for row in rows)
                 self.fit_column(number, max(texts, key=len, default="") + ROOM_TO_TYPE)
+        if viewport := self.viewport():
+            viewport.update()  # the labels follow the groups
+
+    def grid(self, typed_in: QModelIndex | None = None) -> Grid:
+        """What is typed in a selected cell is meant for all that are selected."""
+        cells = self.selected_cells()
+        if typed_in is not None and (cell := (typed_in.row(), typed_in.column())) not in cells:
+            cells = [cell]
+        return Grid(self.sheet.fields(), self.sheet.shown(), cells)
+
+    def commitData(self, editor: QWidget | None) -> None:
+        """Merely opening a cell must not copy it to the other selected ones."""
+        if isinstance(editor, QLineEdit) and not editor.isModified():
+            return
+        if isinstance(editor, QComboBox) and not editor.property(CHOSEN):
+            return
+        super().commitData(editor)
+
+    def closeEditor(self, editor: QWidget | None, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and not self._moving:
+            self._move_down()
+
+    def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
+        """Leaving a row closes its editor with the same hint as Enter does."""
+        self._moving = True
+        super().currentChanged(current, previous)
+        self._moving = False
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        if event and event.key() in ENTER:
+            if self.state() != RowView.State.EditingState:
+                self._move_down()
+        else:
+            super().keyPressEvent(event)
+
+    def _move_down(self) -> None:
+        """To below the selected cells. In the last row only that cell stays selected."""
+        current, selection = self.currentIndex(), self.selectionModel()
+        if current.isValid() and selection:
+            below = max([current.row(), *self.selected_rows()]) + 1
+            index = self.sheet.index(min(below, self.sheet.rowCount() - 1), current.column())
+            selection.setCurrentIndex(index, selection.SelectionFlag.ClearAndSelect)
 
     def selected_cells(self) -> list[tuple[int, int]]:
         return [(index.row(), index.column()) for index in self.selectedIndexes()]

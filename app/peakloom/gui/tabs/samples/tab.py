@@ -11,6 +11,7 @@ from PyQt5.QtWidgets import (
     QApplication,
     QFileDialog,
     QHBoxLayout,
+    QLineEdit,
     QPlainTextEdit,
     QPushButton,
     QSplitter,
@@ -21,8 +22,10 @@ from peakloom.gui.document import Document
 from peakloom.gui.places import is_read_only
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.tabs.samples import pasting
+from peakloom.gui.tabs.samples.name_parts import PartsQuestion
 from peakloom.gui.tabs.samples.sheet_model import sheet_columns
 from peakloom.gui.tabs.samples.sheet_view import SheetView
+from peakloom.gui.widgets.question import Question
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
 from peakloom.model import PeakloomError
@@ -33,7 +36,12 @@ from peakloom.workflow.curation.sheet_changes import Origin, Typed
 from peakloom.workflow.pipeline import reprocessing
 
 HINT = (
-    "Type in a cell, or paste from a spreadsheet. Each change is saved at once, and can be undone."
+    "Type in one selected cell or several, or paste from a spreadsheet. Each change is saved at "
+    "once, and can be undone."
+)
+TARGET_PROMPT = (
+    "The target's name, as in the target list. For that target, its column takes the place of "
+    "Concentration."
 )
 
 
@@ -43,11 +51,12 @@ class SamplesTab(Tab):
     def build(self, actions: Mapping[str, QAction]) -> None:
         self._shown: Document | None = None
         self._origins: Mapping[str, Sequence[Origin]] = {}
+        self._added: list[str] = []
         self.view = SheetView()
         self.view.moved.connect(self._select)
         self.view.paste_asked.connect(self._paste)
         self.view.clear_asked.connect(self._clear)
-        self.view.sheet.typed.connect(lambda name, field, text: self._edit({name: {field: text}}))
+        self.view.sheet.typed.connect(self._type)
         self.details = QPlainTextEdit()
         self.details.setReadOnly(True)
         self.details.setPlaceholderText("Select a sample to see what was read from its file.")
@@ -59,6 +68,9 @@ class SamplesTab(Tab):
         self.folder_button = self._button("Add Folder…", self._add_folder)
         self.sheet_button = self._button("Load Sample Sheet…", self._load_sheet)
         self.paste_button = self._button("Paste", self._paste)
+        self.groups_button = self._button("Groups from Names…", self._ask_for_parts)
+        self.column_button = self._button("Concentration of…", self._ask_for_target)
+        self.column_button.setToolTip("Add a column for one target's concentration in standards.")
         self.remove_button = self._button("Remove Samples", self._remove)
         self.remove_button.setToolTip("Make the table without the selected samples.")
         self.update_button = self._button("Update the Table", lambda: self.add([]))
@@ -81,7 +93,8 @@ class SamplesTab(Tab):
 
     def load(self, document: Document | None) -> None:
         if not (document and self._shown and document.project.path == self._shown.project.path):
-            self._shown = None
+            self._shown, self._added = None, []
+            self.view.filter.clear()
             self.view.sheet.arrange((), (), -1, False)
         if document is None:
             return
@@ -113,7 +126,8 @@ class SamplesTab(Tab):
         if document is not self._shown:
             self._shown, self._origins = document, origins
             self.view.sheet.colours = [document.styles[s.name].colour for s in document.samples]
-            self.view.fill(sheet_columns(document, origins))
+            self.view.sheet.labels = document.labels
+            self.view.fill(sheet_columns(document, origins, self._added))
         self.details.setPlainText(text)
         shown, current = self.view.sheet.shown(), self.view.currentIndex()
         if name is not None and name in shown and shown.index(name) != current.row():
@@ -126,6 +140,35 @@ class SamplesTab(Tab):
     def _edit(self, typed: Typed) -> None:
         self.change(lambda path: sheet_changes.edit_samples(path, typed))
 
+    def _type(self, index: QModelIndex, text: str) -> None:
+        self._edit(pasting.filled(text, self.view.grid(typed_in=index)))
+
+    def _ask_for_parts(self) -> None:
+        """For the selected samples, if there are several, or else for all that are in view."""
+        shown, rows = self.view.sheet.shown(), self.view.selected_rows()
+        if names := [shown[row] for row in rows] if len(rows) > 1 else shown:
+            question = PartsQuestion(self, names)
+            question.accepted.connect(lambda: self._edit(question.typed()))
+            question.finished.connect(question.deleteLater)
+            question.open()
+
+    def _ask_for_target(self) -> None:
+        question, name = Question(self, "Add Column", TARGET_PROMPT), QLineEdit()
+        question.body.addWidget(name)
+        name.setFocus()
+        question.accepted.connect(lambda: self._add_column(name.text()))
+        question.finished.connect(question.deleteLater)
+        question.open()
+
+    def _add_column(self, target: str) -> None:
+        field = sheet_changes.field_called(f"{sheet_changes.CONCENTRATION}:{target}")
+        if field and self._shown:
+            self._added.append(field)
+            self.view.fill(sheet_columns(self._shown, self._origins, self._added))
+            fields = [known.casefold() for known in self.view.sheet.fields()]
+            self.view.setCurrentIndex(self.view.sheet.index(0, fields.index(field.casefold())))
+            self.view.setFocus()
+
     def _remove(self) -> None:
         shown, document = self.view.sheet.shown(), self.state.document.value
         names = sorted({shown[row] for row, _ in self.view.selected_cells()})
@@ -136,15 +179,15 @@ class SamplesTab(Tab):
 
     def _paste(self) -> None:
         clipboard = QApplication.clipboard()
-        text, names = clipboard.text() if clipboard else "", list(self._origins)
-        self._place(lambda shown, cells: pasting.placed(text, names, shown, cells))
+        text = clipboard.text() if clipboard else ""
+        self._place(lambda grid: pasting.placed(text, self._origins, grid))
 
     def _clear(self) -> None:
-        self._place(lambda shown, cells: pasting.filled("", shown, cells))
+        self._place(lambda grid: pasting.filled("", grid))
 
-    def _place(self, place: Callable[[list[str], list[tuple[int, int]]], Typed]) -> None:
+    def _place(self, place: Callable[[pasting.Grid], Typed]) -> None:
         try:
-            self._edit(place(self.view.sheet.shown(), self.view.selected_cells()))
+            self._edit(place(self.view.grid()))
         except PeakloomError as error:
             self._background.failed.emit(error)
 
