@@ -18,6 +18,7 @@ from peakloom.name_lists import natural_order
 from peakloom.workflow import Project
 from peakloom.workflow.curation.settings_changes import remembered_choices
 from peakloom.workflow.edits.replay import Entry
+from peakloom.workflow.pipeline.unfinished import Unfinished, unfinished_of
 from peakloom.workflow.results.project import ResultInfo, result_with_history, searched_libraries
 
 
@@ -40,6 +41,7 @@ class Document:
     removed: frozenset[str] = frozenset()
     libraries: tuple[Path, ...] = ()
     settings: StatisticsSettings = field(default_factory=StatisticsSettings)
+    unfinished: Unfinished | None = None
 
     @classmethod
     def open(cls, path: Path, number: int | None = None) -> Document:
@@ -53,6 +55,7 @@ class Document:
             if results:
                 number, result, history = result_with_history(project, number)
             settings = remembered_choices(path, number).statistics
+            unfinished = unfinished_of(path)
             on_failure.pop_all()
         removed = {
             s.name: s for s in (result.study.samples if result else ()) if s.name not in named
@@ -74,6 +77,7 @@ class Document:
             removed=frozenset(removed),
             libraries=libraries,
             settings=settings,
+            unfinished=unfinished,
         )
 
     @cached_property

@@ -12,17 +12,18 @@ from PyQt5.QtCore import QObject, pyqtSignal
 
 from peakloom import workflow
 from peakloom.gui.document import Document
-from peakloom.gui.preferences import worker_count
+from peakloom.gui.preferences import forget_project, remember_project, worker_count
 from peakloom.gui.shell.error_bar import Remediable
 from peakloom.gui.wording import counted
 from peakloom.model import Cancelled, PeakloomError
 from peakloom.name_lists import listed
 from peakloom.workflow.intake.samples import ChangedFile
-from peakloom.workflow.pipeline.recipes import recipe_of
+from peakloom.workflow.pipeline.unfinished import latest_options, run_resumably
 
 T = TypeVar("T")
 
 Write = Callable[[Callable[[], Any], Callable[[Any], object]], None]
+PROCESSING = "Processing"
 STOPPED = "Stopped. Finished samples are kept: process again to resume."
 
 
@@ -57,7 +58,7 @@ class Jobs(QObject):
         super().__init__(parent)
         self._write = write
         self._relay: _Relay | None = None
-        self._title = ""
+        self.title = ""
 
     @property
     def running(self) -> bool:
@@ -65,7 +66,7 @@ class Jobs(QObject):
 
     def refuse_if_running(self) -> bool:
         if self.running:
-            message = f"{self._title} is under way. Wait for it to finish, or cancel it."
+            message = f"{self.title} is under way. Wait for it to finish, or cancel it."
             self.failed.emit(PeakloomError(message))
         return self.running
 
@@ -84,7 +85,7 @@ class Jobs(QObject):
         if self.refuse_if_running():
             return
         relay = self._relay = _Relay(self)
-        self._title = title
+        self.title = title
 
         def attempt() -> T | Exception:
             try:
@@ -113,11 +114,11 @@ class Jobs(QObject):
 
     def extend(self, project: Path, **options: Any) -> None:
         """As `process`, with the methods, settings and libraries that the project had before."""
-        self.process_after(lambda: recipe_of(project).options() | options, project)
+        self.process_after(lambda: latest_options(project) | options, project)
 
     def process_after(self, prepare: Callable[[], dict[str, Any]], project: Path) -> None:
         """`prepare` is called in the background, and returns the options."""
-        self.remake(project, lambda path, **more: workflow.run(project=path, **prepare() | more))
+        self.remake(project, lambda path, **more: run_resumably(path, **prepare() | more))
 
     def remake(self, project: Path, make: Callable[..., workflow.Report], **options: Any) -> None:
         """`make` takes the project and the options of `run`."""
@@ -130,7 +131,9 @@ class Jobs(QObject):
                 again = partial(self.remake, project, make, **options | {"replace": True})
                 raise Remediable(f"{error}.", "Replace the Sample", again) from error
 
-        self.change("Processing", project, work, STOPPED)
+        if not self.running:
+            remember_project(project)  # now, so that it is found again even after a crash
+        self.change(PROCESSING, project, work, STOPPED)
 
     def change(
         self,
@@ -149,6 +152,8 @@ class Jobs(QObject):
             finally:
                 if project.is_file():
                     self.processed.emit(Document.open(project), line is not None)
+                else:
+                    forget_project(project)
 
         self.start(title, changing, str, stopped)
 

@@ -25,6 +25,10 @@ def remember_project(path: Path) -> None:
     _store().setValue("recent", [str(path) for path in paths][:MOST_RECENT])
 
 
+def forget_project(path: Path) -> None:
+    _store().setValue("recent", [str(p) for p in recent_projects() if p != path.absolute()])
+
+
 def worker_count() -> int | None:
     """None stands for every core."""
     text = str(_store().value("workers", ""))

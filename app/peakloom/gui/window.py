@@ -29,6 +29,8 @@ from peakloom.gui.shell.help import shortcuts, show_page
 from peakloom.gui.shell.job_bar import JobBar
 from peakloom.gui.shell.menus import build_menus
 from peakloom.gui.shell.plugins_dialog import PluginsDialog
+from peakloom.gui.shell.quit_question import QuitQuestion
+from peakloom.gui.shell.resume_bar import ResumeBar
 from peakloom.gui.state import ViewState
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.base import Tab
@@ -79,6 +81,7 @@ class MainWindow(QMainWindow):
         }
         self._start = next(tab for tab in self.tabs.values() if isinstance(tab, StartTab))
         self._start.project_chosen.connect(self.open_project)
+        self.resume_bar = ResumeBar(self.state, self.background.jobs)
         self.checks_bar = ChecksBar(self.state)
         self.checks_bar.show_button.clicked.connect(lambda: self.show_tab(ChecksTab))
         checks = next(tab for tab in self.tabs.values() if isinstance(tab, ChecksTab))
@@ -99,6 +102,7 @@ class MainWindow(QMainWindow):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.errors)
+        layout.addWidget(self.resume_bar)
         layout.addWidget(self.checks_bar)
         layout.addWidget(self._pages, 1)
         layout.addWidget(self.job_bar.messages)
@@ -156,6 +160,8 @@ class MainWindow(QMainWindow):
             self._name_project(document)
         elif shown and shown.project.path == document.project.path and not is_new:
             self.state.update(document)
+            if document.result and not shown.result:
+                self.show_tab(AlignmentTab)
         else:
             self._show_opened(document)
 
@@ -254,10 +260,24 @@ class MainWindow(QMainWindow):
                 self.look_at(paths)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
+        if event and self.background.jobs.running:
+            event.ignore()
+            question = QuitQuestion(self, self.background.jobs.title)
+            question.quit_button.clicked.connect(self._stop_and_quit)
+            question.open()
+            return
         self.background.jobs.blockSignals(True)
         self.close_project()
         self.background.stop()
         super().closeEvent(event)
+
+    def _stop_and_quit(self) -> None:
+        """The window stays until the job has stopped, and says so."""
+        if self.background.jobs.running:
+            self.background.jobs.ended.connect(self._stop_and_quit)
+            self.job_bar.cancel_button.click()
+        else:
+            self.close()
 
 
 def _first_size(screen: QScreen | None) -> QSize:

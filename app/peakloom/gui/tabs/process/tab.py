@@ -31,9 +31,9 @@ from peakloom.gui.wording import counted
 from peakloom.model import SampleType, UsageError
 from peakloom.workflow import Monitor, PluginInfo, list_plugins
 from peakloom.workflow.intake.settings_files import PluginValues, read_settings, write_settings
-from peakloom.workflow.pipeline import recipes
 from peakloom.workflow.pipeline.preview import Preview, preview
 from peakloom.workflow.pipeline.recipes import METHOD_KINDS, Recipe
+from peakloom.workflow.pipeline.unfinished import latest_recipe
 
 SETTINGS_FILES = "Settings (*.toml *.csv);;All files (*)"
 
@@ -130,7 +130,7 @@ class ProcessTab(Tab):
 
         def read() -> _Facts:
             estimates = estimates_of(result) if result else {}
-            return _Facts(project, known or list_plugins(), recipes.recipe_of(project), estimates)
+            return _Facts(project, known or list_plugins(), latest_recipe(project), estimates)
 
         self._content.setEnabled(self._facts is not None and self._facts.project == project)
         self.read(read, lambda facts: self._show(facts, document, new))
@@ -186,11 +186,11 @@ class ProcessTab(Tab):
             for name, value in self.choices.settings().items()
             if (name, value) not in self._remembered.items()
         }
-        options |= {
-            "libraries": self.libraries.paths,
-            "ladder": next(iter(self.ladder.paths), None),
-        }
-        if new := self.state.new_study.value:
+        options["libraries"] = self.libraries.paths
+        new = self.state.new_study.value
+        if new or self.ladder.paths:
+            options["ladder"] = next(iter(self.ladder.paths), None)
+        if new:
             inputs = [path for path in new.inputs if path not in self.ladder.paths]
             options |= {"inputs": inputs, "samples": new.samples}
         self.jobs.process(project, **options)

@@ -54,6 +54,7 @@ class StartTab(Tab):
             lambda item: self.project_chosen.emit(item.data(Qt.ItemDataRole.UserRole))
         )
         self.list_recent()
+        self.jobs.ended.connect(self.list_recent)
         self.summary = paragraph()
         columns = QHBoxLayout()
         columns.setSpacing(GAP)
