@@ -135,3 +135,83 @@ def scans_in(run):
         (time, spectrum.mz.tolist(), spectrum.intensity.tolist())
         for time, spectrum in zip(run.rt_seconds.tolist(), spectra, strict=True)
     ]
+
+
+def agilent_signal(seconds, counts, version=181, factor=0.5):
+    """A `.ch` file of whole `counts` at even times."""
+    wide = version > 100
+    header = bytearray(bytes([len(str(version))]) + b"%d" % version).ljust(
+        0x1800 if wide else 0x400, b"\0"
+    )
+    struct.pack_into(">I", header, 0x108, len(header) // 512 + 1)
+    ends = [round(seconds[0] * 1000), round(seconds[-1] * 1000)]
+    struct.pack_into(">ii" if version in (8, 30, 130) else ">ff", header, 0x11A, *ends)
+    struct.pack_into(">d", header, 0x127C if wide else 0x284, factor)
+    if wide:
+        struct.pack_into(">HH", header, 0x101A, round((seconds[1] - seconds[0]) * 50_000), 50_000)
+        header[0x104C:0x1051] = b"\x02p\0A\0"
+    else:
+        header[0x244:0x247] = b"\x02pA"
+    if version == 179:
+        return bytes(header) + np.asarray(counts, "<f8").tobytes()
+    body, last, slope = bytearray(), 0, 0
+    for number, count in enumerate(map(int, counts)):
+        step, last = count - last, count
+        if version in (81, 181):
+            fits = abs(step - slope) < 0x7FFF
+            body += (
+                struct.pack(">h", step - slope)
+                if fits
+                else b"\x7f\xff" + count.to_bytes(6, signed=True)
+            )
+            slope = step if fits else 0
+            continue
+        if number % 25 == 0:
+            body += bytes([0x10, min(25, len(counts) - number)])
+        body += struct.pack(">h", step) if abs(step) < 0x8000 else struct.pack(">Hi", 0x8000, count)
+    return bytes(header + body) + b"\0\0"
+
+
+def andi_chromatogram(values, attributes=(), **variables):
+    file = netCDF4.Dataset("in-memory.cdf", "w", format="NETCDF3_CLASSIC", memory=1)
+    file.setncatts(dict(attributes))
+    for name, stored in {"ordinate_values": values, **variables}.items():
+        dimensions = [file.createDimension(f"{name}_", len(stored))] if np.ndim(stored) else []
+        file.createVariable(name, "f4", dimensions)[...] = stored
+    return bytes(file.close())
+
+
+def shimadzu_text(seconds, *signals, tables=""):
+    text = "[Header]\nApplication Name\tLabSolutions\n\n[Sample Information]\nSample Name\tS 1\n\n"
+    text += tables
+    for number, counts in enumerate(signals, start=1):
+        text += f"[Chromatogram (Ch{number})]\n# of Points\t{len(counts)}\n"
+        text += "R.Time (min)\tIntensity\n"
+        text += "".join(f"{t / 60:.5f}\t{y:.0f}\n" for t, y in zip(seconds, counts, strict=True))
+        text += "\n"
+    return text.replace("\n", "\r\n").encode()
+
+
+def masshunter(folder, scans, kinds=None):
+    """An `AcqData` folder. `kinds` has each scan's MS level and Agilent's scan type."""
+    types = {
+        "ScanRecordType": "ScanTime:xs:double MSLevel:xs:int ScanType:xs:int "
+        "SpectrumParamValues:SpectrumParamsType",
+        "SpectrumParamsType": "SpectrumOffset:xs:long ByteCount:xs:int PointCount:xs:int",
+    }
+    schema = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">'
+    for name, fields in types.items():
+        pairs = (field.split(":", 1) for field in fields.split())
+        elements = "".join(f'<xs:element name="{key}" type="{kind}"/>' for key, kind in pairs)
+        schema += f'<xs:complexType name="{name}"><xs:sequence>{elements}</xs:sequence>'
+        schema += "</xs:complexType>"
+    index, peaks = bytes(0x58) + struct.pack("<I", 0x5C), bytes(68)
+    for (time, mz, counts), kind in zip(scans, kinds or [(1, 1)] * len(scans), strict=True):
+        index += struct.pack("<diiqii", time / 60, *kind, len(peaks), 16 * len(mz), len(mz))
+        peaks += np.array([mz, counts], "<f8").tobytes()
+    (folder := folder / "AcqData").mkdir(parents=True)
+    (folder / "MSScan.xsd").write_text(schema + "</xs:schema>")
+    (folder / "MSTS.xml").write_text(f"<a><NumOfScans>{len(scans)}</NumOfScans></a>")
+    (folder / "MSScan.bin").write_bytes(index)
+    (folder / "MSPeak.bin").write_bytes(peaks)
+    return folder

@@ -1,60 +1,105 @@
-"""Agilent `.D` folders, and the ChemStation `data.ms` files in them."""
+"""Agilent `.D` folders: ChemStation's `data.ms`, MassHunter's `AcqData`, and `.ch` signals."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from peakloom import Context, Importer, InputError, Kind, NoSettings, Reading, Source
+from peakloom import Context, Importer, InputError, Kind, Reading, Source, setting
 from peakloom_plugins.importers.runs.agilent_ms import is_chemstation_ms, read_chemstation_ms
+from peakloom_plugins.importers.runs.masshunter import read_masshunter
+from peakloom_plugins.importers.runs.single_signals.agilent_ch import (
+    is_chemstation_signal,
+    read_chemstation_signal,
+)
 
 # GC-MS full scans, its selected ions, and LC-MS. The first that a folder has is its run.
 SELECTED_IONS = "datasim.ms"
 USUAL_NAMES = ("data.ms", SELECTED_IONS, "msd1.ms")
+MASSHUNTER, MASSHUNTER_INDEX = "acqdata", "msscan.bin"
 OTHER_RUNS = (".d", ".ms", ".cdf", ".mzml", ".mzxml", ".jdx")
+# Test plots and sensors, such as the oven's temperature, are stored like a detector's signal.
+NO_DETECTORS = ("tst", "snapshot", "diag")
 
 
-class AgilentImporter(Importer[NoSettings]):
+@dataclass(frozen=True)
+class Settings:
+    signal: str = setting(
+        "",
+        help="Which of a folder's signals to read, by its file's name, such as FID1A or dataSim. "
+        "By default the mass spectra, or else the first FID.",
+    )
+
+
+class AgilentImporter(Importer[Settings]):
     name = "agilent"
-    summary = "Agilent .D folders and ChemStation data.ms files"
+    summary = "Agilent .D folders of ChemStation or MassHunter, and data.ms and .ch files"
+    version = "2"
+    settings = Settings
     kinds = (Kind.RUN,)
-    extensions = (".d", ".ms")
+    extensions = (".d", ".ms", ".ch")
 
     def recognise(self, source: Source) -> Kind | None:
-        found = _is_run_folder(source) if source.path.is_dir() else is_chemstation_ms(source.head)
-        return Kind.RUN if found else None
-
-    def read(self, source: Source, settings: NoSettings, context: Context) -> Reading:
-        others: list[Source] = []
         if source.path.is_dir():
-            source, *others = _ms_files(source.path)
-        reading = _read_ms(source)
-        selected_ions, dropped = None, list(reading.dropped)
-        for other in others:
-            if not other.path.name.lower().startswith(SELECTED_IONS):
-                dropped.append(
-                    f"The scans in {other.path.name}, beside those in {source.path.name}. "
-                    "To use them instead, give that file as the input."
-                )
-                continue
-            try:
-                beside = _read_ms(other)
-            except InputError as error:
-                dropped.append(f"The selected ions, which cannot be read: {error}")
-            else:
-                selected_ions = beside.run
-                dropped += [f"In {other.path.name}: {note}" for note in beside.dropped]
-        return replace(reading, selected_ions=selected_ions, dropped=dropped)
+            return Kind.RUN if _is_run_folder(source) else None
+        known = is_chemstation_ms(source.head) or is_chemstation_signal(source.head)
+        return Kind.RUN if known else None
+
+    def read(self, source: Source, settings: Settings, context: Context) -> Reading:
+        if not source.path.is_dir():
+            return _read_part(source)
+        parts = _parts(source.path)
+        if not settings.signal:
+            return _read_with_others(*parts)
+        wanted = settings.signal.lower()
+        matching = [part for part in parts if part.path.name.lower().startswith(wanted)]
+        if not matching:
+            names = ", ".join(map(_signal_name, parts))
+            raise InputError(source.path, f"has no signal {settings.signal!r}, only {names}")
+        exact = [part for part in matching if _signal_name(part).lower() == wanted]
+        return _read_with_others(*(exact or matching))
 
 
-def _read_ms(source: Source) -> Reading:
+def _signal_name(part: Source) -> str:
+    return part.path.name.partition(".")[0]
+
+
+def _read_with_others(main: Source, *others: Source) -> Reading:
+    reading = _read_part(main)
+    selected_ions, dropped = reading.selected_ions, list(reading.dropped)
+    for other in others:
+        if other.path.is_dir() or other.path.name.lower().startswith(NO_DETECTORS):
+            continue  # the folder is MassHunter's copy of the same scans
+        if not other.path.name.lower().startswith(SELECTED_IONS):
+            dropped.append(
+                f"The {'signal' if other.suffix == '.ch' else 'scans'} in {other.path.name}, "
+                f"beside {main.path.name}, which was read. For that one instead, set "
+                f"agilent.signal={_signal_name(other)}, or give the file as the input."
+            )
+            continue
+        try:
+            beside = _read_part(other)
+        except InputError as error:
+            dropped.append(f"The selected ions, which cannot be read: {error}")
+        else:
+            selected_ions = beside.run
+            dropped += [f"In {other.path.name}: {note}" for note in beside.dropped]
+    return replace(reading, selected_ions=selected_ions, dropped=dropped)
+
+
+def _read_part(source: Source) -> Reading:
+    if source.path.is_dir():
+        return read_masshunter(source.path)
     content = source.content()
-    if not is_chemstation_ms(content):
-        raise source.wrong_format("a ChemStation MS file")
     try:
-        return read_chemstation_ms(content)
+        if is_chemstation_ms(content):
+            return read_chemstation_ms(content)
+        if is_chemstation_signal(content):
+            return read_chemstation_signal(content)
     except ValueError as error:
         raise InputError(source.path, str(error)) from None
+    kind = "signal" if source.suffix == ".ch" else "MS"
+    raise source.wrong_format(f"a ChemStation {kind} file")
 
 
 def _children(folder: Path) -> dict[str, Source]:
@@ -66,32 +111,39 @@ def _children(folder: Path) -> dict[str, Source]:
     return {path.name.lower().removesuffix(".gz"): Source(path) for path in reversed(paths)}
 
 
+def _has_masshunter(children: dict[str, Source]) -> bool:
+    inner = children.get(MASSHUNTER)
+    return bool(inner and inner.path.is_dir() and MASSHUNTER_INDEX in _children(inner.path))
+
+
 def _is_run_folder(source: Source) -> bool:
-    """A folder that lost its `.D` is still a run, unless other runs lie beside its `data.ms`."""
+    """A folder that lost its `.D` is still a run, unless other runs lie beside its scans."""
     children = _children(source.path)
-    has_scans = any(name in children for name in USUAL_NAMES)
+    has_scans = any(name in children for name in USUAL_NAMES) or _has_masshunter(children)
     others = {child.suffix for name, child in children.items() if name not in USUAL_NAMES}
     if source.suffix == ".d":
         return has_scans or ".d" not in others
-    return has_scans and others.isdisjoint(OTHER_RUNS)
+    # Loose signals are each a run, unless they still bear the names that ChemStation gave them.
+    has_signal = any(name in children for name in ("fid1a.ch", "fid1b.ch", "fid2b.ch"))
+    return (has_scans or has_signal) and others.isdisjoint(OTHER_RUNS)
 
 
-def _ms_files(folder: Path) -> list[Source]:
-    """At least one, the best first."""
+def _parts(folder: Path) -> list[Source]:
+    """What can be read as a run: at least one, the best first."""
     children = _children(folder)
     names = [name for name in USUAL_NAMES if name in children]
     names += sorted(name for name in children if name.endswith(".ms") and name not in names)
+    names += [MASSHUNTER] * _has_masshunter(children)
+    names += sorted(
+        (name for name in children if name.endswith(".ch")),
+        key=lambda name: (not name.startswith("fid"), name.startswith(NO_DETECTORS), name),
+    )
     if names:
         return [children[name] for name in names]
-    if "acqdata" in children and "msscan.bin" in _children(children["acqdata"].path):
-        cause = (
-            "holds its scans in MassHunter's own form (AcqData) and has no data.ms; "
-            "convert it to mzML with ProteoWizard's msconvert"
-        )
-    elif any(name.endswith((".baf", ".tdf", ".yep")) for name in children):
+    if any(name.endswith((".baf", ".tdf", ".yep")) for name in children):
         cause = "is a Bruker folder, not an Agilent one; convert it to mzML"
-    elif any(name.endswith((".ch", ".uv")) for name in children):
-        cause = "has no mass spectra (no data.ms), only the signals of other detectors, such as FID"
+    elif MASSHUNTER in children or any(name.endswith(".uv") for name in children):
+        cause = "has no mass spectra and no .ch file; export its signal as AIA/ANDI netCDF"
     else:
-        cause = "has no mass spectra: there is no data.ms in it"
+        cause = "has no data.ms, no AcqData and no .ch file"
     raise InputError(folder, cause)

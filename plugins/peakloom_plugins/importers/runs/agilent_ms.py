@@ -16,15 +16,27 @@ TEXTS = {"sample": 0x18, "operator": 0x94, "date": 0xB2, "instrument": 0xD0, "me
 LAYOUT, LAYOUT_AT = struct.Struct(">I10xI"), 0x108
 # A scan's length in words, its time in milliseconds, and its number of points, which follow.
 SCAN_HEAD = struct.Struct(">HI6xH4x")
-POINT_BYTES = 4
+POINT_BYTES, SCAN_TAIL_BYTES = 4, 10
 MZ_STEPS_PER_UNIT = 20
 # An intensity is a mantissa of 14 bits, times 8 to the power of the two bits above.
 MANTISSA_BITS = 14
 
 
 def is_chemstation_ms(head: bytes) -> bool:
-    """Other detectors' files of this version differ in the title, such as "GC / MS DATA FILE"."""
-    return head.startswith(MAGIC) and b"MS" in head[len(MAGIC) : TEXTS["sample"]].upper()
+    """Other detectors' files of this version differ in the title, such as "GC / MS DATA FILE".
+
+    Converters leave the title blank, and then the first scan's layout has to show it.
+    """
+    if not head.startswith(MAGIC):
+        return False
+    if b"MS" in head[len(MAGIC) : TEXTS["sample"]].upper():
+        return True
+    try:
+        first_word, _ = LAYOUT.unpack_from(head, LAYOUT_AT)
+        words, _, points = SCAN_HEAD.unpack_from(head, 2 * max(first_word - 1, 0))
+    except struct.error:
+        return False
+    return bool(2 * words == SCAN_HEAD.size + points * POINT_BYTES + SCAN_TAIL_BYTES)
 
 
 def read_chemstation_ms(content: bytes) -> Reading:

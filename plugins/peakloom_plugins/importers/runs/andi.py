@@ -1,4 +1,4 @@
-"""ANDI-MS netCDF (ASTM E2077), the run format that nearly every vendor exports."""
+"""ANDI netCDF (ASTM E2077 for scans), the run format that nearly every vendor exports."""
 
 from __future__ import annotations
 
@@ -16,9 +16,10 @@ from peakloom_plugins.importers.runs.netcdf import (
 )
 from peakloom_plugins.importers.runs.netcdf_classic import Dataset
 from peakloom_plugins.importers.runs.scans import centroided
+from peakloom_plugins.importers.runs.single_signals import andi_chromatogram
 
 TIME, INDEX, COUNT = "scan_acquisition_time", "scan_index", "point_count"
-MASS, INTENSITY, CHROMATOGRAM = "mass_values", "intensity_values", "ordinate_values"
+MASS, INTENSITY = "mass_values", "intensity_values"
 NULL = -9999  # the standard's mark for "no value"
 # What netCDF leaves where nothing was written, by stored type.
 FILL_VALUES = {"i2": -32767, "i4": -2147483647, "f4": 15 * 2.0**119, "f8": 15 * 2.0**119}
@@ -30,7 +31,7 @@ Array = NDArray[Any]
 
 class AndiImporter(Importer[NoSettings]):
     name = "andi"
-    summary = "ANDI-MS netCDF runs"
+    summary = "ANDI netCDF runs: GC-MS, or a single signal such as GC-FID"
     kinds = (Kind.RUN,)
     extensions = (".cdf", ".nc", ".netcdf")
 
@@ -38,19 +39,18 @@ class AndiImporter(Importer[NoSettings]):
         return Kind.RUN if is_netcdf(source) else None
 
     def read(self, source: Source, settings: NoSettings, context: Context) -> Reading:
-        dataset = read_netcdf(source, (TIME, INDEX, COUNT, MASS, INTENSITY, CHROMATOGRAM))
+        dataset = read_netcdf(
+            source, (TIME, INDEX, COUNT, MASS, INTENSITY, *andi_chromatogram.VARIABLES)
+        )
         try:
+            if andi_chromatogram.SIGNAL in dataset.variables and MASS not in dataset.variables:
+                return andi_chromatogram.read_chromatogram(dataset)
             return _read_run(dataset)
         except ValueError as error:
             raise InputError(source.path, str(error)) from None
 
 
 def _read_run(dataset: Dataset) -> Reading:
-    if CHROMATOGRAM in dataset.variables and MASS not in dataset.variables:
-        raise ValueError(
-            "is a chromatogram with no mass spectra (ANDI chromatography); "
-            "export the run as ANDI-MS"
-        )
     assumed: list[str] = []
     dropped: list[str] = []
     mz, intensity, times = (_stored(dataset, name) for name in (MASS, INTENSITY, TIME))
@@ -58,7 +58,7 @@ def _read_run(dataset: Dataset) -> Reading:
         raise ValueError(f"has {len(mz):,} masses but {len(intensity):,} intensities")
     if not len(times):
         raise ValueError("holds no scans")
-    starts, counts = _locate_scans(dataset, len(times), len(mz))
+    starts, counts = _locate_scans(dataset, len(times), mz, assumed)
 
     missing = (starts < 0) | _is_null(dataset, TIME, times)
     if missing.all():
@@ -117,7 +117,9 @@ def _stored(dataset: Dataset, name: str) -> Array:
     return values.astype(dtype, copy=False)
 
 
-def _locate_scans(dataset: Dataset, scans: int, points: int) -> tuple[Array, Array]:
+def _locate_scans(
+    dataset: Dataset, scans: int, mz: Array, assumed: list[str]
+) -> tuple[Array, Array]:
     """Each scan's first point and number of points. A missing scan starts below 0."""
     given = {
         name: _stored(dataset, name).astype(np.int64)
@@ -134,9 +136,16 @@ def _locate_scans(dataset: Dataset, scans: int, points: int) -> tuple[Array, Arr
     starts = given.get(INDEX, np.cumsum(listed) - listed)
 
     # The index is the authority: vendors keep flags between scans, or give no counts at all.
-    present = starts >= 0
+    present, points = starts >= 0, len(mz)
     room = np.zeros(scans, np.int64)
     room[present] = np.diff(starts[present], append=points)
+    stale = ((counts > room) & (room > 0))[:-1].any() and (room >= 0).all()
+    if stale and _parts_spectra(starts[present], mz):
+        assumed.append(
+            f"Its {COUNT} lists more points than the scans hold, as after masses were cut "
+            f"from a run; {INDEX} was followed, and the order of the masses bears it out."
+        )
+        counts = room
     counts = np.where(counts < 0, room, counts) * present
     if (beyond := (counts != 0) & (np.maximum(starts, starts + counts) > points)).any():
         raise ValueError(
@@ -148,6 +157,13 @@ def _locate_scans(dataset: Dataset, scans: int, points: int) -> tuple[Array, Arr
     if overlaps.any():
         raise ValueError(f"scan {filled[overlaps.argmax()] + 1} overlaps the scan after it")
     return starts, counts
+
+
+def _parts_spectra(starts: Array, mz: Array) -> bool:
+    """Whether the masses run one way from each of these points up to the next."""
+    steps = np.diff(mz.astype(float))
+    steps[starts[(starts > 0) & (starts < len(mz))] - 1] = 0
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _is_null(dataset: Dataset, name: str, values: Array) -> Array:

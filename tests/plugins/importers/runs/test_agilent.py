@@ -26,6 +26,14 @@ def test_large_intensities_are_unpacked(read):
     assert scans_in(read("agilent", agilent(scans)).run) == scans
 
 
+def test_a_file_with_a_blank_title_is_known_by_its_first_scan(tmp_path):
+    blank = CONTENT[:4] + bytes(20) + CONTENT[24:]
+    folder = make(tmp_path / "a.D", "data.ms", content=blank)
+    assert scans_in(peakloom.inspect(folder).reading.run) == SCANS
+    with pytest.raises(InputError, match="not a ChemStation MS file"):
+        peakloom.inspect(make(folder, "data.ms", content=blank[:0x200] + bytes(range(200))))
+
+
 def test_the_full_scans_are_read_and_the_selected_ions_named(tmp_path):
     folder = make(tmp_path / "a.D", "DATA.MS.gz")
     make(folder, "dataSim.ms", "._data.ms", content=b"".join(agilent(SCANS[:1])))
@@ -53,8 +61,9 @@ def test_a_sample_is_named_for_its_folder(tmp_path, given, names):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("FID1A.ch", "other detectors"),
-        ("AcqData/MSScan.bin", "MassHunter.*mzML"),
+        ("FID1A.ch", "not a ChemStation signal file"),
+        ("AcqData/MSScan.bin", "has no MSScan.xsd"),
+        ("AcqData/FID1.cg", "export its signal"),
         ("analysis.baf", "Bruker"),
         ("report.txt", "no data.ms"),
         ("data.ms", "not a ChemStation MS file"),

@@ -95,6 +95,13 @@ def test_scans_are_found_however_the_vendor_lists_them(path, changes, currents, 
     assert dropped in reading.dropped[0] if dropped else not reading.dropped
 
 
+def test_stale_counts_yield_to_an_index_that_the_masses_bear_out(path):
+    masses = np.float32([60, 61, 50, 51, 52])
+    reading = read(write(path, point_count=np.int32([9, 4, 7]), mass_values=masses))
+    assert reading.run.total_ion_current().tolist() == [3, 0, 8]
+    assert "scan_index was followed" in reading.assumed[0]
+
+
 def test_a_run_of_empty_scans_is_no_error(path):
     none, zeros = np.float32([]), np.int32([0, 0, 0])
     write(path, mass_values=none, intensity_values=none, scan_index=zeros, point_count=zeros)
@@ -112,7 +119,6 @@ def test_profile_data_and_a_title_in_a_code_page(path):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"mass_values": None, "ordinate_values": np.ones(5)}, "chromatogram with no mass spectra"),
         ({"mass_values": None}, "no mass_values"),
         ({"scan_index": None, "point_count": None}, "neither"),
         ({"point_count": np.int32([2, 0, 4])}, "scan 3 reaches past"),

@@ -98,12 +98,15 @@ class _Content:
             return
         if len(arrays) < 2 and spectrum.attributes.get("defaultArrayLength") != "0":
             raise ValueError("it lacks its m/z or its intensity array")
-        if START_TIME not in terms:
-            raise ValueError("it has no scan start time")
         mz, intensity = (
             arrays[name].values if name in arrays else np.empty(0)
             for name in (MZ_ARRAY, INTENSITY_ARRAY)
         )
+        if START_TIME not in terms:
+            if len(mz) or len(intensity):
+                raise ValueError("it has no scan start time")
+            self._left_out["Empty spectra with no time"] += 1
+            return
         self._scans.add(
             number_of(terms[START_TIME]) * self._time_scale(terms[START_TIME]),
             mz,

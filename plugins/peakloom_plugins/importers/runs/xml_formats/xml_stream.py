@@ -15,6 +15,11 @@ CHUNK_BYTES = 2**20
 # One element is a scan. Even at the limit of points, in double precision, it is smaller than this.
 MAX_ELEMENT_BYTES = 2**28
 MAX_ELEMENT_NODES = 100_000
+# The parser starts an unfinished tag or comment anew with each chunk, which takes quadratic time.
+MAX_TAG_BYTES = 2**22
+# Outside its scans a run has a description, and an index with an entry for each scan.
+MAX_OUTSIDE_NODES, OUTSIDE_NODES_PER_ELEMENT = 200_000, 4
+MAX_OUTSIDE_BYTES, OUTSIDE_SHARE = 2**25, 0.5
 MAX_DEPTH = 100
 
 _FIRST_TAG = re.compile(r"\s*(?:<\?[^>]*>\s*|<!--.*?-->\s*)*+<(?:!DOCTYPE\s+)?(?:\w+:)?(\w+)", re.S)
@@ -64,6 +69,7 @@ def stream_elements(source: Source, tags: Collection[str], context: Context) -> 
     builder = _Builder(tags)
     decoder = codecs.getincrementaldecoder(_encoding(source.head))("replace")
     size, done, pending = source.path.stat().st_size, 0, 0
+    reached = stalled = outside = 0
     with source.open() as stream:
         while True:
             chunk = stream.read(CHUNK_BYTES)
@@ -73,6 +79,19 @@ def stream_elements(source: Source, tags: Collection[str], context: Context) -> 
                         f"an element is past the limit of {MAX_ELEMENT_BYTES >> 20} MiB"
                     )
                 builder.parser.Parse(decoder.decode(chunk), not chunk)
+                before, reached = reached, builder.parser.CurrentByteIndex
+                stalled = stalled + len(chunk) if reached == before else 0
+                if stalled > MAX_TAG_BYTES:
+                    raise ValueError(
+                        "a tag, an attribute or a comment is longer than the limit of "
+                        f"{MAX_TAG_BYTES >> 20} MiB"
+                    )
+                outside += len(chunk) * builder.is_idle
+                if outside > MAX_OUTSIDE_BYTES + OUTSIDE_SHARE * (done - outside):
+                    raise ValueError(
+                        "what lies outside its scans is past the limit of "
+                        f"{MAX_OUTSIDE_BYTES >> 20} MiB"
+                    )
             except (expat.ExpatError, ValueError) as error:
                 cause = str(error)
                 if isinstance(error, expat.ExpatError):
@@ -108,6 +127,7 @@ class _Builder:
         self._open: list[Element] = []
         self._finished: list[Element] = []
         self._depth = self._nodes = 0
+        self._spare_nodes = MAX_OUTSIDE_NODES
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -115,13 +135,18 @@ class _Builder:
         self.parser.CharacterDataHandler = self._text
         self.parser.EntityDeclHandler = self._refuse_entity
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether no chosen element was met since the last `take`."""
+        return not (self._open or self._finished)
+
     def take(self) -> list[Element]:
         finished, self._finished, self.advanced = self._finished, [], False
         return finished
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
-        if self._depth > MAX_DEPTH or self._nodes > MAX_ELEMENT_NODES:
+        if self._depth > MAX_DEPTH or self._nodes > MAX_ELEMENT_NODES or self._spare_nodes < 0:
             raise ValueError("the XML is nested or branched far beyond what a run needs")
         tag = name.rpartition(":")[2]
         chosen = tag in self._tags
@@ -131,6 +156,8 @@ class _Builder:
                 self._open[-1].children.append(element)
                 self._nodes += 1
             self._open.append(element)
+        else:
+            self._spare_nodes -= 1
 
     def _end(self, name: str) -> None:
         self._depth -= 1
@@ -139,6 +166,7 @@ class _Builder:
         elif (element := self._open.pop()).tag in self._tags:
             self._finished.append(element)
             self._nodes, self.advanced = 0, True
+            self._spare_nodes += OUTSIDE_NODES_PER_ELEMENT if element.children else -1
 
     def _text(self, text: str) -> None:
         if self._open:

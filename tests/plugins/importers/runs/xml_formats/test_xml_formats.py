@@ -144,6 +144,34 @@ def test_damage_is_refused_with_its_place(read, old, new, message):
         read("mzml", MZML.replace(old, new))
 
 
+def test_an_empty_spectrum_needs_no_time(read):
+    timeless = spectrum((7, [], [])).replace("MS:1000016", "MS:9")
+    reading = read("mzml", mzml_around([timeless, *map(spectrum, SCANS)]))
+    assert scans_in(reading.run) == SCANS
+    assert list(reading.dropped) == ["Empty spectra with no time: 1."]
+
+
+@pytest.mark.parametrize(
+    ("filler", "cause"),
+    [
+        ('<a b="' + "x" * 3000 + '"/>', "attribute or a comment is longer"),
+        ("<!--" + "x" * 3000 + "-->", "attribute or a comment is longer"),
+        ("<" + "x" * 3000 + "/>", "attribute or a comment is longer"),
+        ("<a/>" * 500, "branched"),
+        ("<sample/>" * 500, "branched"),
+        ("\n" * 9000, "outside its scans"),
+    ],
+    ids=["attribute", "comment", "name", "elements", "samples", "lines"],
+)
+def test_endless_markup_is_refused_but_long_text_is_not(read, monkeypatch, filler, cause):
+    sizes = {"CHUNK_BYTES": 100, "MAX_TAG_BYTES": 900, "MAX_OUTSIDE_BYTES": 4000}
+    for name, limit in (sizes | {"MAX_OUTSIDE_NODES": 99}).items():
+        monkeypatch.setattr(xml_stream, name, limit)
+    assert len(read("mzml", MZML.replace("<binary>", "<binary>" + " " * 3000)).run) == 3
+    with pytest.raises(InputError, match=cause):
+        read("mzml", MZML.replace("<run>", "<run>" + filler))
+
+
 def test_an_array_is_not_inflated_past_the_limit(read, monkeypatch):
     for module in (limits, binary_arrays):
         monkeypatch.setattr(module, "MAX_SCAN_POINTS", 10)

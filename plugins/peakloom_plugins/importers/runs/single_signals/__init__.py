@@ -1,0 +1,1 @@
+"""Readers of chromatograms with no spectra, such as those of GC-FID."""
