@@ -20,6 +20,10 @@ MOST_CANDIDATES = 80
 LEAST_MOLECULAR_IONS = 2
 SPACING_SCATTER = 0.15  # of the logarithm of the time for each carbon, from one gap to the next
 SKIPS = (1, 2, 3, 4)  # carbons between neighbouring markers
+# A ladder is mixed in like amounts, where a fat has three or four main acids.
+LADDER_MARKERS = 5  # counted as if they were all of one size
+LADDER_SHARE = 0.4  # of the area from its first marker to its last
+LADDER_LARGEST = 15  # among so many of a run's largest peaks are some of its markers
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,27 @@ def find_homologues(peaks: PeakList, series: Series) -> Homologues | None:
         tuple(bool(evidence[peak, carbons] > 0) for peak, carbons in chain),
         float(sum(sizes[peak] for peak, _ in chain)),
     )
+
+
+def ladder_like(peaks: PeakList) -> Homologues | None:
+    """The series that makes up this run, if many members of like size dominate their stretch."""
+    if len(peaks) < LADDER_MARKERS:
+        return None
+    times, sizes = peaks.rt_seconds, np.array([_size(peak) for peak in peaks])
+    largest = [_spectrum_of(peaks[n]) for n in np.argsort(-sizes)[:LADDER_LARGEST]]
+    for series in SERIES.values():
+        if sum(_belongs(spectrum, series) for spectrum in largest) < LEAST_MARKERS:
+            continue
+        if (found := find_homologues(peaks, series)) and _dominates(found, times, sizes):
+            return found
+    return None
+
+
+def _dominates(found: Homologues, times: Floats, sizes: Floats) -> bool:
+    own = sizes[np.isin(times, found.rt_seconds)]
+    between = sizes[(times >= found.rt_seconds[0]) & (times <= found.rt_seconds[-1])]
+    is_even = own.sum() ** 2 >= LADDER_MARKERS * (own @ own)
+    return bool(is_even and own.sum() >= LADDER_SHARE * between.sum())
 
 
 def _size(peak: Peak) -> float:

@@ -33,6 +33,7 @@ from peakloom.store.annotations import StoredLadder
 from peakloom.store.results import Column
 from peakloom.workflow.intake.reader import KIND_NAMES, Reader, about, notes_of
 from peakloom.workflow.retention.calibration import calibration_of
+from peakloom.workflow.retention.ladder_runs import warn_of_ladder_runs
 from peakloom.workflow.step_choices import StepChoices
 
 FOUND_KEY = "ladders_found_from"
@@ -193,6 +194,7 @@ def update_ladders(
         # Ladders and the scale that they are read on change together; aligning may yet fail.
         remembered = StepChoices.of(store)
         replace(remembered, ri=replace(settings, align=remembered.ri.align)).remember(store)
+    warn_of_ladder_runs(store, measured, settings, monitor)
 
 
 def _find_in_samples(
