@@ -72,12 +72,16 @@ from peakloom.workflow import (
     Project,
     Report,
     delete_results,
+    exclude_standard,
     export,
     find_ladder,
     inspect,
+    integrate_target,
     list_plugins,
     name_feature,
     run,
+    set_targets,
+    target_for,
 )
 
 __all__ = [
@@ -146,18 +150,22 @@ __all__ = [
     "Warp",
     "correlation_score",
     "delete_results",
+    "exclude_standard",
     "export",
     "find_ladder",
     "hookimpl",
     "inspect",
     "integrate",
+    "integrate_target",
     "list_plugins",
     "match_factor",
     "name_feature",
     "nominal_mass",
     "nominal_spectrum",
     "run",
+    "set_targets",
     "setting",
+    "target_for",
 ]
 
 if typing.TYPE_CHECKING:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 from peakloom.analysis.settings import IndexSettings, SearchSettings, StatisticsSettings
+from peakloom.analysis.targets.settings import TargetSettings
 from peakloom.hookspecs import Plugin, SettingsT
 
 
@@ -34,5 +35,11 @@ class Analysing(HostStep[StatisticsSettings]):
     settings = StatisticsSettings
 
 
-INDEXING, SEARCHING, ANALYSING = Indexing(), Searching(), Analysing()
-STEPS: tuple[HostStep[Any], ...] = (INDEXING, SEARCHING, ANALYSING)
+class Targeting(HostStep[TargetSettings]):
+    name = "targets"
+    summary = "Targets, their concentrations and their isotopologues"
+    settings = TargetSettings
+
+
+INDEXING, SEARCHING, ANALYSING, TARGETING = Indexing(), Searching(), Analysing(), Targeting()
+STEPS: tuple[HostStep[Any], ...] = (INDEXING, SEARCHING, ANALYSING, TARGETING)

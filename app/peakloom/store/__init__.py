@@ -10,6 +10,7 @@ from peakloom.store.connection import Connection
 from peakloom.store.edit_log import EditLog
 from peakloom.store.inputs import Inputs
 from peakloom.store.results import Results
+from peakloom.store.targets import Measurements
 
 
 class Store:
@@ -20,6 +21,7 @@ class Store:
         self.inputs = Inputs(self.connection)
         self.results = Results(self.connection, self.inputs)
         self.annotations = Annotations(self.connection)
+        self.measurements = Measurements(self.connection)
         self.edits = EditLog(self.connection)
 
     def __enter__(self) -> Self:

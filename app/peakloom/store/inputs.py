@@ -102,6 +102,16 @@ class Inputs:
             for number, block in enumerate(run.blocks):
                 query = tables.SignalBlock.insert(signal=key, number=number, **vars(block))
                 query.on_conflict_ignore().execute(database)
+            if run.selected_ions:
+                query = tables.SelectedIons.insert(signal=key, data=run.selected_ions)
+                query.on_conflict_ignore().execute(database)
+
+    def selected_ions(self, key: str) -> bytes | None:
+        """The one block of the SIM data beside a signal, if it has any."""
+        row = tables.SelectedIons
+        with self._connection.reading() as database:
+            blob = row.select(row.data).where(row.signal == key).scalar(database)
+        return None if blob is None else bytes(blob)
 
     def signal_blobs(
         self, key: str, start_seconds: float = -math.inf, end_seconds: float = math.inf

@@ -11,9 +11,20 @@ from peewee import SqliteDatabase
 
 
 def _to_format_2(database: SqliteDatabase) -> None:
-    """Hits gain their probabilities, which those of format 1 leave unknown."""
+    """Hits gain their probabilities, which those of format 1 leave unknown.
+
+    SIM data and targets' measurements get tables of their own.
+    """
     for column in ("probability REAL", "formula_probability REAL", "sure_of TEXT"):
         database.execute_sql(f"ALTER TABLE hit ADD COLUMN {column}")
+    database.execute_sql(
+        "CREATE TABLE selected_ions (signal_id TEXT NOT NULL PRIMARY KEY, data BLOB NOT NULL, "
+        "FOREIGN KEY (signal_id) REFERENCES signal (key) ON DELETE CASCADE)"
+    )
+    database.execute_sql(
+        "CREATE TABLE measurement (id INTEGER NOT NULL PRIMARY KEY, key TEXT NOT NULL, "
+        "position INTEGER NOT NULL, numbers BLOB NOT NULL, traces BLOB NOT NULL)"
+    )
 
 
 # The first entry turns format 1 into 2, and so on. Write each in plain SQL, because the models

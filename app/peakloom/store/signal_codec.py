@@ -29,6 +29,7 @@ class EncodedRun:
     blocks: tuple[Block, ...]
     overview: bytes
     attributes: Mapping[str, str]
+    selected_ions: bytes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Overview:
     base_peak: Floats
 
 
-def encode_run(run: Run) -> EncodedRun:
+def encode_run(run: Run, selected_ions: Run | None = None) -> EncodedRun:
     starts = np.flatnonzero(np.diff(run.offsets[:-1] // POINTS_IN_BLOCK, prepend=-1))
     blocks = tuple(_encode_block(run, *scans) for scans in pairwise([*starts.tolist(), len(run)]))
     overview = {
@@ -48,7 +49,8 @@ def encode_run(run: Run) -> EncodedRun:
         "total": run.total_ion_current().astype(np.float32),
         "base_peak": run.base_peak_intensity().astype(np.float32),
     }
-    return EncodedRun(blocks, pack(overview), dict(run.attributes))
+    beside = _encode_block(selected_ions, 0, len(selected_ions)).data if selected_ions else None
+    return EncodedRun(blocks, pack(overview), dict(run.attributes), beside)
 
 
 def _encode_block(run: Run, first: int, end: int) -> Block:

@@ -76,6 +76,16 @@ class SignalBlock(Model):
         primary_key = CompositeKey("signal", "number")
 
 
+class SelectedIons(Model):
+    """SIM data that were recorded beside a signal's full scans, as one block."""
+
+    signal = ForeignKeyField(Signal, primary_key=True, on_delete="CASCADE")
+    data = BlobField()
+
+    class Meta:
+        table_name = "selected_ions"
+
+
 class Peaks(Model):
     """A peak list. `step` is the processor's, and null for an imported list."""
 
@@ -183,6 +193,16 @@ class Hit(Model):
         primary_key = CompositeKey("result", "feature_number", "rank")
 
 
+class Measurement(Model):
+    """One target of a list in every sample. `traces` comes last so that `numbers` read quickly."""
+
+    id = AutoField()
+    key = TextField()
+    position = IntegerField()
+    numbers = BlobField()
+    traces = BlobField()
+
+
 class Edit(Model):
     """One command in the log of a person's work, which applies in order of `id`.
 
@@ -200,5 +220,5 @@ class Edit(Model):
 
 TABLES = (
     *(Property, Origin, Signal, SignalBlock, Peaks, Sample, Alignment),
-    *(Result, ResultSample, Feature, Ladder, Hit, Edit),
+    *(Result, ResultSample, Feature, Ladder, Hit, Edit, SelectedIons, Measurement),
 )

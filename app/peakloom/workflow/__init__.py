@@ -1,9 +1,15 @@
 """The use cases. This is the only layer that calls both the plugins and the store."""
 
+from peakloom.analysis.targets.drafting import target_for
 from peakloom.execution.monitor import Monitor
 from peakloom.extensions.plugin_list import list_plugins
 from peakloom.extensions.registry import PluginInfo
 from peakloom.workflow.curation.editing import name_feature
+from peakloom.workflow.curation.target_changes import (
+    exclude_standard,
+    integrate_target,
+    set_targets,
+)
 from peakloom.workflow.intake.inspection import Inspection, inspect
 from peakloom.workflow.pipeline.run import Report, run
 from peakloom.workflow.results.comparison import ComparedRow, Comparison
@@ -21,10 +27,14 @@ __all__ = [
     "Project",
     "Report",
     "delete_results",
+    "exclude_standard",
     "export",
     "find_ladder",
     "inspect",
+    "integrate_target",
     "list_plugins",
     "name_feature",
     "run",
+    "set_targets",
+    "target_for",
 ]

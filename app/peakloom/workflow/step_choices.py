@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from peakloom.analysis.settings import IndexSettings, SearchSettings, StatisticsSettings
+from peakloom.analysis.targets.settings import TargetSettings
 from peakloom.extensions.binding import Method, Settings
 from peakloom.extensions.host_steps import ANALYSING, STEPS
 from peakloom.extensions.registry import Registry
@@ -21,6 +22,7 @@ class StepChoices:
     ri: IndexSettings
     search: SearchSettings
     statistics: StatisticsSettings
+    targets: TargetSettings
 
     @classmethod
     def of(cls, store: Store | None, given: Settings | None = None) -> StepChoices:

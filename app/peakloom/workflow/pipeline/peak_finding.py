@@ -50,7 +50,7 @@ def _work(task: _Task) -> _Outcome | InputError:
             if (run := reading.run) is None:
                 return InputError(task.path, f"this is {KIND_NAMES[reading.kind]}, not a run")
             notes = tuple(reading.assumed), tuple(reading.dropped)
-            outcome = _Outcome(encode_run(run), None, *notes)
+            outcome = _Outcome(encode_run(run, reading.selected_ions), None, *notes)
         else:
             with explained(task.path):
                 run = decode_run(*task.signal)

@@ -11,7 +11,7 @@ from peakloom.extensions.binding import Method, Settings
 from peakloom.extensions.host_steps import STEPS
 from peakloom.extensions.registry import Registry
 from peakloom.hookspecs import Exporter, Importer
-from peakloom.model import InputError, UsageError
+from peakloom.model import InputError, Target, UsageError
 from peakloom.store.annotations import StoredLadder
 from peakloom.workflow.intake.inputs import files_named_by
 from peakloom.workflow.intake.reader import Reader
@@ -21,6 +21,7 @@ from peakloom.workflow.pipeline.methods import Methods, PeakSource, choose_metho
 from peakloom.workflow.pipeline.naming import NameSources, name_sources
 from peakloom.workflow.pipeline.request import Request
 from peakloom.workflow.pipeline.roster import Roster
+from peakloom.workflow.pipeline.targeting import planned_targets
 from peakloom.workflow.results.export import DEFAULT_FORMAT, check_folder_target
 from peakloom.workflow.retention.ladders import read_ladder
 from peakloom.workflow.step_choices import StepChoices
@@ -38,6 +39,7 @@ class Plan:
     exporter: Method[Exporter[Any]] | None
     names: NameSources
     ladders: Sequence[StoredLadder]
+    targets: Sequence[Target]
     given: Settings
     choices: StepChoices
 
@@ -71,6 +73,8 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
     for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
         monitor.warn(warning)
 
+    sheet = [sample.stored.sample for sample in samples]
+    targets = planned_targets(request, reader, sheet, roster.choices.targets, monitor)
     names = name_sources(request, reader, monitor)
     ladders = [
         replace(
@@ -87,6 +91,7 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
         exporter=exporter,
         names=names,
         ladders=ladders,
+        targets=targets,
         given=given,
         choices=roster.choices,
     )

@@ -1,4 +1,4 @@
-"""`run`: plan, lock, process, name, check and export."""
+"""`run`: plan, lock, process, name, check, measure the targets, and export."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
+from peakloom.analysis.targets.summary import summary
 from peakloom.execution.cluster import ClusterWorkers
 from peakloom.execution.monitor import Monitor
 from peakloom.execution.workers import Workers
@@ -32,11 +33,13 @@ from peakloom.workflow.pipeline.request import (
 )
 from peakloom.workflow.pipeline.table_making import TableMaking
 from peakloom.workflow.results.export import write_export
-from peakloom.workflow.results.shown_result import shown_result
+from peakloom.workflow.results.shown_result import measuring_of, shown_result, with_quantities
 from peakloom.workflow.retention.ladders import update_ladders
 from peakloom.workflow.retention.time_correction import indexer_for
 from peakloom.workflow.stage_context import StageContext
 from peakloom.workflow.step_choices import StepChoices
+from peakloom.workflow.targets.measuring import STAGE as MEASURING
+from peakloom.workflow.targets.records import TargetRecord
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,8 +47,9 @@ class Report:
     """What `run` did.
 
     `processed` names the samples that were read or searched for peaks this time.
-    `tabulated` and `searched` say whether the table and its names had to be made. The
-    rest came from the project. `checks` are the doubts about the study, whatever was computed.
+    `tabulated`, `searched` and `measured` say whether the table, its names and the targets' areas
+    had to be made. The rest came from the project.
+    `checks` are the doubts about the study, whatever was computed.
     """
 
     result: int
@@ -56,6 +60,7 @@ class Report:
     searched: bool
     skipped: tuple[InputError, ...]
     checks: tuple[Finding, ...] = ()
+    measured: bool = False
 
 
 def run(
@@ -119,10 +124,12 @@ def run(
             warn_of_defaults(store, request.chosen, monitor)
             report = _process(store, plan, monitor, workers)
             searched = _name(store, plan, report.result, monitor, workers)
-            checks = _check(store, plan, report.result, monitor, workers)
+            examine_runs(store, report.result, monitor, workers)
+            measured = _measure(store, plan, report.result, monitor, workers)
+            checks = _findings(store, plan, report.result, monitor)
             if request.out:
                 _export(store, plan, report.result, request.out, monitor, workers)
-    return dataclasses.replace(report, searched=searched, checks=checks)
+    return dataclasses.replace(report, searched=searched, checks=checks, measured=measured)
 
 
 def _locked_if_there(project: Path) -> AbstractContextManager[None]:
@@ -197,11 +204,21 @@ def _name(store: Store, plan: Plan, number: int, monitor: Monitor, workers: Work
     return annotate(store, number, plan.names, StepChoices.of(store, plan.given), context)
 
 
-def _check(
-    store: Store, plan: Plan, number: int, monitor: Monitor, workers: Workers
-) -> tuple[Finding, ...]:
-    examine_runs(store, number, monitor, workers)
-    return shown_result(store, number, StepChoices.of(store, plan.given)).checks
+def _measure(store: Store, plan: Plan, number: int, monitor: Monitor, workers: Workers) -> bool:
+    """Says whether the targets had to be measured."""
+    TargetRecord.of(store).with_targets(plan.targets).keep(store)
+    context = StageContext(MEASURING, monitor, workers, store.connection.path)
+    choices = StepChoices.of(store, plan.given)
+    return bool(plan.targets) and measuring_of(store, number, choices).keep(context)
+
+
+def _findings(store: Store, plan: Plan, number: int, monitor: Monitor) -> tuple[Finding, ...]:
+    choices = StepChoices.of(store, plan.given)
+    result = shown_result(store, number, choices)
+    result = with_quantities(store, number, choices, result, measure=True)
+    for line in summary(result.targets):
+        monitor.warn(line)
+    return result.checks
 
 
 def _export(

@@ -12,7 +12,7 @@ from typing import Self
 from peakloom.analysis.statistics import analyse
 from peakloom.extensions.binding import Settings
 from peakloom.extensions.registry import Registry
-from peakloom.model import Result, Run, Sample, Statistics, UsageError
+from peakloom.model import Result, Run, Sample, Statistics, Target, UsageError
 from peakloom.name_lists import natural_order
 from peakloom.store import Store
 from peakloom.store.annotations import search_record
@@ -24,8 +24,9 @@ from peakloom.workflow.edits.replay import Entry
 from peakloom.workflow.opening import choose_result
 from peakloom.workflow.results.comparison import Comparison, compare_results
 from peakloom.workflow.results.internal_standard import choices_for
-from peakloom.workflow.results.shown_result import shown_result, shown_with_history
+from peakloom.workflow.results.shown_result import shown_result, shown_with_history, with_quantities
 from peakloom.workflow.step_choices import StepChoices
+from peakloom.workflow.targets.records import TargetRecord
 
 
 class Project:
@@ -59,9 +60,13 @@ class Project:
 
     def result(self, number: int | None = None) -> Result:
         """The current result, or the one of that number."""
-        return shown_result(
-            self._store, choose_result(self._store, number), StepChoices.of(self._store)
-        )
+        number, choices = choose_result(self._store, number), StepChoices.of(self._store)
+        result = shown_result(self._store, number, choices)
+        return with_quantities(self._store, number, choices, result, measure=True)
+
+    def targets(self) -> list[Target]:
+        """The target list. A result has their quantities."""
+        return list(TargetRecord.of(self._store).targets)
 
     def statistics(
         self, number: int | None = None, *, settings: Mapping[str, object] | None = None
@@ -98,10 +103,15 @@ class Project:
 def result_with_history(
     project: Project, number: int | None = None
 ) -> tuple[int, Result, tuple[Entry, ...]]:
-    """A result's number, the result, and the log of edits as it bears on it."""
+    """A result's number, the result, and the log of edits as it bears on it.
+
+    It never takes long, so it has the targets only if they have been measured.
+    """
     store = project._store
     number = choose_result(store, number)
-    return number, *shown_with_history(store, number, StepChoices.of(store))
+    choices = StepChoices.of(store)
+    result, history = shown_with_history(store, number, choices)
+    return number, with_quantities(store, number, choices, result, measure=False), history
 
 
 def searched_libraries(project: Project) -> tuple[Path, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,6 +16,8 @@ from peakloom import Context, Flag, Result, State
 from peakloom_plugins.exporters import result_tables
 from peakloom_plugins.exporters.report import plots
 from peakloom_plugins.exporters.result_tables import Value
+from peakloom_plugins.exporters.targets import tables as target_tables
+from peakloom_plugins.exporters.targets.pictures import pictures as target_pictures
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 MOST_VOLCANOES = 6
@@ -57,6 +60,7 @@ def render(result: Result, title: str, context: Context) -> str:
         f"</div><ul>{''.join(f'<li>{escape(note)}</li>' for note in notes)}</ul>",
         f"<h2>Checks</h2>{_checks(result)}",
         f'<h2>Plots</h2><div class="plots">{"".join(pictures)}</div>',
+        *_targets(result, context),
         f"<h2>Features</h2>{_table(result_tables.statistics_rows(result))}",
         f"<h2>Samples</h2>{_table(result_tables.sample_rows(result))}",
         f"<h2>Settings</h2>{_table(result_tables.setting_rows(result))}",
@@ -70,6 +74,18 @@ def _checks(result: Result) -> str:
         return "<p>The checks found nothing to doubt.</p>"
     rows = [(f.sample or "(whole study)", f.check, f.message) for f in result.checks]
     return f'<div class="checks">{_table([("sample", "check", "message"), *rows])}</div>'
+
+
+def _targets(result: Result, context: Context) -> Iterator[str]:
+    if not result.targets:
+        return
+    yield f"<h2>Targets</h2>{_table(target_tables.noted_list_rows(result))}"
+    for name, rows in target_tables.tables_of(result).items():
+        yield f"<h3>{name.title()}</h3>{_table(rows(result))}"
+    yield '<h3>Peaks</h3><p>Each is drawn to its own height. Orange ones are flagged.</p>'
+    for one, png in target_pictures(result, context):
+        address = "data:image/png;base64," + base64.b64encode(png).decode()
+        yield _figure(address, " ".join([f"{one.target.name}.", *one.notes]), "wide")
 
 
 def _figures(result: Result) -> dict[str, str]:
@@ -152,5 +168,6 @@ def _text(value: Value) -> str:
         if math.isinf(value):
             return "∞"
         text = f"{round(value, 1):g}" if abs(value) >= 100 else f"{value:.3g}"
+        text = f"{value:.5g}" if 0.99 < value < 1 else text  # or an r² would read as 1
         return "" if math.isnan(value) else text
     return "" if value is None else str(value)

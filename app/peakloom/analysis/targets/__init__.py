@@ -1,0 +1,1 @@
+"""From a target list and raw runs to concentrations and isotopologues."""

@@ -1,0 +1,1 @@
+"""Finding and integrating each target's peak in every sample; `measuring.py` leads."""

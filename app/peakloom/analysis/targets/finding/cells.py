@@ -1,0 +1,153 @@
+"""One target's value in each sample, once its slot is chosen, and the doubts about each."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from peakloom.analysis.checks.wording import at
+from peakloom.analysis.targets.areas import Bounds, areas_between
+from peakloom.analysis.targets.cautions import Caution
+from peakloom.analysis.targets.finding.choosing import RATIO_FACTOR, Case
+from peakloom.analysis.targets.finding.integration import bounds_of
+from peakloom.analysis.targets.finding.peaks import Summit, Survey
+from peakloom.analysis.targets.finding.slots import NONE, Slot, distances
+from peakloom.analysis.targets.measurement import Measurement
+from peakloom.model import State
+
+SHIFTED_WIDTHS = 6.0  # without qualifiers, a lone peak is taken from no further away
+LEAST_STRAY_HEIGHT = 0.05  # of the slot's
+SHAPE_FACTOR = 2.5
+HIDING_SHARE = 0.15  # of a neighbour's height: under so much, a peak could hide
+HIGH_VALLEY = 0.5
+CUT_SHARE, RUINED_SHARE = 0.05, 0.5  # of the height, at a break in the recording
+BREAK_STEPS = 3.5  # one or two lost scans are bridged
+CEILING_SHARE = 0.002
+FLAT_READINGS, FLAT_SHARE = 3, 1e-4
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Filling:
+    """Writes into `measurement`. `ceilings` are where detectors were seen to cut off."""
+
+    measurement: Measurement
+    surveys: Sequence[Survey | None]
+    width: float
+    ceilings: Sequence[float]
+
+    def fill(self, case: Case, slot: Slot | None, taken: Sequence[Slot]) -> None:
+        """`taken` are the slots near it that are other targets."""
+        if slot:
+            self.measurement.expected_seconds += slot.apex
+        strays = _strays(case, slot, taken, self.width) if slot else {}
+        for sample, found in enumerate(self.surveys):
+            if found is None:
+                continue
+            member, is_it = strays.get(sample, (slot.members[sample] if slot else NONE, True))
+            if slot and member != NONE and is_it:
+                self._integrate(sample, found, found.summits[case.pool.summit[member]], slot)
+                self.flag(sample, Caution.SHIFTED, sample in strays)
+            else:
+                self._declare_empty(sample, found, slot.height if slot else 0)
+                self.flag(sample, Caution.PEAK_NEARBY, sample in strays)
+
+    def flag(self, sample: int, caution: Caution, applies: object = True) -> None:
+        if applies and caution not in self.measurement.flags[sample]:
+            self.measurement.flags[sample].append(caution.value)
+
+    def put(self, sample: int, apex: float, bounds: Bounds) -> None:
+        measured, found = self.measurement, self.surveys[sample]
+        assert found is not None
+        times, intensity = found.excerpt.rt_seconds, found.excerpt.intensity
+        measured.state[sample], measured.reasons[sample] = State.DETECTED, None
+        measured.rt_seconds[sample], measured.baseline[sample] = apex, bounds.baseline
+        measured.start_seconds[sample], measured.end_seconds[sample] = bounds[:2]
+        measured.area[sample] = areas_between(times, intensity, bounds)
+        measured.height[sample] = self._excess(found, bounds)[1].max(initial=0)
+        inside = (times >= bounds.start) & (times <= bounds.end)
+        self.flag(
+            sample,
+            Caution.SATURATED,
+            is_saturated(intensity[: measured.summed, inside], self.ceilings, found.noise),
+        )
+
+    def _excess(self, found: Survey, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
+        """The scans within the bounds, and how far the trace is above the baseline at each."""
+        times, summed = found.excerpt.rt_seconds, self.measurement.summed
+        scans = np.flatnonzero((times >= bounds.start) & (times <= bounds.end))
+        line = np.interp(times[scans], bounds[:2], np.nansum(bounds.baseline[:summed], axis=0))
+        return scans, np.nansum(found.excerpt.intensity[:summed, scans], axis=0) - line
+
+    def _integrate(self, sample: int, found: Survey, summit: Summit, slot: Slot) -> None:
+        bounds = bounds_of(found, summit, slot.width)
+        scans, excess = self._excess(found, bounds)
+        times, height = found.excerpt.rt_seconds, excess.max()
+        waits = np.diff(times, prepend=-np.inf, append=np.inf) > BREAK_STEPS * found.step_seconds
+        at_break = excess[waits[scans] | waits[scans + 1]].max(initial=0)
+        if at_break > RUINED_SHARE * height > 0:
+            self.measurement.reasons[sample] = "the recording breaks off high on its peak"
+            return
+        self.put(sample, summit.apex, bounds)
+        if not np.nansum(self.measurement.area[sample, : self.measurement.summed]) > 0:
+            self.measurement.clear(sample, State.ABSENT)
+            return
+        self.flag(sample, Caution.CUT, at_break > CUT_SHARE * height)
+        valleys = found.smooth[[summit.first, summit.last]] - found.smooth[summit.scan]
+        self.flag(sample, Caution.OVERLAP, valleys.max() > (HIGH_VALLEY - 1) * summit.height)
+        wider = summit.width / slot.width
+        overloaded = wider > 1 and summit.height > slot.height
+        self.flag(sample, Caution.SHAPE, max(wider, 1 / wider) > SHAPE_FACTOR and not overloaded)
+
+    def _declare_empty(self, sample: int, found: Survey, usual_height: float) -> None:
+        """It is absent only if it could have been seen."""
+        measured, times = self.measurement, found.excerpt.rt_seconds
+        seconds = measured.expected_seconds[sample]
+        after = int(np.searchsorted(times, seconds))
+        blind = after in (0, len(times))
+        blind = blind or times[after] - times[after - 1] > BREAK_STEPS * found.step_seconds
+        if blind or min(seconds - times[0], times[-1] - seconds) < self.width / 2:
+            measured.reasons[sample] = f"its ion was not recorded at {at(seconds)}"
+            return
+        for summit in found.summits:
+            if summit.first <= after <= summit.last:
+                above = found.smooth[after] - found.smooth[summit.scan] + summit.height
+                if above > HIDING_SHARE * max(summit.height, 0.1 * usual_height):
+                    measured.reasons[sample] = f"a peak at {at(summit.apex)} covers its place"
+                    return
+        measured.state[sample] = State.ABSENT
+
+
+def is_saturated(readings: np.ndarray, ceilings: Sequence[float], noise: float) -> bool:
+    """Whether any of `readings[ion, scan]` reaches a known ceiling, or has a flat top."""
+    top = np.nanmax(readings, initial=0)
+    if any(abs(top - ceiling) <= CEILING_SHARE * ceiling for ceiling in ceilings):
+        return True
+    flat = np.count_nonzero(readings >= top * (1 - FLAT_SHARE)) >= FLAT_READINGS
+    return bool(flat and top > noise / FLAT_SHARE / 10 and top > 2 * np.nanmin(readings))
+
+
+def _strays(
+    case: Case, slot: Slot, taken: Sequence[Slot], width: float
+) -> dict[int, tuple[int, bool]]:
+    """For samples that lack it, the highest peak that could be it out of place, and whether it is.
+
+    A peak that stands beside it in any sample is another compound.
+    """
+    pool, has = case.pool, slot.members != NONE
+    free = ~has[pool.sample] & (pool.height > LEAST_STRAY_HEIGHT * slot.height)
+    for other in case.slots:
+        members = other.members[other.members != NONE]
+        beside = pool.height[other.members[has & (other.members != NONE)]]
+        if other in taken or (beside > LEAST_STRAY_HEIGHT * other.height).any():
+            free[members] = False
+    off = distances(pool, slot.times, max(slot.width, width), slot.height)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        factors = np.abs(np.log(pool.ratios / slot.ratios))
+    free &= ~(factors > np.log(RATIO_FACTOR)).any(axis=1)
+    confirmed = (factors <= np.log(RATIO_FACTOR)).any(axis=1)
+    alike = np.abs(np.log(pool.width / slot.width)) < np.log(SHAPE_FACTOR)
+    is_it = alike & (confirmed | (off <= SHIFTED_WIDTHS))
+    order = np.flatnonzero(free)[np.argsort(pool.height[free])]
+    return {int(pool.sample[n]): (int(n), bool(is_it[n])) for n in order}

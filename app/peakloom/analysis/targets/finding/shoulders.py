@@ -1,0 +1,63 @@
+"""Parting two listed isomers that have no valley between them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from peakloom.analysis.targets.areas import Bounds
+from peakloom.analysis.targets.finding.peaks import Survey
+from peakloom.model.arrays import Floats
+
+LEAST_GAIN = 5.0  # two peaks must leave so many times less unexplained than one
+LEAST_SHARE = 0.05
+SPACING_LEEWAY = 0.4  # of the listed spacing
+LEAST_POINTS = 12
+BELL_WIDTH = 2.355  # deviations
+
+
+class Parting(NamedTuple):
+    """A perpendicular at `seconds` gives each of the two its fitted share."""
+
+    seconds: float
+    apexes: tuple[float, float]
+
+
+def part(found: Survey, bounds: Bounds, spacing: float, width: float) -> Parting | None:
+    """Fit one tailing bell, and two of the same shape about `spacing` apart."""
+    from scipy.optimize import least_squares  # it is slow to load, and seldom needed
+
+    inside = (found.excerpt.rt_seconds >= bounds.start) & (found.excerpt.rt_seconds <= bounds.end)
+    times = found.excerpt.rt_seconds[inside]
+    if len(times) < LEAST_POINTS:
+        return None
+    trace = found.excerpt.intensity[0, inside] - np.interp(times, bounds[:2], bounds.baseline[0])
+    trace = trace / trace.max()
+    apex = float(times[trace.argmax()])
+
+    def parts(values: Floats) -> Floats:
+        centre, deviation, skew, *apart = values
+        bells = np.array([_bell(times - centre - x, deviation, skew) for x in (0, *apart)])
+        return np.asarray(bells * np.linalg.lstsq(bells.T, trace)[0].clip(0)[:, None])
+
+    def fit(centre: float, *apart: float) -> tuple[float, Floats]:
+        low = [times[0], width / 20, -0.6, *(x * (1 - SPACING_LEEWAY) for x in apart)]
+        high = [times[-1], 3 * width, 0.6, *(x * (1 + SPACING_LEEWAY) for x in apart)]
+        start = [max(centre, times[0]), width / BELL_WIDTH, 0.05, *apart]
+        fitted = least_squares(lambda v: parts(v).sum(axis=0) - trace, start, bounds=(low, high))
+        return float(fitted.cost), fitted.x
+
+    cost, values = min((fit(apex - x, spacing) for x in (0, spacing)), key=lambda f: f[0])
+    areas = parts(values) @ np.gradient(times)
+    if fit(apex)[0] < LEAST_GAIN * cost or areas.min() < LEAST_SHARE * areas.sum():
+        return None
+    summed = np.append(0, np.cumsum(np.diff(times) * (trace[1:] + trace[:-1]) / 2))
+    seconds = np.interp(summed[-1] * areas[0] / areas.sum(), np.maximum.accumulate(summed), times)
+    return Parting(float(seconds), (float(values[0]), float(values[0] + values[3])))
+
+
+def _bell(offsets: Floats, deviation: float, skew: float) -> Floats:
+    """The exponential-Gaussian hybrid (Lan and Jorgenson 2001), which tails or fronts."""
+    spread = np.maximum(2 * deviation**2 + 2 * skew * deviation * offsets, 1e-9)
+    return np.asarray(np.exp(-(offsets**2) / spread))
