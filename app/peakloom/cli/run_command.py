@@ -10,7 +10,7 @@ from typer import Argument, Option
 from peakloom import workflow
 from peakloom.analysis.checks.wording import condensed
 from peakloom.cli.console import ConsoleMonitor, say
-from peakloom.cli.options import Assignments, Debug, Format, parse_assignments
+from peakloom.cli.options import Assignments, Debug, Force, Format, parse_assignments
 from peakloom.cli.status import SOME_SKIPPED, debugging, reported
 from peakloom.model import UsageError
 from peakloom.workflow.libraries.collection import own_libraries
@@ -56,6 +56,7 @@ def run(
     replace: Annotated[
         bool, Option("--replace", help="Let a changed file replace the sample of its name.")
     ] = False,
+    force: Force = False,
     remove: Annotated[
         list[str] | None,
         Option(metavar="SAMPLE", help="Leave it out from now on. May be repeated."),
@@ -89,6 +90,7 @@ def run(
             settings=parse_assignments(assignments),
             settings_file=settings,
             replace=replace,
+            force=force,
             remove=remove or (),
             jobs=jobs,
             scheduler=scheduler,

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import entry_points
+from itertools import groupby
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -154,8 +155,9 @@ class Registry:
 
 def _installed_packages() -> Iterator[Provider]:
     providers: dict[str, Provider] = {}
-    for entry in entry_points(group=hookspecs.ENTRY_POINT_GROUP):
-        package = entry.dist
+    found = entry_points(group=hookspecs.ENTRY_POINT_GROUP)
+    # By package, because each look at its name parses all its metadata.
+    for package, entries in groupby(found, lambda entry: entry.dist):
         root = Path(str(package.locate_file("")) if package else "")
         if any(map(root.is_relative_to, (plugin_folder(), unpacked_folder()))):
             continue  # an earlier look into the plugin folder has put it on the path
@@ -165,7 +167,9 @@ def _installed_packages() -> Iterator[Provider]:
             providers[origin] = Provider(
                 origin=origin, version=version, requires=(*(requires or ()),)
             )
-        providers[origin] = replace(providers[origin], entries=(*providers[origin].entries, entry))
+        providers[origin] = replace(
+            providers[origin], entries=(*providers[origin].entries, *entries)
+        )
     for origin in sorted(providers, key=lambda origin: (origin != OWN_DISTRIBUTION, origin)):
         yield providers[origin]
 

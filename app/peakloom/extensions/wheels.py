@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 import zipfile
 from importlib.metadata import Distribution, distributions
 from pathlib import Path
 
+from peakloom.drafts import draft_folder
 from peakloom.extensions.user_folders import cache_folder
 from peakloom.keys import digest_of
 
@@ -31,8 +31,8 @@ def unpack(wheel: Path) -> tuple[Path, Distribution]:
 
 def _extract(wheel: Path, root: Path) -> None:
     root.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=root.parent) as folder:
-        draft = Path(folder) / "draft"
+    with draft_folder(root.parent) as folder:
+        draft = folder / "draft"
         try:
             with zipfile.ZipFile(wheel) as archive:
                 archive.extractall(draft)

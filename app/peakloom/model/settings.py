@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 import math
 import re
 import types
@@ -104,6 +105,12 @@ def describe_settings(settings_type: type[Any]) -> tuple[SettingInfo, ...]:
     """The fields of a settings dataclass. Raises TypeError if it breaks the rules of `setting`."""
     if not dataclasses.is_dataclass(settings_type):
         raise TypeError(f"its settings, {settings_type!r}, are not a dataclass")
+    return _describe_all(typing.cast(type, settings_type))
+
+
+@functools.cache
+def _describe_all(settings_type: type) -> tuple[SettingInfo, ...]:
+    """Every command asks for those of every plugin, several times."""
     hints = typing.get_type_hints(settings_type)
     return tuple(_describe(field, hints[field.name]) for field in dataclasses.fields(settings_type))
 

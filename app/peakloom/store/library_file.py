@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 import os
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -17,6 +16,7 @@ from typing import IO, overload
 
 import numpy as np
 
+from peakloom.drafts import draft_folder
 from peakloom.model import InputError, LibraryEntry
 from peakloom.model.arrays import Integers, offsets_of
 from peakloom.numerics.joined_spectra import JoinedSpectra
@@ -91,8 +91,8 @@ def write_library_file(
     }
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as folder:
-            with (draft := Path(folder) / "draft").open("wb") as file:
+        with draft_folder(path.parent) as folder:
+            with (draft := folder / "draft").open("wb") as file:
                 file.writelines([MARK, json.dumps(asdict(label)).encode(), b"\n", pack(arrays)])
                 file.flush()
                 os.fsync(file.fileno())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from peakloom.execution.monitor import Monitor
@@ -22,7 +23,12 @@ from peakloom.workflow.pipeline.naming import NameSources, name_sources
 from peakloom.workflow.pipeline.request import Request
 from peakloom.workflow.pipeline.roster import Roster
 from peakloom.workflow.pipeline.targeting import planned_targets
-from peakloom.workflow.results.export import DEFAULT_FORMAT, check_folder_target
+from peakloom.workflow.results.export import (
+    DEFAULT_FORMAT,
+    check_destination,
+    check_folder_target,
+)
+from peakloom.workflow.results.input_files import files_in_settings
 from peakloom.workflow.retention.ladders import read_ladder
 from peakloom.workflow.step_choices import StepChoices
 
@@ -42,6 +48,7 @@ class Plan:
     targets: Sequence[Target]
     given: Settings
     choices: StepChoices
+    files_read: Sequence[Path]
 
 
 def make_plan(request: Request, monitor: Monitor) -> Plan:
@@ -73,6 +80,12 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
     for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
         monitor.warn(warning)
 
+    files_read = request.given_files
+    files_read += [found.file.path for s in samples for found in (s.run, s.peak_list) if found]
+    files_read += files_in_settings([source.processor, *methods.plugins()])
+    if request.out and exporter:
+        check_destination(request.out, request.project, exporter, files_read, request.force)
+
     sheet = [sample.stored.sample for sample in samples]
     targets = planned_targets(request, reader, sheet, roster.choices.targets, monitor)
     names = name_sources(request, reader, monitor)
@@ -94,4 +107,5 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
         targets=targets,
         given=given,
         choices=roster.choices,
+        files_read=files_read,
     )

@@ -33,14 +33,20 @@ class Request:
     settings: Mapping[str, object]
     settings_file: Path | None
     replace: bool
+    force: bool
     remove: Sequence[str]
     on_cluster: bool
 
     @property
+    def given_files(self) -> list[Path]:
+        """All that are read, but for the samples' own."""
+        single = self.sheet, self.alignment, self.settings_file, self.hits, self.targets
+        return [*filter(None, single), *self.libraries, *self.ladders.values()]
+
+    @property
     def other_files(self) -> list[Path]:
         """Those that have a purpose already, so that they are no inputs when a folder has them."""
-        single = self.project, self.out, self.sheet, self.alignment, self.settings_file, self.hits
-        return [*filter(None, (*single, self.targets)), *self.libraries, *self.ladders.values()]
+        return [*filter(None, (self.project, self.out)), *self.given_files]
 
     @property
     def chosen(self) -> dict[str, object]:

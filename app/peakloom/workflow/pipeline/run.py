@@ -33,6 +33,7 @@ from peakloom.workflow.pipeline.request import (
 )
 from peakloom.workflow.pipeline.table_making import TableMaking
 from peakloom.workflow.results.export import write_export
+from peakloom.workflow.results.input_files import remember_inputs
 from peakloom.workflow.results.shown_result import measuring_of, shown_result, with_quantities
 from peakloom.workflow.retention.ladders import update_ladders
 from peakloom.workflow.retention.time_correction import indexer_for
@@ -83,6 +84,7 @@ def run(
     settings: Mapping[str, object] | None = None,
     settings_file: AnyPath | None = None,
     replace: bool = False,
+    force: bool = False,
     remove: Iterable[str] = (),
     jobs: int | None = 1,
     scheduler: str | None = None,
@@ -115,6 +117,7 @@ def run(
         settings=settings or {},
         settings_file=None if settings_file is None else Path(settings_file),
         replace=replace,
+        force=force,
         remove=[remove] if isinstance(remove, str) else list(remove),
         on_cluster=bool(scheduler),
     )
@@ -122,13 +125,14 @@ def run(
         plan = make_plan(request, monitor)
         with _opened(request.project) as store, workers:
             warn_of_defaults(store, request.chosen, monitor)
+            remember_inputs(store, plan.files_read)
             report = _process(store, plan, monitor, workers)
             searched = _name(store, plan, report.result, monitor, workers)
             examine_runs(store, report.result, monitor, workers)
             measured = _measure(store, plan, report.result, monitor, workers)
             checks = _findings(store, plan, report.result, monitor)
             if request.out:
-                _export(store, plan, report.result, request.out, monitor, workers)
+                _export(store, plan, report.result, request, monitor, workers)
     return dataclasses.replace(report, searched=searched, checks=checks, measured=measured)
 
 
@@ -222,8 +226,9 @@ def _findings(store: Store, plan: Plan, number: int, monitor: Monitor) -> tuple[
 
 
 def _export(
-    store: Store, plan: Plan, number: int, out: Path, monitor: Monitor, workers: Workers
+    store: Store, plan: Plan, number: int, request: Request, monitor: Monitor, workers: Workers
 ) -> None:
-    assert plan.exporter is not None
+    assert plan.exporter and request.out
     result = shown_result(store, number, StepChoices.of(store, plan.given), statistics=True)
-    write_export(result, store.connection.path, plan.exporter, out, monitor, workers)
+    project = store.connection.path
+    write_export(result, project, plan.exporter, request.out, monitor, workers, force=request.force)
