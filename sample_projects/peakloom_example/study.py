@@ -1,4 +1,4 @@
-"""Write the simulated example study: two groups, a blank, an alkane run and a library."""
+"""Write the simulated example study: two groups, a blank, an alkane run, a library and targets."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from peakloom_example.compounds import Compound, alkane, invent_compound, msp_record
+from peakloom_example.compounds import COMMON_IONS, Compound, alkane, invent_compound, msp_record
 from peakloom_example.runs import Elution, Instrument, simulate_scans, write_andi
 
 GROUPS = ("control", "treated")
@@ -32,6 +32,13 @@ ABUNDANCE_PATTERNS = (
 OVERLAP_EVERY = 6  # every sixth compound elutes on the flank of the one before it
 UNKNOWN_EVERY = 5  # and the library lacks every fifth
 REPLICATE_SPREAD = 0.08  # of the logarithm of an area
+STANDARD_SPREAD = 0.015  # a solution varies less than an extract
+TARGET_INDICES = (0, 1, 3, 7)  # steady, raised, lost and lowered by the treatment
+STANDARD_RI, USUAL_LEVEL = 915.0, 10.0
+STANDARDS = (
+    *((f"standard_{level}", "standard", level) for level in (2, 5, 15, 40)),
+    ("check", "check", 20),
+)
 
 
 @dataclass(frozen=True)
@@ -42,12 +49,16 @@ class SimulatedSample:
     group: str
     type: str
     elutions: Sequence[Elution]
+    concentration: float | None = None
 
 
 def make_example(
-    out: Path, *, seed: int = 1, replicates: int = 4, compounds: int = 44
+    out: Path, *, seed: int = 1, replicates: int = 4, compounds: int = 44, targets: bool = False
 ) -> list[SimulatedSample]:
-    """Write runs/, library.msp, answers/truth.csv and, last, samples.csv. Returns the truth."""
+    """Write runs/, library.msp, answers/truth.csv and, last, samples.csv. Returns the truth.
+
+    With `targets`, there are standards, a check, an internal standard and targets.csv too.
+    """
     rng = np.random.default_rng(seed)
     mixture = _invent_mixture(rng, compounds)
     alkanes = [_typical_elution(alkane(n), 100.0 * n, 4e5, 0.2) for n in ALKANE_CARBONS]
@@ -61,6 +72,8 @@ def make_example(
         SimulatedSample(f"simulated_{name}", group, type, _inject(elutions, rng))
         for name, group, type, elutions in plan
     ]
+    if targets:
+        samples = _with_standards(samples, mixture, out / "targets.csv", rng)
 
     (out / "runs").mkdir(parents=True, exist_ok=True)
     for sample in samples:
@@ -73,10 +86,53 @@ def make_example(
     _write_truth(out / "answers" / "truth.csv", samples)
     _write_csv(
         out / "samples.csv",
-        ["sample", "group", "type", "order"],
-        ([s.name, s.group, s.type, order] for order, s in enumerate(samples, start=1)),
+        ["sample", "group", "type", "order", *["concentration"] * targets],
+        (
+            [s.name, s.group, s.type, order, *[s.concentration] * targets]
+            for order, s in enumerate(samples, start=1)
+        ),
     )
     return samples
+
+
+def _with_standards(
+    samples: Sequence[SimulatedSample],
+    mixture: Sequence[Elution],
+    target_list: Path,
+    rng: np.random.Generator,
+) -> list[SimulatedSample]:
+    """A control holds `USUAL_LEVEL` of each target. The list's times are rounded."""
+    chosen = [mixture[index] for index in TARGET_INDICES if index < len(mixture)]
+    compound = invent_compound(rng, "Simulated internal standard", STANDARD_RI)
+    reference = _typical_elution(compound, STANDARD_RI, 3e5, 0.2)
+
+    def spiked(sample: SimulatedSample) -> SimulatedSample:
+        """It shares the drift of the sample's first compound."""
+        first = sample.elutions[0]
+        usual = next(e.rt_seconds for e in mixture if e.compound is first.compound)
+        seconds = reference.rt_seconds + first.rt_seconds - usual
+        return replace(sample, elutions=[replace(reference, rt_seconds=seconds), *sample.elutions])
+
+    known = []
+    for name, kind, level in STANDARDS:
+        solution = [replace(e, area=e.area * level / USUAL_LEVEL) for e in chosen]
+        injected = _inject([reference, *solution], rng, STANDARD_SPREAD)
+        known.append(SimulatedSample(f"simulated_{name}", "", kind, injected, level))
+    rows = [_target_row(e, compound.name, "ug/mL") for e in chosen] + [
+        _target_row(reference, "", "")
+    ]
+    target_list.parent.mkdir(parents=True, exist_ok=True)
+    headings = ["name", "RT (min)", "quant_mz", "qualifiers", "internal_standard", "unit"]
+    _write_csv(target_list, headings, rows)
+    return [spiked(s) if s.type == "sample" else s for s in samples] + known
+
+
+def _target_row(elution: Elution, *last_cells: str) -> list[object]:
+    ions = elution.compound.ions
+    own = [mz for mz in sorted(ions, key=ions.__getitem__, reverse=True) if mz not in COMMON_IONS]
+    qualifiers = " ".join(map(str, own[1:3]))
+    minutes = round(elution.rt_seconds / 60, 2)
+    return [elution.compound.name, minutes, own[0], qualifiers, *last_cells]
 
 
 def _invent_mixture(rng: np.random.Generator, count: int) -> list[Elution]:
@@ -112,14 +168,16 @@ def _diluted(mixture: Sequence[Elution], column: int) -> list[Elution]:
     ]
 
 
-def _inject(elutions: Sequence[Elution], rng: np.random.Generator) -> list[Elution]:
+def _inject(
+    elutions: Sequence[Elution], rng: np.random.Generator, spread: float = REPLICATE_SPREAD
+) -> list[Elution]:
     """One injection: its own smooth drift of time, and scatter in each time and area."""
     shift, stretch, bend = rng.normal(0, [1.0, 0.002, 0.5])
     injected = []
     for elution in elutions:
         seconds = elution.rt_seconds
         drift = shift + stretch * seconds + bend * np.sin(seconds / 100) + rng.normal(0, 0.04)
-        area = elution.area * rng.lognormal(0, REPLICATE_SPREAD)
+        area = elution.area * rng.lognormal(0, spread)
         injected.append(replace(elution, rt_seconds=float(seconds + drift), area=area))
     return injected
 

@@ -15,7 +15,7 @@ from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.options import Assignments, Debug, parse_assignments
 from peakloom.cli.status import reported
 from peakloom.model import UsageError
-from peakloom.workflow.targets.drafts import targets_of_entries, targets_of_features
+from peakloom.workflow.libraries.target_drafts import targets_of_entries, targets_of_features
 
 app = typer.Typer(
     help="Change a project's targets, without finding peaks again.", no_args_is_help=True

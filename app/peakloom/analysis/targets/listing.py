@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from peakloom.analysis.identification.formulas import parse_formula
 from peakloom.analysis.targets import isotopes, sheet
 from peakloom.analysis.targets.finding.excerpts import Search
 from peakloom.analysis.targets.settings import TargetSettings
-from peakloom.model import Sample, SampleType, Target
+from peakloom.model import Target
 from peakloom.name_lists import listed
 from peakloom.numerics import nominal_mass
 

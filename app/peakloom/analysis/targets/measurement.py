@@ -60,6 +60,10 @@ class Measurement:
             values[sample] = np.nan
         self.area[sample] = self.baseline[sample] = np.nan
 
+    @classmethod
+    def unpacked(cls, packed: Packed) -> Measurement:
+        return cls(**packed[0], **packed[1])
+
     def packed(self) -> Packed:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         arrays = {name: x for name, x in values.items() if isinstance(x, np.ndarray)}

@@ -17,7 +17,7 @@ from peakloom.name_lists import listed
 def check_standards(
     targets: Sequence[Target], samples: Sequence[Sample], settings: TargetSettings
 ) -> list[str]:
-    """Returns notices. Raises `TargetError` if a target has standards, but too few for its curve."""
+    """Returns notices. Raises `TargetError` if a target has too few standards for its curve."""
     if not targets:
         return []
     needed = TERMS.get(settings.curve, min(TERMS.values()))

@@ -12,8 +12,8 @@ from pathlib import Path
 from peakloom.analysis.checks.wording import between, counted
 from peakloom.analysis.targets.corrections import Integration, baselines_for
 from peakloom.analysis.targets.listing import TargetError, settled
-from peakloom.analysis.targets.standards import check_standards
 from peakloom.analysis.targets.quantifying import Measured
+from peakloom.analysis.targets.standards import check_standards
 from peakloom.execution.monitor import Monitor
 from peakloom.execution.workers import Workers
 from peakloom.extensions.binding import Settings

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from peakloom.analysis.targets.listing import TargetError, settled
-from peakloom.analysis.targets.standards import check_standards
 from peakloom.analysis.targets.settings import TargetSettings
+from peakloom.analysis.targets.standards import check_standards
 from peakloom.execution.monitor import Monitor
 from peakloom.model import InputError, Kind, Sample, Target, UsageError
 from peakloom.store import Store

@@ -55,7 +55,7 @@ class Measuring:
 
     def stored(self) -> list[Measurement]:
         found = self.store.measurements.numbers(self.key)
-        return [Measurement(**(fields | arrays)) for arrays, fields in found]
+        return list(map(Measurement.unpacked, found))
 
     def keep(self, context: Context) -> bool:
         """Says whether there was anything to measure."""

@@ -82,7 +82,7 @@ def _targets(result: Result, context: Context) -> Iterator[str]:
     yield f"<h2>Targets</h2>{_table(target_tables.noted_list_rows(result))}"
     for name, rows in target_tables.tables_of(result).items():
         yield f"<h3>{name.title()}</h3>{_table(rows(result))}"
-    yield '<h3>Peaks</h3><p>Each is drawn to its own height. Orange ones are flagged.</p>'
+    yield "<h3>Peaks</h3><p>Each is drawn to its own height. Orange ones are flagged.</p>"
     for one, png in target_pictures(result, context):
         address = "data:image/png;base64," + base64.b64encode(png).decode()
         yield _figure(address, " ".join([f"{one.target.name}.", *one.notes]), "wide")

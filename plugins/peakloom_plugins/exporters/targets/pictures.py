@@ -83,7 +83,9 @@ def _draw_peaks(axes: Axes, one: Quantitation, result: Result, samples: list[int
         base = np.interp(times, bounds, np.nansum(traces.baseline[:summed], axis=0))
         low = np.fmin(trace, base).min()
         x = left + 0.5 + 0.45 * (times - centre) / reach
-        y, floor = (bottom + 0.05 + 0.7 * (v - low) / (trace.max() - low or 1) for v in (trace, base))
+        y, floor = (
+            bottom + 0.05 + 0.7 * (v - low) / (trace.max() - low or 1) for v in (trace, base)
+        )
         lines.append(np.column_stack([x, y]))
         if (inside := (times >= bounds[0]) & (times <= bounds[1])).any():
             areas.append([*lines[-1][inside], *np.column_stack([x, floor])[inside][::-1]])
@@ -98,7 +100,9 @@ def _draw_curves(fit: Axes, residuals: Axes, one: Quantitation, result: Result) 
     samples = result.study.samples
     for number, curve in enumerate(one.curves):
         grid = np.linspace(curve.levels.min(), curve.levels.max(), 50)
-        label = f"{f'{curve.batch}: ' * bool(curve.batch)}{curve.shape}, weighting {curve.weighting}"
+        label = (
+            f"{f'{curve.batch}: ' * bool(curve.batch)}{curve.shape}, weighting {curve.weighting}"
+        )
         colour = COLOURS[number % len(COLOURS)]
         fit.plot(grid, curve.response_at(grid), color=colour, label=f"{label}, r² {curve.r2:.4f}")
     levels = one.stated / [float(sample.attributes.get("dilution") or 1) for sample in samples]
@@ -126,17 +130,26 @@ def _draw_isotopologues(axes: Axes, cluster: Isotopologues, result: Result) -> N
     groups = list(dict.fromkeys(labels[real].tolist()))
     fractions = np.nan_to_num(cluster.corrected)
     means = np.reshape(
-        [fractions[real & (labels == group)].mean(axis=0) for group in groups], (-1, len(cluster.mz))
+        [fractions[real & (labels == group)].mean(axis=0) for group in groups],
+        (-1, len(cluster.mz)),
     )
     shifts = np.flatnonzero(means.any(axis=0))
     palette = matplotlib.colormaps["viridis"].resampled(max(shifts.max(initial=0), 2))
     for shift in shifts.tolist():
         colour = palette(shift - 1) if shift else "#cccccc"
         below = means[:, :shift].sum(axis=1)
-        axes.bar(range(len(groups)), means[:, shift], bottom=below, color=colour, label=f"M+{shift}")
+        axes.bar(
+            range(len(groups)), means[:, shift], bottom=below, color=colour, label=f"M+{shift}"
+        )
     step = len(groups) // MOST_BARS + 1
     names = [group[-LABEL_LETTERS:] for group in groups[::step]]
     axes.set_xticks(range(0, len(groups), step), names, rotation=30, ha="right", size=7)
     axes.set(ylabel="Corrected fraction", ylim=(0, 1))
     if len(shifts):
-        axes.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, ncols=1 + len(shifts) // 10)
+        axes.legend(
+            frameon=False,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+            fontsize=8,
+            ncols=1 + len(shifts) // 10,
+        )

@@ -79,7 +79,12 @@ def concentration_rows(result: Result) -> Rows:
     yield ["sample", "type", "group", *(heading for three in columns for heading in three)]
     for n, sample in enumerate(result.study.samples):
         values = ((_figure(o.concentration[n], 6), o.units[n], _remarks(o, n)) for o in calibrated)
-        yield [sample.name, sample.type.value, sample.group, *(x for three in values for x in three)]
+        yield [
+            sample.name,
+            sample.type.value,
+            sample.group,
+            *(x for three in values for x in three),
+        ]
 
 
 def _remarks(one: Quantitation, sample: int) -> str | None:
