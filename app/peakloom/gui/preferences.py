@@ -9,6 +9,7 @@ from PyQt5.QtCore import QSettings
 from peakloom.extensions.user_folders import own_folder
 
 MOST_RECENT = 8
+USUAL_PLOT_CM = 17.0, 10.0  # the width of a journal's page
 
 
 def _store() -> QSettings:
@@ -37,6 +38,19 @@ def worker_count() -> int | None:
 
 def set_worker_count(count: int | None) -> None:
     _store().setValue("workers", count or 0)
+
+
+def plot_size() -> tuple[float, float]:
+    """Width and height in cm, of the last plot that was saved."""
+    try:
+        width, height = map(float, str(_store().value("plot_size", "")).split())
+    except ValueError:
+        return USUAL_PLOT_CM
+    return width, height
+
+
+def set_plot_size(width_cm: float, height_cm: float) -> None:
+    _store().setValue("plot_size", f"{width_cm} {height_cm}")
 
 
 def prefers_dark(default: bool = False) -> bool:

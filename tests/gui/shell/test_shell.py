@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QAction, QFileDialog, QMessageBox, QShortcut
 from peakloom.gui.preferences import prefers_dark
 from peakloom.gui.tabs.process.tab import ProcessTab
 from peakloom.gui.tabs.samples.tab import SamplesTab
+from peakloom.gui.widgets.save_plot import SaveQuestion
 
 
 @pytest.fixture
@@ -52,6 +53,7 @@ def test_a_plot_is_saved_in_three_formats_on_white(window, plot, tmp_path, monke
         answer = str(tmp_path / name), kind
         monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, answer=answer: answer)
         save.trigger()
+        next(q for q in plot.findChildren(SaveQuestion) if q.isVisible()).accept_button.click()
     assert imread(tmp_path / "a.1.png")[..., :3].mean() > 0.9
     assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
     assert ">3 peaks in s1<" in (tmp_path / "c.svg").read_text()

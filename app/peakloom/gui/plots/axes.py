@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from peakloom.gui.palette import GREY
+from peakloom.gui.plots.ticks import STEPS, RoomyTicks
 
 FONT_SIZE = 9
 HEADROOM = 1.12  # above the tallest point, where labels go
+
+
+class TopBand(Artist):
+    """Something that needs the upper `share` of a plot to itself."""
+
+    share = 0.4
 
 
 def decorate(axes: Axes, title: str, across: str, up: str) -> None:
@@ -19,7 +27,8 @@ def decorate(axes: Axes, title: str, across: str, up: str) -> None:
     axes.set_ylabel(up, fontsize=FONT_SIZE)
     axes.tick_params(labelsize=FONT_SIZE)
     axes.ticklabel_format(axis="x", useOffset=False)
-    axes.locator_params(nbins="auto", steps=[1, 2, 5, 10])
+    axes.locator_params(axis="y", nbins="auto", steps=STEPS)
+    axes.xaxis.set_major_locator(RoomyTicks(FONT_SIZE))
     axes.yaxis.set_major_formatter(EngFormatter(sep=""))
     axes.spines[["top", "right"]].set_visible(False)
 
@@ -39,7 +48,9 @@ def fit_height(axes: Axes) -> None:
             across, up = np.asarray(line.get_xydata()).T
             visible = up[(across >= left) & (across <= right) & np.isfinite(up)]
             top, bottom = visible.max(initial=top), visible.min(initial=bottom)
-    axes.set_ylim(bottom, top * HEADROOM or 1)
+    bands = [artist.share for artist in axes.artists if isinstance(artist, TopBand)]
+    top = bottom + (top - bottom) / (1 - max(bands)) if bands else top * HEADROOM
+    axes.set_ylim(bottom, top if top > bottom else 1)
 
 
 def zoom(axes: Axes, centre: float, factor: float) -> None:

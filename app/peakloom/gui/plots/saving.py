@@ -1,59 +1,102 @@
 # mypy: allow-untyped-calls
-"""Giving a drawn figure another theme's colours, and saving it."""
+"""Saving a drawn figure, or one of its plots, at a size for print."""
 
 from __future__ import annotations
 
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from matplotlib import rc_context
-from matplotlib.collections import Collection
-from matplotlib.colors import to_rgb, to_rgba_array
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
-from peakloom.gui.theme import LIGHT, Theme
+from peakloom.gui.plots.recolouring import recolour
+from peakloom.gui.plots.selection_marks import without_selection
+from peakloom.gui.theme import LIGHT, current_theme
 from peakloom.model.errors import unwritable
+from peakloom.workflow.results.overwriting import check_confirmed
 
 FORMATS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg", "PDF (*.pdf)": ".pdf"}
 PRINT_DPI = 300
+PREVIEW_DPI = 130  # at most, so that a small plot is previewed small
 TRUETYPE = 42  # so that text stays editable, unlike in the default Type 3 fonts
-COLOURED = (
-    ((Text,), ("color",)),
-    ((Line2D,), ("color", "markeredgecolor", "markerfacecolor")),
-    ((Patch, Collection), ("facecolor", "edgecolor")),
-)
+CM_IN_INCH = 2.54
+MARGIN_INCHES = 0.06
+LEAST_SHARE = 0.3  # of the paper is the plot's, however long its labels are
+FITTINGS = 3  # ticks change with the plot's size, and its labels with them
 
 
-def recolour(figure: Figure, old: Theme, new: Theme) -> None:
-    """Swap the ink and the paper. The colours of the data stay."""
-    for axes in figure.axes:
-        axes.set_facecolor(new.paper)  # which outlasts clearing, unlike its patch
-        axes.tick_params(which="both", colors=new.ink)  # for ticks that are yet to be made
-    for artist in figure.findobj():
-        if isinstance(artist, Collection) and artist.get_array() is not None:
-            continue  # its colours stand for values
-        for name in (
-            name for kinds, names in COLOURED if isinstance(artist, kinds) for name in names
-        ):
-            colours = to_rgba_array(getattr(artist, f"get_{name}")())
-            swapped = colours.copy()
-            for before, after in ((old.ink, new.ink), (old.paper, new.paper)):
-                swapped[np.isclose(colours[:, :3], to_rgb(before)).all(axis=1), :3] = to_rgb(after)
-            if (swapped != colours).any():
-                value = swapped if isinstance(artist, Collection) else tuple(swapped[0])
-                getattr(artist, f"set_{name}")(value)
+@dataclass(frozen=True)
+class Sheet:
+    """What is printed, and on how much paper. With no `plot`, it is the whole figure."""
+
+    plot: Axes | None
+    width_cm: float
+    height_cm: float
+
+    @property
+    def inches(self) -> tuple[float, float]:
+        return self.width_cm / CM_IN_INCH, self.height_cm / CM_IN_INCH
 
 
-def save_figure(figure: Figure, path: Path, theme: Theme) -> None:
-    """In the format of the name's ending, and on white paper whatever the `theme` on screen."""
-    recolour(figure, theme, LIGHT)
+def save_figure(figure: Figure, path: Path, sheet: Sheet) -> None:
+    """In the format of the name's ending."""
+    check_confirmed(path)
+    editable = rc_context({"svg.fonttype": "none", "pdf.fonttype": TRUETYPE})
     try:
-        with rc_context({"svg.fonttype": "none", "pdf.fonttype": TRUETYPE}):
+        with editable, _for_print(figure, sheet):
             figure.savefig(path, dpi=PRINT_DPI)
     except OSError as error:
         raise unwritable(path, error) from error
-    finally:
-        recolour(figure, LIGHT, theme)
+
+
+def picture_of(figure: Figure, sheet: Sheet, most_across: int, most_up: int) -> bytes:
+    """A PNG of what would be saved, within so many pixels."""
+    (width, height), content = sheet.inches, io.BytesIO()
+    dpi = min(most_across / width, most_up / height, PREVIEW_DPI)
+    with _for_print(figure, sheet):
+        figure.savefig(content, format="png", dpi=dpi)
+    return content.getvalue()
+
+
+@contextmanager
+def _for_print(figure: Figure, sheet: Sheet) -> Iterator[None]:
+    """On white paper whatever the theme. The figure on screen is put back as it was."""
+    with ExitStack() as restoring:
+        restoring.callback(figure.canvas.draw_idle)
+        recolour(figure, current_theme(), LIGHT)
+        restoring.callback(recolour, figure, LIGHT, current_theme())
+        restoring.enter_context(without_selection(figure))
+        restoring.callback(figure.set_size_inches, tuple(figure.get_size_inches()), forward=False)
+        figure.set_size_inches(*sheet.inches, forward=False)
+        if sheet.plot:
+            place = sheet.plot.get_position(original=True).bounds
+            twins = [a for a in figure.axes if a.get_position(original=True).bounds == place]
+            for axes in figure.axes:
+                restoring.callback(axes.set_visible, axes.get_visible())
+                restoring.callback(axes.set_in_layout, axes.get_in_layout())
+                restoring.callback(axes.set_position, axes.get_position(original=True))
+                axes.set_visible(axes.get_visible() and axes in twins)
+            restoring.callback(figure.set_layout_engine, figure.get_layout_engine() or "none")
+            figure.set_layout_engine("none")
+            _fill(figure, twins)
+        yield
+
+
+def _fill(figure: Figure, plots: Sequence[Axes]) -> None:
+    """Make them as large as their labels allow."""
+    margins = MARGIN_INCHES / figure.get_size_inches()
+    for _ in range(FITTINGS):
+        drawn = [box for axes in plots if (box := axes.get_tightbbox(for_layout_only=True))]
+        outer = Bbox.union(drawn).transformed(figure.transFigure.inverted())
+        inner = plots[0].get_position()
+        most = (1 - LEAST_SHARE) / 2
+        before = np.minimum(np.subtract(inner.min, outer.min) + margins, most)
+        after = np.minimum(np.subtract(outer.max, inner.max) + margins, most)
+        for axes in plots:
+            axes.set_position(Bbox([before, 1 - after]))

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from matplotlib.backend_bases import Event, MouseEvent
@@ -13,12 +12,13 @@ from matplotlib.backends.backend_qt import NavigationToolbar2QT
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PyQt5.QtCore import QEvent, QSize
-from PyQt5.QtWidgets import QAction, QFileDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QAction, QHBoxLayout, QVBoxLayout, QWidget
 
 from peakloom.gui.plots.axes import zoom
 from peakloom.gui.plots.layout import FixedMargins
-from peakloom.gui.plots.saving import FORMATS, recolour, save_figure
+from peakloom.gui.plots.recolouring import recolour
 from peakloom.gui.theme import current_theme
+from peakloom.gui.widgets.save_plot import SaveQuestion
 from peakloom.gui.widgets.view_range import RangeQuestion
 
 ZOOM_FOR_A_NOTCH = 1.4
@@ -31,11 +31,8 @@ class _Toolbar(NavigationToolbar2QT):
     toolitems: Any = tuple(item for item in NavigationToolbar2QT.toolitems if item[0] in TOOLS)
 
     def save_figure(self, *_: object) -> None:
-        name, kind = QFileDialog.getSaveFileName(self, "Save Plot", "plot", ";;".join(FORMATS))
-        if name:
-            has_ending = Path(name).suffix.lower() in FORMATS.values()
-            path = Path(name if has_ending else name + FORMATS.get(kind, ".png"))
-            save_figure(self.canvas.figure, path, current_theme())
+        if isinstance(panel := self.parentWidget(), PlotPanel):
+            SaveQuestion(panel, panel.figure, panel.axes).open()
 
 
 class PlotPanel(QWidget):

@@ -1,0 +1,74 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from PyQt5.QtWidgets import QFileDialog
+
+import peakloom as pl
+from peakloom.gui.plots.axes import decorate
+from peakloom.gui.plots.points import ring
+from peakloom.gui.plots.saving import Sheet, save_figure
+from peakloom.gui.plots.selection_marks import selection_mark
+from peakloom.gui.widgets.plot_panel import PlotPanel
+from peakloom.gui.widgets.save_plot import SaveQuestion
+
+
+@pytest.fixture
+def panel(qtbot):
+    panel = PlotPanel(2)
+    qtbot.addWidget(panel)
+    panel.resize(700, 300)
+    panel.show()
+    for axes, title in zip(panel.axes, ("Left", "Right"), strict=True):
+        (line,) = axes.plot([12.3, 12.4], [0, 1e6], color="#123456")
+        selection_mark(line, color="#abcdef")
+        decorate(axes, title, "Time (min)", "Counts")
+        ring(axes, (12.35, 5e5), "selected")
+    return panel
+
+
+def pixels(panel):
+    panel.canvas.draw()
+    return np.array(panel.canvas.buffer_rgba())
+
+
+def test_one_plot_is_saved_at_a_chosen_size_without_the_selection(panel, tmp_path, monkeypatch):
+    before = pixels(panel)
+    for name in ("a.svg", "a.png"):
+        answer = str(tmp_path / name), ""
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, answer=answer: answer)
+        panel.toolbar.save_figure()
+        question = next(q for q in panel.findChildren(SaveQuestion) if q.isVisible())
+        question.plot.setCurrentText("Right")
+        if name == "a.svg":  # the next one remembers it
+            question.width_cm.setValue(7.7)
+            question.height_cm.setValue(5.1)
+        question.accept_button.click()
+    drawing, picture = (tmp_path / "a.svg").read_text(), imread(tmp_path / "a.png")
+    assert ">Right<" in drawing and "#abcdef" in drawing
+    assert not any(text in drawing for text in (">Left<", ">selected<", "#123456"))
+    assert picture.shape[:2] == (602, 909)
+    inked = np.argwhere(picture[..., :3].min(axis=2) < 1)
+    margins = [*inked.min(axis=0), *(picture.shape[:2] - inked.max(axis=0) - 1)]
+    assert min(margins) > 0 and max(margins) < 60
+    assert np.array_equal(pixels(panel), before)
+
+
+def test_a_plot_never_replaces_a_project(panel, study):
+    study.run()
+    with pytest.raises(pl.PeakloomError, match="never written over"):
+        save_figure(panel.figure, study.project, Sheet(None, 10, 10))
+
+
+def test_time_labels_keep_apart_at_any_zoom(panel):
+    axes = panel.axes[0]
+    for width in (560, 700, 1300):
+        panel.figure.set_size_inches(width / panel.figure.dpi, 3, forward=False)
+        panel.figure.get_layout_engine().execute(panel.figure)
+        for span in np.geomspace(0.004, 40, 14):
+            axes.set_xlim(22.31, 22.31 + span)
+            labels = [t for t in axes.get_xticklabels() if 0 <= t.get_position()[0] - 22.31 <= span]
+            boxes = [label.get_window_extent() for label in labels]
+            assert len(boxes) > 1 or (boxes and width == 560)
+            assert all(right.x0 - left.x1 > 8 for left, right in pairwise(boxes))
