@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from peakloom.gui.document import Document
 from peakloom.gui.traces import Trace
+from peakloom.gui.widgets.index_column import index_column
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import MAX_MZ, Calibration, Run, UsageError
 from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
+from peakloom.numerics.acquisition.description import Acquisition
 from peakloom.numerics.retention import retention_index
 
 TIME, CORRECTED_TIME, SCAN, INDEX = "Time (min)", "Corrected time (min)", "Scan", "Retention index"
@@ -29,6 +31,13 @@ class Scale:
 
     def covers(self, sample: str) -> bool:
         return self.label != INDEX or self.ladders.get(sample) is not None
+
+    @property
+    def heading(self) -> str:
+        """As the axis is labelled: an index with its scale."""
+        if self.label != INDEX:
+            return self.label
+        return index_column((), list(filter(None, self.ladders.values()))).heading
 
     def places(self, trace: Trace) -> Floats:
         if self.label == SCAN:
@@ -46,6 +55,7 @@ class RunMap:
 
     sample: str
     run: Run
+    acquisition: Acquisition
     intensity: Floats
     lowest_mass: int
     masses: int
@@ -64,11 +74,25 @@ def parse_ions(text: str) -> list[float]:
 
 
 def read_ions(document: Document, name: str, bins: Sequence[tuple[float, float]]) -> list[Trace]:
-    """A trace for each bin of m/z; none without raw signal."""
+    """A trace for each bin of m/z; none without raw signal.
+
+    It is NaN while the method did not follow that ion, which is not the same as 0.
+    """
     if not (run := document.project.signal(name)):
         return []
     style, warp = document.styles[name], document.warps[name]
-    return [Trace(name, style, warp, run.rt_seconds, run.ion_current(*edges)) for edges in bins]
+    acquisition, traces = Acquisition.of(run), []
+    for low, high in bins:
+        counts = run.ion_current(low, high)
+        known = (counts > 0) | acquisition.looked_at((low + high) / 2, run.rt_seconds)[0]
+        traces.append(Trace(name, style, warp, run.rt_seconds, np.where(known, counts, np.nan)))
+    return traces
+
+
+def summed(parts: Sequence[Trace]) -> Trace:
+    counts = np.array([part.intensity for part in parts])
+    total = np.where(np.isnan(counts).all(axis=0), np.nan, np.nansum(counts, axis=0))
+    return replace(parts[0], intensity=total)
 
 
 def read_map(document: Document, name: str) -> RunMap | None:
@@ -84,5 +108,11 @@ def read_map(document: Document, name: str) -> RunMap | None:
     cells = rows * intensity.shape[1] + columns
     np.maximum.at(intensity.reshape(-1), cells, run.intensity.astype(np.float32))
     return RunMap(
-        sample=name, run=run, intensity=intensity, lowest_mass=lowest, masses=masses, scans=scans
+        sample=name,
+        run=run,
+        acquisition=Acquisition.of(run),
+        intensity=intensity,
+        lowest_mass=lowest,
+        masses=masses,
+        scans=scans,
     )

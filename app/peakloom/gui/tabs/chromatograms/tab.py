@@ -1,13 +1,14 @@
-"""The samples' chromatograms, overlaid, above one run's scans."""
+"""The samples' chromatograms, together, above one run's scans."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from matplotlib.backend_bases import Event, MouseEvent
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QItemSelectionModel, Qt
 from PyQt5.QtWidgets import (
     QAction,
     QCheckBox,
@@ -20,13 +21,29 @@ from PyQt5.QtWidgets import (
 from peakloom.analysis.retention_indices import assign
 from peakloom.gui.document import Document
 from peakloom.gui.palette import CONTROL_STYLES
-from peakloom.gui.plots.axes import explain_absence
-from peakloom.gui.plots.overlay import add_legend, mark_place
+from peakloom.gui.plots.axes import explain_absence, fit_height
+from peakloom.gui.plots.overlay import add_legend
 from peakloom.gui.plots.spectrum import mz_label
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.tabs.chromatograms import reading
-from peakloom.gui.tabs.chromatograms.drawing import finish, mark_cursor, plot_ions, plot_samples
+from peakloom.gui.tabs.chromatograms.drawing import (
+    finish,
+    mark_cursor,
+    mark_feature,
+    plot_ions,
+    plot_samples,
+    told_apart,
+)
+from peakloom.gui.tabs.chromatograms.layouts import (
+    MIRRORED,
+    OVERLAID,
+    STACKED,
+    plot_mirrored,
+    plot_stacked,
+)
+from peakloom.gui.tabs.chromatograms.peak_names import PeakNames, placed_peaks
 from peakloom.gui.tabs.chromatograms.reading import RunMap, Scale
+from peakloom.gui.tabs.chromatograms.scan_search import search_scan
 from peakloom.gui.tabs.chromatograms.scan_view import ScanView
 from peakloom.gui.traces import Trace, overlaid, read_chromatograms
 from peakloom.gui.widgets.choice import Choice
@@ -40,6 +57,7 @@ from peakloom.gui.wording import share_shown
 from peakloom.model import Calibration, Feature, UsageError
 
 TOTAL, BASE_PEAK, EXTRACTED = "Total ion current", "Base peak", "Extracted ions"
+NO_SIGNAL = "No raw signal. The Samples tab adds runs."
 HINT = "Point for the spectrum there, and click to keep it. Drag a box or turn the wheel to zoom."
 
 
@@ -68,7 +86,10 @@ class ChromatogramsTab(Tab):
         self._names: list[str] = []
         self._ladders: dict[str, Calibration | None] = {}
         self._found: Found | None = None
-        self._drawn: object = None  # what the zoom belongs to
+        self._project: Path | None = None
+        self._following = False
+        self._whole = 0.0, 1.0
+        self._drawn: tuple[object, ...] | None = None  # what the zoom belongs to
         self._marked: Feature | None = None
         self._cursor_seconds: float | None = None  # corrected, so it suits every sample
         self.samples = DataTable("samples")
@@ -79,10 +100,15 @@ class ChromatogramsTab(Tab):
         self.kind.addItems([TOTAL, BASE_PEAK, EXTRACTED])
         self.ions, self.tolerance = QLineEdit(), MassTolerance()
         self.ions.setPlaceholderText("m/z; by default the feature's")
-        self.scale, self.alone = Choice(), QCheckBox("One sample")
+        self.scale, self.alone = Choice(), QCheckBox("Chosen samples only")
+        self.alone.setToolTip("Choose several in the list with Ctrl or Shift.")
+        self.arrangement = Choice({name: name for name in (OVERLAID, STACKED, MIRRORED)})
+        self.naming = QCheckBox("Compound names")
+        self._marks().selectionChanged.connect(self._follow_choice)
         for signal in (
             *(self.kind.currentIndexChanged, self.ions.editingFinished, self.tolerance.edited),
             *(self.scale.activated, self.alone.clicked),
+            *(self.arrangement.activated, self.naming.clicked),
         ):
             signal.connect(lambda: self.invalidate())
         self.panel, self.scans = ClickablePanel(), ScanView()
@@ -91,11 +117,15 @@ class ChromatogramsTab(Tab):
         for event in ("motion_notify_event", "figure_leave_event"):
             self.panel.canvas.mpl_connect(event, self._point)
         self.scans.moved.connect(self._follow_cursor)
+        self.scans.search_button.clicked.connect(lambda: search_scan(self, self.scans.spectrum()))
         self._lay_out(check_box_for(actions["corrected_times"]))
 
     def _lay_out(self, corrected: QCheckBox) -> None:
         top = QHBoxLayout()
-        for widget in (self.scale, corrected, self.alone, self.kind, self.ions, self.tolerance):
+        for widget in (
+            *(self.alone, self.arrangement, self.naming, self.scale, corrected),
+            *(self.kind, self.ions, self.tolerance),
+        ):
             top.addWidget(widget)
         top.addStretch()
         plots, splitter = QSplitter(Qt.Orientation.Vertical), QSplitter()
@@ -109,14 +139,50 @@ class ChromatogramsTab(Tab):
         self.body.addLayout(top)
         self.body.addWidget(splitter, 1)
 
+    def _marks(self) -> QItemSelectionModel:
+        marks = self.samples.view.selectionModel()
+        assert marks is not None
+        return marks
+
+    def _chosen(self) -> list[str]:
+        return [self._names[record] for record in sorted(self.samples.selected_records())]
+
+    def _follow_choice(self) -> None:
+        """Choosing a second sample says that the others are not wanted."""
+        if self._following:
+            return
+        if len(self._chosen()) > 1:
+            self.alone.setChecked(True)
+        if self.alone.isChecked():
+            self.invalidate()
+
+    def _follow(self, sample: str | None, chosen: Sequence[str]) -> None:
+        """The choice stays, unless another tab has selected a sample outside it."""
+        self._following = True
+        self.samples.follow(self._names.index(sample) if sample else None)
+        if sample in chosen:
+            flag = QItemSelectionModel.SelectionFlag
+            flags = QItemSelectionModel.SelectionFlags(flag.Select) | flag.Rows
+            for row, record in enumerate(self.samples.model.records.tolist()):
+                if self._names[record] in chosen:
+                    self._marks().select(self.samples.model.index(row, 0), flags)
+        self._following = False
+
     def load(self, document: Document | None) -> None:
+        project = document.project.path if document else None
+        chosen, self._project = self._chosen() if project == self._project else [], project
+        self._following = True
         self._names, self._ladders = [s.name for s in document.samples] if document else [], {}
         self._drawn = self._found = self._marked = self._cursor_seconds = None
         styles = [document.styles[name] for name in self._names] if document else []
         self.samples.model.colours = [style.colour for style in styles]
-        self.samples.fill(
-            [Column("Sample", self._names), Column("Group", [s.label for s in styles])]
-        )
+        labels = [document.labels[name] for name in self._names] if document else []
+        columns = [Column("Sample", labels), Column("Group", [style.label for style in styles])]
+        self.samples.fill(columns + [Column("File", self._names)] * (labels != self._names))
+        self.samples.view.setColumnWidth(len(columns), 0)  # it stretches over what is left
+        self._follow(self.state.selection.value.sample, chosen)
+        if not chosen:
+            self.alone.setChecked(False)
         if document and document.result:
             ladders = assign(document.result.calibrations, document.samples)
             self._ladders = dict(zip(self._names, ladders, strict=True))
@@ -127,7 +193,7 @@ class ChromatogramsTab(Tab):
 
     def refresh(self, document: Document) -> None:
         selection, earlier = self.state.selection.value, self._found
-        self.samples.follow(self._names.index(selection.sample) if selection.sample else None)
+        self._follow(selection.sample, ())
         features = document.result.table.features if document.result else ()
         feature = None if selection.feature is None else features[selection.feature]
         for widget in (self.ions, self.tolerance):
@@ -141,12 +207,13 @@ class ChromatogramsTab(Tab):
         if label == reading.TIME and self.state.corrected_times.value and document.result:
             label = reading.CORRECTED_TIME
         scale = Scale(label, self._ladders)
-        names = overlaid([name for name in self._names if scale.covers(name)], selection.sample)
-        if self.alone.isChecked():
-            names = [selection.sample] if selection.sample in names else names[:1]
+        wanted = (self._chosen() or self._names[:1]) if self.alone.isChecked() else self._names
+        if not (names := overlaid(list(filter(scale.covers, wanted)), selection.sample)):
+            self._explain("No ladder gives these samples an index." if wanted else NO_SIGNAL)
+            return
         self.read(
             lambda: _read(document, kind, names, selection.sample, earlier),
-            lambda found: self._draw(found, scale, feature),
+            lambda found: self._draw(document, found, scale, feature),
         )
 
     def _chosen_kind(self, feature: Feature | None) -> Kind:
@@ -162,39 +229,77 @@ class ChromatogramsTab(Tab):
         with self.panel.redrawing():
             explain_absence(self.panel.axes[0], message)
 
-    def _draw(self, found: Found, scale: Scale, feature: Feature | None) -> None:
-        self._found, kind, selected = found, found.kind, self.state.selection.value.sample
-        traces = {name: _summed(parts) for name, parts in found.traces.items() if parts}
+    def _draw(
+        self, document: Document, found: Found, scale: Scale, feature: Feature | None
+    ) -> None:
+        self._found, kind = found, found.kind
+        traces = {name: reading.summed(parts) for name, parts in found.traces.items() if parts}
         if not traces:
-            self._explain("No raw signal. The Samples tab adds runs.")
+            self._explain(NO_SIGNAL)
             return
         focus = traces[found.run.sample] if found.run else next(iter(traces.values()))
         (axes,), places, separate = self.panel.axes, scale.places(focus), len(traces) == 1
         title = f"m/z {(', ' if separate else ' + ').join(kind.labels)}" if kind.bins else kind.name
-        with self.panel.redrawing(keep_zoom=(kind, scale.label) == self._drawn):
+        title += share_shown(len(found.traces), len(self._names)) * (not self.alone.isChecked())
+        arrangement = OVERLAID if separate else self.arrangement.value
+        across, earlier = axes.get_xlim(), self._drawn
+        zoomed = across != self._whole
+        self._drawn = kind, scale.label, arrangement, tuple(traces), self.naming.isChecked()
+        with self.panel.redrawing(keep_zoom=self._drawn == earlier):
             if separate and len(kind.bins) > 1:
-                plot_ions(
-                    axes, dict(zip(kind.labels, found.traces[focus.sample], strict=True)), scale
-                )
+                ions = dict(zip(kind.labels, found.traces[focus.sample], strict=True))
+                plot_ions(axes, ions, scale)
+                finish(axes, title, scale)
             else:
-                plot_samples(axes, list(traces.values()), scale, selected)
-                add_legend(axes, list(traces.values()), selected)
-            finish(axes, title + share_shown(len(found.traces), len(self._names)), scale)
+                self._plot(list(traces.values()), document.labels, arrangement, title, scale)
+            if self.naming.isChecked() and document.result:
+                peaks = placed_peaks(document.result.table, traces, scale, kind.bins)
+                axes.add_artist(PeakNames(peaks))
+                fit_height(axes)
+                if legend := axes.get_legend():
+                    legend.set_bbox_to_anchor((0, 0, 1, 1 - PeakNames.share))
             if feature:
                 place = np.interp(focus.warp.restore(feature.rt_seconds), focus.rt_seconds, places)
-                mark_place(axes, float(place), f"Feature {feature.number}")
+                label = "" if self.naming.isChecked() else f"Feature {feature.number}"
+                mark_feature(axes, float(place), label)
+            self._whole = axes.get_xlim()
+        if earlier and earlier != self._drawn and earlier[1] == scale.label and zoomed:
+            axes.set_xlim(across)
+            fit_height(axes)
         if feature and feature is not self._marked:
             self._cursor_seconds = feature.rt_seconds
-        self._drawn, self._marked = (kind, scale.label), feature
+        self._marked = feature
         if found.run:
-            self.scans.show_run(found.run, places, scale.label, self._scan_at_cursor(focus))
+            name, scan = document.labels[focus.sample], self._scan_at_cursor(focus)
+            self.scans.show_run(found.run, name, places, scale.heading, scan)
             self._draw_cursor()
         else:
             self.scans.show_nothing()
 
+    def _plot(
+        self,
+        traces: list[Trace],
+        labels: Mapping[str, str],
+        arrangement: str,
+        title: str,
+        scale: Scale,
+    ) -> None:
+        axes, selected = self.panel.axes[0], self.state.selection.value.sample
+        if arrangement == STACKED:
+            plot_stacked(axes, traces, labels, title, scale)
+        elif arrangement == MIRRORED:
+            plot_mirrored(axes, traces, labels, title, scale, selected)
+        else:
+            if self.alone.isChecked():
+                traces, selected = told_apart(traces, labels), None
+                title += f" of {labels[traces[0].sample]}" * (len(traces) == 1)
+            plot_samples(axes, traces, scale, selected)
+            add_legend(axes, traces, selected)
+            finish(axes, title, scale)
+
     def _scan_at_cursor(self, trace: Trace) -> int:
         if self._cursor_seconds is None:
-            return int(trace.intensity.argmax())
+            return int(np.nan_to_num(trace.intensity).argmax())
         return int(np.abs(trace.rt_seconds - trace.warp.restore(self._cursor_seconds)).argmin())
 
     def _pick(self, event: MouseEvent) -> None:
@@ -213,7 +318,7 @@ class ChromatogramsTab(Tab):
 
     def _draw_cursor(self) -> None:
         if (place := self.scans.place) is not None:
-            mark_cursor(self.panel.axes[0], place)
+            mark_cursor(self.panel.axes[0], place, self.scans.background_places)
 
 
 def _read(
@@ -236,7 +341,3 @@ def _read(
     if earlier and earlier.run and earlier.run.sample == focus:
         return Found(kind, traces, earlier.run)
     return Found(kind, traces, reading.read_map(document, focus) if focus else None)
-
-
-def _summed(parts: list[Trace]) -> Trace:
-    return replace(parts[0], intensity=np.sum([part.intensity for part in parts], axis=0))
