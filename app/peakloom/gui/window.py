@@ -226,7 +226,7 @@ class MainWindow(QMainWindow):
         elif not exporters:
             self.errors.show_error(PeakloomError("No exporter is installed."))
         else:
-            ExportDialog(self, self.background.jobs, document.project.path, exporters).open()
+            ExportDialog(self, self.background.jobs, document, exporters).open()
 
     def choose_project(self) -> None:
         document = self.state.document.value

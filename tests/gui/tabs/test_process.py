@@ -4,8 +4,10 @@ import pytest
 from PyQt5.QtWidgets import QFileDialog
 
 import peakloom as pl
+from peakloom.gui.relevance import RULES
 from peakloom.gui.tabs.process.tab import ProcessTab
 from peakloom.gui.tabs.start.tab import StartTab
+from peakloom.workflow import list_plugins
 from peakloom.workflow.pipeline.recipes import recipe_of
 from peakloom_example.study import make_example
 from peakloom_plugins.aligners.metcofei import Settings as AlignerSettings
@@ -141,3 +143,28 @@ def test_met_cofeis_parameter_file_chooses_its_methods(tmp_path, window, drop, s
     settle()
     assert field(tab, "processor", "end_scan").text() == "900"
     assert field(tab, "aligner", "window1_seconds").text() == "7"
+
+
+def test_forms_show_only_what_applies_to_the_study(tab, study, window, settle, user):
+    def shown(stage):
+        form = tab.pages[stage].forms[stage]
+        return {name for name, field in form.fields.items() if field.isVisibleTo(form)}
+
+    assert shown("ri") == {"spiked"} and tab.choices.stages.isRowHidden(0)
+    assert shown("statistics").isdisjoint({"subtract_blanks", "control", "internal_standard"})
+    user.choose(field(tab, "ri", "spiked"), "alkanes")
+    assert "scale" in shown("ri") and "dead_time_seconds" not in shown("ri")
+    field(tab, "statistics", "blank_ratio").setText("5")  # as a file of settings would
+    assert "blank_ratio" in shown("statistics")
+    tab.pages["search"].forms["search"].show_all.click()
+    assert "cutoffs" in shown("search")
+    study.run(samples=study.sheet({"name": "s2", "type": "blank"}))
+    window.reload_project()
+    settle()
+    assert "subtract_blanks" in shown("statistics")
+
+
+def test_each_rule_of_relevance_names_real_settings():
+    known = {f"{p.kind}.{p.name}": {s.name for s in p.settings} for p in list_plugins()}
+    for plugin, rules in RULES.items():
+        assert set(" ".join(rules).split()) <= known[plugin]

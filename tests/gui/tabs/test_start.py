@@ -51,19 +51,21 @@ def test_a_dropped_folder_gives_the_command_lines_table(
     assert not window.tabs[StartTab].isVisible()
     dialog = export_dialog()
     assert dialog.formats.count() == sum(info.kind == "exporter" for info in list_plugins())
+    dialog.formats.setCurrentItem(dialog.formats.findItems("CSV", Qt.MatchContains)[0])
     dialog.export_button.click()
     settle()
 
     options = ["--samples", "study/samples.csv", "--library", "study/library.msp", "--jobs", "1"]
     command = ["run", "study/runs", "--project", "other.peakloom", "--out", "out", *options]
     subprocess.run([sys.executable, "-m", "peakloom", *command], cwd=tmp_path, check=True)
-    table = (folder / "study-results" / "features.csv").read_text()
-    assert table == (tmp_path / "out" / "features.csv").read_text()
+    table = (folder / "study-results" / "features.csv").read_text("utf-8")
+    assert table == "\ufeff" + (tmp_path / "out" / "features.csv").read_text("utf-8")
     assert "Simulated compound 01" in table
 
     dialog = export_dialog()
+    dialog.formats.setCurrentItem(dialog.formats.findItems("CSV", Qt.MatchContains)[0])
     assert dialog.export_button.text() == "Replace"
-    dialog.formats.setCurrentItem(dialog.formats.findItems("library", Qt.MatchExactly)[0])
+    dialog.formats.setCurrentItem(dialog.formats.findItems("a library", Qt.MatchContains)[0])
     share = dialog.forms[dialog.formats.currentRow()].fields["standard_share"]
     share.setText("7")
     dialog.export_button.click()

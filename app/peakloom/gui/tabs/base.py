@@ -13,6 +13,7 @@ from PyQt5.QtWidgets import QAction, QStackedWidget, QVBoxLayout, QWidget
 from peakloom.gui.background import Background
 from peakloom.gui.document import Document
 from peakloom.gui.state import ViewState
+from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.text import paragraph
 
 T = TypeVar("T")
@@ -44,6 +45,12 @@ class Tab(QStackedWidget):
         self.build(actions)
         for observable in (state.document, state.selection, state.corrected_times):
             observable.watch(self.invalidate)
+        state.project.watch(self._reset_tables)
+
+    def _reset_tables(self) -> None:
+        """A filter must not hide rows of the next project."""
+        for table in self.findChildren(DataTable):
+            table.reset()
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         """Create the widgets. `actions` are those of the menus, by name."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
+from PyQt5.QtCore import pyqtBoundSignal
 from PyQt5.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -16,8 +17,9 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
+from peakloom.gui.relevance import Traits, idle_settings
 from peakloom.gui.widgets.text import paragraph, plain_label, plain_tooltip
-from peakloom.gui.wording import spelled_out
+from peakloom.gui.wording import counted, spelled_out
 from peakloom.model import SettingInfo, UsageError
 from peakloom.workflow import PluginInfo
 
@@ -27,12 +29,19 @@ Field = QCheckBox | QComboBox | QLineEdit
 
 
 class SettingsForm(QWidget):
-    """Numbers are typed as text, so that they are read and checked as the command line does it."""
+    """Numbers are typed as text, so that they are read and checked as the command line does it.
+
+    A setting that cannot have an effect is out of sight, unless it has been changed.
+    """
 
     def __init__(self, plugin: PluginInfo) -> None:
         super().__init__()
         self.plugin = plugin
         self.fields = {info.name: _field_for(info) for info in plugin.settings}
+        self._study = Traits()
+        self._rows: dict[str, list[QWidget]] = {}
+        self.show_all = QCheckBox()
+        self.show_all.toggled.connect(self._show_relevant)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnMinimumWidth(0, NAME_WIDTH)
@@ -45,11 +54,38 @@ class SettingsForm(QWidget):
             placed = _with_chooser(field) if info.type is Path else field
             placed.setFixedWidth(FIELD_WIDTH)
             choices = f" Any of: {', '.join(info.choices)}." if info.many and info.choices else ""
-            grid.addWidget(name, row, 0)
-            grid.addWidget(placed, row, 1)
-            grid.addWidget(paragraph(info.help + choices), row, 2)
-        grid.setRowStretch(len(plugin.settings), 1)
+            self._rows[info.name] = [name, placed, paragraph(info.help + choices)]
+            for column, widget in enumerate(self._rows[info.name]):
+                grid.addWidget(widget, row, column)
+            _changes_of(field).connect(lambda: self._show_relevant())
+        grid.addWidget(self.show_all, len(plugin.settings), 0, 1, 3)
+        grid.setRowStretch(len(plugin.settings) + 1, 1)
         self.show_values({})
+        self._show_relevant()
+
+    def suit(self, study: Traits) -> None:
+        self._study = study
+        self._show_relevant()
+
+    def is_changed(self) -> bool:
+        return len(self._untouched()) < len(self.fields)
+
+    def _untouched(self) -> set[str]:
+        return {
+            info.name
+            for info in self.plugin.settings
+            if _content_of(self.fields[info.name]) in (info.default, _text_of(info.default))
+        }
+
+    def _show_relevant(self) -> None:
+        form = {name: _content_of(field) for name, field in self.fields.items()}
+        idle = idle_settings(self.plugin.kind, self.plugin.name, self._study, form)
+        idle = {name for name in idle & self._untouched() if not self.fields[name].hasFocus()}
+        for name, widgets in self._rows.items():
+            for widget in widgets:
+                widget.setHidden(name in idle and not self.show_all.isChecked())
+        self.show_all.setText(f"Show {counted(len(idle), 'setting')} that would have no effect")
+        self.show_all.setHidden(not idle)
 
     def show_values(self, values: Mapping[str, object]) -> None:
         """By setting name. The others go back to their defaults."""
@@ -106,6 +142,12 @@ def _with_chooser(field: Field) -> QWidget:
     layout.addWidget(field)
     layout.addWidget(button)
     return holder
+
+
+def _changes_of(field: Field) -> pyqtBoundSignal:
+    if isinstance(field, QCheckBox):
+        return field.toggled
+    return field.currentTextChanged if isinstance(field, QComboBox) else field.textChanged
 
 
 def _content_of(field: Field) -> object:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QWidget
 
 from peakloom.gui.widgets.text import heading, paragraph
@@ -12,6 +13,8 @@ from peakloom.gui.widgets.text import heading, paragraph
 
 class FileList(QWidget):
     """`absent` is shown while there is none."""
+
+    changed = pyqtSignal()
 
     def __init__(self, title: str, absent: str, *, many: bool) -> None:
         super().__init__()
@@ -33,6 +36,7 @@ class FileList(QWidget):
         self.paths = list(dict.fromkeys(paths))
         self.label.setText(", ".join(path.name for path in self.paths) or self._absent)
         self.clear_button.setEnabled(bool(self.paths))
+        self.changed.emit()
 
     def _add(self) -> None:
         if self._many:

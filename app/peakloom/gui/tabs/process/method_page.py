@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QComboBox, QFrame, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
@@ -63,6 +63,13 @@ class MethodPage(QWidget):
         self.choice.addItems([NO_METHOD] * self._optional + list(self.forms))
         self.choice.setVisible(self.kind != "step")
         self._show_choice()
+
+    def narrow(self, names: Collection[str]) -> None:
+        """Offer only these, and any whose settings have been changed."""
+        chosen = self.chosen
+        self.choice.clear()
+        self.choice.addItems(n for n, form in self.forms.items() if n in names or form.is_changed())
+        self.choose(chosen)
 
     @property
     def chosen(self) -> str:

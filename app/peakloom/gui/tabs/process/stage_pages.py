@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from PyQt5.QtWidgets import QHBoxLayout, QListWidget, QStackedWidget, QWidget
 
+from peakloom.gui.relevance import Traits
 from peakloom.gui.tabs.process.method_page import MethodPage
 from peakloom.model import UsageError
 from peakloom.workflow import PluginInfo
@@ -49,6 +50,19 @@ class StagePages(QWidget):
         usable = [p for p in plugins if p.usable and (p.settings or p.kind != "importer")]
         for stage, page in self.pages.items():
             page.offer([p for p in usable if p.kind == page.kind and stage in (p.kind, p.name)])
+
+    def suit(self, study: Traits, importers: Collection[str], *, has_runs: bool) -> None:
+        """Leave out what cannot matter: the settings of other formats, and idle stages."""
+        for page in self.pages.values():
+            for form in page.forms.values():
+                form.suit(study)
+        reading = self.pages["importer"]
+        reading.narrow(importers)
+        wanted = {"importer": reading.choice.count() > 0, "processor": has_runs}
+        for row, stage in enumerate(STAGES):
+            self.stages.setRowHidden(row, not wanted.get(stage, True))
+        if self.stages.isRowHidden(self.stages.currentRow()):
+            self.stages.setCurrentRow(list(STAGES).index("processor" if has_runs else "aligner"))
 
     def show_recipe(self, recipe: Recipe) -> None:
         for page in self.pages.values():

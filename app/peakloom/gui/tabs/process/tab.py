@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PyQt5.QtWidgets import (
@@ -20,10 +20,12 @@ from PyQt5.QtWidgets import (
 from peakloom.execution.workers import available_cores
 from peakloom.gui.document import Document
 from peakloom.gui.preferences import set_worker_count, worker_count
+from peakloom.gui.relevance import Traits
 from peakloom.gui.state import NewStudy
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.tabs.process.estimates import described, estimates_of
 from peakloom.gui.tabs.process.file_list import FileList
+from peakloom.gui.tabs.process.formats import Formats, formats_of
 from peakloom.gui.tabs.process.preview_panel import PreviewPanel
 from peakloom.gui.tabs.process.stage_pages import StagePages
 from peakloom.gui.widgets.text import paragraph, plain_label
@@ -34,6 +36,7 @@ from peakloom.workflow.intake.settings_files import PluginValues, read_settings,
 from peakloom.workflow.pipeline.preview import Preview, preview
 from peakloom.workflow.pipeline.recipes import METHOD_KINDS, Recipe
 from peakloom.workflow.pipeline.unfinished import latest_recipe
+from peakloom.workflow.results.overwriting import check_confirmed
 
 SETTINGS_FILES = "Settings (*.toml *.csv);;All files (*)"
 
@@ -44,6 +47,7 @@ class _Facts:
     plugins: list[PluginInfo]
     recipe: Recipe
     estimates: dict[tuple[str, str], str]
+    formats: Formats
 
 
 class ProcessTab(Tab):
@@ -86,6 +90,8 @@ class ProcessTab(Tab):
         absent = "None chosen. Your own libraries are searched, and entries that matched before."
         self.libraries = FileList("Libraries", absent, many=True)
         self.pages["search"].extras.addWidget(self.libraries)
+        self.ladder.changed.connect(self._suit)
+        self.libraries.changed.connect(self._suit)
         note = paragraph("These apply to the files of a new study. Files are not read twice.")
         self.pages["importer"].extras.addWidget(note)
 
@@ -130,7 +136,8 @@ class ProcessTab(Tab):
 
         def read() -> _Facts:
             estimates = estimates_of(result) if result else {}
-            return _Facts(project, known or list_plugins(), latest_recipe(project), estimates)
+            recipe, formats = latest_recipe(project), formats_of(document, new)
+            return _Facts(project, known or list_plugins(), recipe, estimates, formats)
 
         self._content.setEnabled(self._facts is not None and self._facts.project == project)
         self.read(read, lambda facts: self._show(facts, document, new))
@@ -145,6 +152,7 @@ class ProcessTab(Tab):
         elif before.recipe != facts.recipe and not new:
             self._take_up(facts.recipe, None)
         self._subject = document, new
+        self._suit()
         for page in self.pages.values():
             page.show_estimates(facts.estimates)
         runs: dict[str, str | Path] = {}
@@ -158,6 +166,18 @@ class ProcessTab(Tab):
         self.preview.offer(runs)
         self.leave_button.setVisible(new is not None)
         self._content.setEnabled(True)
+
+    def _suit(self) -> None:
+        (document, new), study = self._subject, Traits()
+        if new and not (new.samples or new.project.exists()):
+            study = Traits(ladder=False, blanks=False, qc_samples=False, groups=False)
+        elif document and not new:
+            study = Traits.of(document)
+        if self._facts:
+            formats = self._facts.formats
+            study = replace(study, ladder=study.ladder or bool(self.ladder.paths))
+            further = formats.readers_of([*self.ladder.paths, *self.libraries.paths])
+            self.choices.suit(study, formats.importers | further, has_runs=formats.has_runs)
 
     def _take_up(self, recipe: Recipe, new: NewStudy | None) -> None:
         self._show_choices(recipe)
@@ -222,17 +242,23 @@ class ProcessTab(Tab):
                 monitor.warn(note)
             return values
 
-        self.jobs.start("Loading settings", work, self.choices.apply)
+        self.jobs.start("Loading settings", work, self._apply)
+
+    def _apply(self, values: PluginValues) -> str:
+        line = self.choices.apply(values)
+        self._suit()
+        return line
 
     def _save_settings(self, project: Path) -> None:
         settings, suggested = self.choices.settings(), str(project.with_suffix(".toml"))
         name, _ = QFileDialog.getSaveFileName(self, "Save Settings", suggested, "TOML (*.toml)")
+
+        def work(_: Monitor) -> None:
+            check_confirmed(Path(name))
+            write_settings(Path(name), settings)
+
         if name:
-            self.jobs.start(
-                "Saving settings",
-                lambda _: write_settings(Path(name), settings),
-                lambda _: f"Saved {name}",
-            )
+            self.jobs.start("Saving settings", work, lambda _: f"Saved {name}")
 
 
 def _caption(facts: _Facts, samples: int) -> str:

@@ -34,11 +34,11 @@ def plot_markers(axes: Axes, trace: Trace, markers: Sequence[Marker], current: i
     fit_height(axes)
 
 
-def plot_ladder(axes: Axes, markers: Sequence[Marker]) -> None:
+def plot_ladder(axes: Axes, markers: Sequence[Marker], heading: str) -> None:
     points = np.array([(m.rt_seconds / SECONDS_IN_MINUTE, m.ri) for m in markers])
     minutes, indices = points[np.argsort(points[:, 0])].T
     axes.plot(minutes, indices, color=COLOURS[0], marker="o", markersize=4, linewidth=1)
-    decorate_plainly(axes, "Ladder", TIME, "Index")
+    decorate_plainly(axes, "Ladder", TIME, heading)
 
 
 def plot_warps(axes: Axes, shifts: Sequence[Trace], selected: str | None, title: str) -> None:

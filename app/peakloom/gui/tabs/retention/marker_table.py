@@ -9,7 +9,9 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeyEvent, QKeySequence
 from PyQt5.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWidgetItem
 
+from peakloom.analysis.retention_indices import FIEHN_FROM
 from peakloom.gui.widgets.column_model import Column, ColumnModel
+from peakloom.gui.widgets.index_column import index_heading
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import Ladder, Marker, UsageError
 
@@ -37,6 +39,9 @@ class MarkerTable(QTableWidget):
             self.put_time(row, marker.rt_seconds)
         self.setCurrentCell(min(current, len(markers) - 1), TIME)
         self.blockSignals(False)
+
+    def head_indices(self, heading: str) -> None:
+        self.setHorizontalHeaderLabels([*HEADINGS[:INDEX], heading])
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         """Copying takes the whole ladder, as a table that can be saved and given as one."""
@@ -98,6 +103,12 @@ class MarkerTable(QTableWidget):
         except ValueError:
             return math.nan
         return number if 0 < number < math.inf else math.nan
+
+
+def markers_heading(markers: Sequence[Marker]) -> str:
+    """Markers have the same indices on the linear scale as on Kovats's, but not on Fiehn's."""
+    is_fiehn = any(marker.ri >= FIEHN_FROM for marker in markers)
+    return index_heading("fiehn") if is_fiehn else "RI (100 per C)"
 
 
 def _minutes(seconds: float) -> str:

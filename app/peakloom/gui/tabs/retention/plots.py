@@ -49,6 +49,7 @@ class RetentionPlots(QSplitter):
         self,
         spectrum: Spectrum | None,
         markers: Sequence[Marker],
+        heading: str,
         shifts: Sequence[Trace],
         selected: str | None,
         title: str,
@@ -60,7 +61,7 @@ class RetentionPlots(QSplitter):
             else:
                 explain_absence(ions, "No marker's spectrum.")
             if markers:
-                plot_ladder(ladder, markers)
+                plot_ladder(ladder, markers, heading)
             else:
                 explain_absence(ladder, "No ladder yet.")
             if any(trace.intensity.any() for trace in shifts):

@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QAction, QFileDialog, QGridLayout, QSplitter, QWidge
 
 from peakloom.gui.document import Document
 from peakloom.gui.tabs.base import Tab
-from peakloom.gui.tabs.retention.marker_table import MarkerTable
+from peakloom.gui.tabs.retention.marker_table import MarkerTable, markers_heading
 from peakloom.gui.tabs.retention.plots import RetentionPlots
 from peakloom.gui.traces import Trace, overlaid, read_chromatograms
 from peakloom.gui.widgets.button import button
@@ -78,8 +78,8 @@ class RetentionTab(Tab):
         return NO_TABLE if document and not document.result else super().advice_for(document)
 
     def load(self, document: Document | None) -> None:
-        names = [sample.name for sample in document.samples] if document else []
-        self.sample.offer({None: "No sample selected", **{name: name for name in names}})
+        labels = document.labels if document else {}
+        self.sample.offer({None: "No sample selected", **labels})
 
     def refresh(self, document: Document) -> None:
         self.sample.follow(self.state.selection.value.sample)
@@ -130,7 +130,9 @@ class RetentionTab(Tab):
         shifts = [_shift_of(document, name, min(times), max(times)) for name in names if times]
         title = "Warps" + share_shown(len(names), len(table.samples))
         self.plots.show_markers(trace, markers, self.markers.currentRow())
-        self.plots.show_curves(spectrum, markers, shifts, selected, title)
+        heading = markers_heading(markers)
+        self.markers.head_indices(heading)
+        self.plots.show_curves(spectrum, markers, heading, shifts, selected, title)
 
     def _note_edit(self) -> None:
         self._edited = True
