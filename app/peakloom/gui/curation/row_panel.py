@@ -1,29 +1,37 @@
-"""A row's spectrum, raw signal and profiles, with bounds that can be dragged."""
+"""A row's spectrum, its samples' traces, and what is integrated in one of them or in each."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
-from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QAction
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QAction, QCheckBox, QVBoxLayout
 
 from peakloom.gui.background import Background
-from peakloom.gui.curation.bound_handles import BoundHandles
+from peakloom.gui.curation.areas.cell_plot import CellPlot
+from peakloom.gui.curation.areas.reading import RowReader, RowTraces, ShownCell
+from peakloom.gui.curation.areas.row_overlay import RowOverlay
+from peakloom.gui.curation.areas.sample_grid import SampleGrid
+from peakloom.gui.curation.bound_handles import BoundHandles, Grip
 from peakloom.gui.curation.focus import Focus
 from peakloom.gui.curation.likeness_plot import plot_likeness
 from peakloom.gui.plots.axes import explain_absence
-from peakloom.gui.plots.overlay import add_legend, plot_overlay
-from peakloom.gui.plots.spectrum import plot_spectrum
-from peakloom.gui.traces import RowTraces, overlaid, read_row
+from peakloom.gui.plots.spectrum import mz_label, plot_spectrum
+from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.switch import check_box_for
-from peakloom.gui.widgets.text import plain_label, single_line
-from peakloom.gui.wording import SECONDS_IN_MINUTE, feature_title, share_shown
+from peakloom.gui.widgets.text import single_line
+from peakloom.gui.wording import feature_title, share_shown
 from peakloom.model import Spectrum
+from peakloom.workflow.edits.hand_commands import Integrate
+from peakloom.workflow.edits.picture import Shade
 
-LEGEND_SHARE = 0.3  # of the width is kept free of the bounds
+SHADES = {
+    Shade.FIT: "Area: the fitted peak",
+    Shade.TRACE: "Area: trace less neighbours",
+    Shade.WHOLE: "Area: the whole trace",
+}
+SHADE_HELP = "What is integrated in the selected sample or, for a whole row, in all samples"
 
 Labelled = tuple[str, Spectrum]
 
@@ -32,14 +40,14 @@ Labelled = tuple[str, Spectrum]
 class RowPicture:
     focus: Focus
     traces: RowTraces
+    cell: ShownCell
     share: str
     compared: tuple[Labelled, Labelled] | None
 
 
 def read_picture(focus: Focus, anchor: Focus | None) -> RowPicture:
     """The selection is compared with the anchor or, if it is a peak, with its row."""
-    names = overlaid(focus.table.samples, focus.sample)
-    traces, compared = read_row(focus.document, focus.table, focus.row, names), None
+    reader, compared = RowReader(focus), None
     if anchor or focus.peak is not None:
         label, own = focus.spectrum()
         other_label, other = f"Feature {focus.number}", focus.feature.spectrum
@@ -48,89 +56,135 @@ def read_picture(focus: Focus, anchor: Focus | None) -> RowPicture:
             other_label = f"Anchor: {other_label}"
         if own and other:
             compared = (label, own), (other_label, other)
-    return RowPicture(focus, traces, share_shown(len(names), len(focus.table.samples)), compared)
+    cell = reader.cell(reader.main_column(), with_remarks=True)
+    share = share_shown(len(reader.columns), len(focus.table.samples))
+    return RowPicture(focus, reader.traces(), cell, share, compared)
+
+
+def shading(focus: Focus, shade: Shade) -> Integrate:
+    """Integrate up to there in the selected cell, or in all of a row that have raw signal."""
+    whole = focus.reintegration(None, None).bounds
+    signal = dict(zip(focus.table.samples, focus.result.study.has_signal, strict=True))
+    bounds = {name: pair for name, pair in whole.items() if signal[name]}
+    return Integrate(focus.number, bounds or whole, shade=int(shade))
 
 
 class RowPanel(PlotPanel):
     edited = pyqtSignal(object)  # a command
+    sample_chosen = pyqtSignal(str)
 
     def __init__(self, corrected_times: QAction, background: Background | None = None) -> None:
         super().__init__(3)
-        self._focus: Focus | None = None
+        self._picture: RowPicture | None = None
+        self._home: tuple[object, object] = None, None  # the cell in view, and its first limits
+        self.handles = BoundHandles(self)
+        self.overlay = RowOverlay(self.axes[1], self.edited.emit)
+        self.cell = CellPlot(self.axes[2], self.edited.emit)
+        self.grid = SampleGrid(background, lambda: self.handles.enabled)
+        self.grid.chosen.connect(self.sample_chosen)
+        self.grid.edited.connect(self.edited)
+        layout = self.layout()
+        assert isinstance(layout, QVBoxLayout)
+        layout.addWidget(self.grid, 1)
+        self.grid.setMinimumHeight(self.canvas.minimumHeight())
         self.heading = single_line()
         self.heading.setStyleSheet("font-weight: bold")
-        self.hint = plain_label()
+        self.shade = Choice(SHADES, width=20)
+        self.shade.setToolTip(SHADE_HELP)
+        self.shade.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.shade.wheelEvent = lambda event: None  # type: ignore[method-assign]  # no edit in passing
+        self.shade.activated.connect(self._choose_shade)
+        self.profiles, self.same_scale = QCheckBox("Profiles"), QCheckBox("Same scale")
+        self.profiles.setToolTip("Overlay the samples' integrated profiles, not their raw signal")
+        self.profiles.toggled.connect(self._show)
+        self.same_scale.setChecked(True)
+        self.same_scale.toggled.connect(self.grid.use_same_scale)
+        self.gridding = QAction("Each Sample", self)
+        self.gridding.setCheckable(True)
+        self.gridding.setShortcut("G")
+        self.gridding.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        self.gridding.toggled.connect(self._show)
         self.controls.addWidget(self.heading, 1)
-        self.controls.addWidget(self.hint)
-        self.controls.addWidget(check_box_for(corrected_times))
-        self.handles = BoundHandles(self)
-        self.handles.dragged.connect(self._move_bound)
+        boxes = map(check_box_for, (self.gridding, corrected_times))
+        for widget in (self.shade, self.profiles, self.same_scale, *boxes):
+            self.controls.addWidget(widget)
+        self.clear()
 
     def clear(self) -> None:
-        self.heading.clear()
-        self.hint.clear()
-        self.handles.draw([], ())
-        super().clear()
-
-    @contextmanager
-    def _replacing(self) -> Iterator[None]:
-        """As `redrawing`, but the axes keep their ticks, which are slow to make again."""
-        for axes in self.axes:
-            for artist in (*axes.lines, *axes.texts, axes.get_legend()):
-                if artist:
-                    artist.remove()
-            axes.set_title("", loc="left")
-            axes.relim()
-            axes.set_autoscale_on(True)
-        yield
-        for axes in self.axes:  # a title at a fixed height needs no labels measured
-            axes.set_title("", y=1)
-        self.toolbar.update()
-        self.toolbar.push_current()
-        self.canvas.draw_idle()  # type: ignore[no-untyped-call]
+        self._picture = None
+        self._show()
 
     def draw(self, picture: RowPicture) -> None:
-        self._focus = focus = picture.focus
-        row, feature, (spectrum, raw, profiles) = picture.traces, focus.feature, self.axes
-        signal = "Total ion current" if row.mass is None else f"Raw signal at m/z {row.mass}"
-        # The legend has no room for a sample's name beside the peaks, so the heading gives it.
-        drawn = any(trace.sample == focus.sample for trace in (*row.raw, *row.profiles))
-        self.heading.setText(feature_title(feature) + f". Bold line: {focus.sample}" * drawn)
-        where = "this sample" if focus.sample else "all samples"
-        draggable = self.handles.enabled and bool(row.raw or row.profiles)
-        self.hint.setText(f"  Drag bounds for {where}  " * draggable)
-        with self._replacing():
-            if picture.compared:
-                plot_likeness(spectrum, *picture.compared)
-            elif feature.spectrum:
-                plot_spectrum(spectrum, feature.spectrum, feature.quant_mz)
-            else:
-                explain_absence(spectrum, "This feature has no spectrum.")
-            for axes, traces, title, absence in (
-                (raw, row.raw, signal, "These samples have no raw signal."),
-                (profiles, row.profiles, "Peak profiles", "This feature has no stored profiles."),
-            ):
-                if traces:
-                    plot_overlay(
-                        axes,
-                        traces,
-                        title=title + picture.share,
-                        corrected=focus.corrected,
-                        selected=focus.sample,
-                    )
-                else:
-                    explain_absence(axes, absence)
-            if row.raw or row.profiles:
-                add_legend(keyed := profiles if row.profiles else raw, row.raw or row.profiles)
-                left, right = (raw if row.raw else profiles).get_xlim()
-                if keyed.get_legend():
-                    end = focus.bounds()[1] / SECONDS_IN_MINUTE
-                    right = max(right, left + (end - left) / (1 - LEGEND_SHARE))
-                for axes in (raw, profiles):
-                    axes.set_xlim(left, right)
-            self.handles.draw([axes for axes in (raw, profiles) if axes.lines], focus.bounds())
+        self._picture = picture
+        self._show()
 
-    def _move_bound(self, side: int, seconds: float) -> None:
-        if self._focus:
-            bounds = (None, seconds) if side else (seconds, None)
-            self.edited.emit(self._focus.reintegration(*bounds))
+    def _show(self) -> None:
+        picture, each = self._picture, self.gridding.isChecked()
+        for widget in (self.canvas, self.profiles, self.grid, self.same_scale):
+            widget.setVisible(each == (widget in (self.grid, self.same_scale)))
+        self.toolbar.setEnabled(not each)
+        self.heading.setText(feature_title(picture.focus.feature) if picture else "")
+        self._offer_shades(picture)
+        self.grid.follow(picture.focus if picture and each else None)
+        if each:
+            return
+        across = "Corrected time (min)" if picture and picture.focus.corrected else "Time (min)"
+        zoom, editable = self._limits(), self.handles.enabled
+        self._draw_spectrum(picture)
+        grips = self.cell.show(picture.cell if picture else None, across, editable=editable)
+        self.handles.offer([*grips, *self._draw_overlay(picture, across)])
+        self.toolbar.update()
+        self.toolbar.push_current()
+        # A zoom outlasts an edit of the cell, so that a bound can be set in several steps.
+        cell = picture and (picture.cell.feature, picture.cell.sample, picture.traces.mz, across)
+        (before, home), self._home = self._home, (cell, self._limits())
+        if cell and cell == before and zoom != home:
+            self.cell.axes.set(xlim=zoom[0], ylim=zoom[1])
+        self.canvas.draw_idle()  # type: ignore[no-untyped-call]
+
+    def _limits(self) -> tuple[object, object]:
+        return self.cell.axes.get_xlim(), self.cell.axes.get_ylim()
+
+    def _draw_spectrum(self, picture: RowPicture | None) -> None:
+        """The axes keep their ticks, which are slow to make again."""
+        axes = self.axes[0]
+        for artist in (*axes.lines, *axes.texts):
+            artist.remove()
+        axes.set_title("", loc="left")
+        if picture is None:
+            axes.set_axis_off()
+        elif picture.compared:
+            plot_likeness(axes, *picture.compared)
+        elif spectrum := picture.focus.feature.spectrum:
+            plot_spectrum(axes, spectrum, picture.focus.feature.quant_mz)
+        else:
+            explain_absence(axes, "This feature has no spectrum.")
+        axes.set_title("", y=1)  # a title at a fixed height needs no labels measured
+
+    def _draw_overlay(self, picture: RowPicture | None, across: str) -> list[Grip]:
+        if picture is None or not (picture.traces.raw or picture.traces.profiles):
+            self.overlay.clear("These samples have no raw signal." if picture else "")
+            return []
+        row, focus = picture.traces, picture.focus
+        traces, title = row.raw, "Total ion current"
+        if row.mz is not None:
+            title = f"Raw signal at m/z {mz_label(row.mz)}"
+        if row.profiles and (self.profiles.isChecked() or not row.raw):
+            traces, title = row.profiles, "Peak profiles"
+        editable = self.handles.enabled and focus.column is None
+        title += picture.share or ", all samples"
+        return self.overlay.show(focus, traces, title, across, editable=editable)
+
+    def _offer_shades(self, picture: RowPicture | None) -> None:
+        """A cell that has left its fit gets it back by Undo."""
+        shown = picture.cell.picture if picture else None
+        now = shown.shade if shown else Shade.FIT
+        self.shade.offer({s: text for s, text in SHADES.items() if s or now is Shade.FIT})
+        self.shade.follow(now)
+        self.shade.setEnabled(bool(shown and shown.raw and self.handles.enabled))
+
+    def _choose_shade(self) -> None:
+        shade = self.shade.value
+        self._offer_shades(self._picture)  # until the edit is stored, since it may be refused
+        if self._picture and shade is not Shade.FIT:
+            self.edited.emit(shading(self._picture.focus, shade))

@@ -1,0 +1,249 @@
+"""A small plot for each sample. Only those in view are read, and Qt paints them, for speed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from PyQt5.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, pyqtSignal
+from PyQt5.QtGui import (
+    QColor,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPolygonF,
+    QResizeEvent,
+)
+from PyQt5.QtWidgets import QAbstractScrollArea, QToolTip
+
+from peakloom.gui.background import Background
+from peakloom.gui.curation.areas import outline as look
+from peakloom.gui.curation.areas.outline import Outline, area_text, with_bound
+from peakloom.gui.curation.areas.reading import RowReader, ShownCell
+from peakloom.gui.curation.bound_handles import LEAST_DRAG_PIXELS, REACH_PIXELS
+from peakloom.gui.curation.focus import Focus
+from peakloom.gui.theme import current_theme
+from peakloom.gui.widgets.text import plain_tooltip
+from peakloom.gui.wording import SECONDS_IN_MINUTE
+from peakloom.model import State
+from peakloom.name_lists import natural_order
+from peakloom.workflow.edits.picture import Picture
+
+LEAST_WIDTH, LEAST_HEIGHT, PADDING = 128, 100, 4  # of one plot, in pixels
+FILLED, OFFERED = 115, 30  # how opaque an area is, and one that an empty cell would get
+MARKS = {State.BACKFILLED: " backfilled", State.MANUAL: " manual"}
+
+
+@dataclass
+class Tile:
+    cell: ShownCell
+    picture: Picture | None = None
+    outline: Outline | None = None
+
+    def show(self, picture: Picture | None) -> Tile:
+        self.picture, self.outline = picture, picture and Outline.of(picture, self.cell.warp)
+        return self
+
+    @property
+    def value(self) -> str:
+        state = self.cell.state if self.picture is self.cell.picture else State.MANUAL
+        area = self.picture.area if self.picture else math.nan
+        return state.name.lower() if math.isnan(area) else area_text(area) + MARKS.get(state, "")
+
+
+class SampleGrid(QAbstractScrollArea):
+    """Samples go by group. The scroll bar counts lines of plots."""
+
+    chosen = pyqtSignal(str)
+    edited = pyqtSignal(object)  # a command
+
+    def __init__(self, background: Background | None, editable: Callable[[], bool]) -> None:
+        super().__init__()
+        self._background, self._editable = background, editable
+        self._focus: Focus | None = None
+        self._order: list[int] = []
+        self._across, self._down, self._same_scale = 1, 1, True
+        self._held: tuple[int, int, int] | None = None  # a tile, its bound, and where it was taken
+        self.tiles: list[Tile] = []
+        bar, paper = self.verticalScrollBar(), self.viewport()
+        assert bar is not None and paper is not None
+        self.bar, self.paper = bar, paper
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the arrow keys stay with the table
+        self.bar.valueChanged.connect(self._read)
+        self.paper.setMouseTracking(True)
+
+    def follow(self, focus: Focus | None) -> None:
+        before, self._focus, self._held = self._focus, focus, None
+        names = focus.table.samples if focus else ()
+        if not (focus and before and before.document is focus.document):
+            styles = focus.document.styles if focus else {}
+            keys = [(natural_order(styles[name].label), natural_order(name)) for name in names]
+            self._order = sorted(range(len(names)), key=keys.__getitem__)
+        self._lay_out()
+        if focus and focus.column is not None:
+            line = self._order.index(focus.column) // self._across
+            self.bar.setValue(min(max(self.bar.value(), line - self._down + 1), line))
+        self._read()
+
+    def use_same_scale(self, same: bool) -> None:
+        self._same_scale = same
+        self.paper.update()
+
+    def frame(self, tile: int) -> QRectF:
+        width, height = self.paper.width() / self._across, self.paper.height() / self._down
+        line, place = divmod(tile, self._across)
+        return QRectF(place * width, line * height, width, height)
+
+    def pixels(self, tile: int, points: np.ndarray) -> np.ndarray:
+        """Where a tile shows points of minutes and counts."""
+        plot, (left, right) = self._plot(tile), self._minutes(tile)
+        scaled = self.tiles if self._same_scale else [self.tiles[tile]]
+        heights = [each.outline.heights for each in scaled if each.outline]
+        low, high = min(low for low, _ in heights), max(high for _, high in heights)
+        shares = (points - (left, low)) / (right - left, high - low)
+        return np.asarray(shares * (plot.width(), -plot.height()) + (plot.left(), plot.bottom()))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        shape = self._across, self._down
+        self._lay_out()
+        if shape != (self._across, self._down):
+            self._read()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self.paper) as painter:
+            painter.fillRect(self.paper.rect(), QColor(current_theme().paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for number, tile in enumerate(self.tiles):
+                self._paint_label(painter, self.frame(number), tile)
+                if tile.outline and tile.picture:
+                    painter.setClipRect(self._plot(number))
+                    self._paint_plot(painter, number, tile.outline, math.isnan(tile.picture.area))
+                    painter.setClipping(False)
+
+    def viewportEvent(self, event: QEvent | None) -> bool:
+        if isinstance(event, QHelpEvent) and (number := self._tile_at(event.pos())) is not None:
+            tile = self.tiles[number]
+            text = f"{tile.cell.sample}\n{tile.cell.style.label}\n{tile.value}"
+            QToolTip.showText(event.globalPos(), plain_tooltip(text), self.paper)
+            return True
+        return super().viewportEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event and event.button() == Qt.MouseButton.LeftButton:
+            self._held = self._bound_at(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        if event and self._held:
+            tile = self.tiles[self._held[0]]
+            shown = tile.outline
+            tile.show(self._dragged(event, *self._held) or tile.cell.picture)
+            if tile.outline and shown:  # the scale holds still under the mouse
+                tile.outline = replace(tile.outline, heights=shown.heights)
+            self.paper.update()
+        elif event:
+            near = self._bound_at(event)
+            self.paper.setCursor(Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor)
+
+    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
+        held, self._held = self._held, None
+        if event and held and (changed := self._dragged(event, *held)):
+            self.edited.emit(self.tiles[held[0]].cell.edit(changed))
+        elif event and (number := self._tile_at(event.pos())) is not None:
+            self.chosen.emit(self.tiles[number].cell.sample)
+        if held and held[0] < len(self.tiles):  # until the edit is stored, since it may be refused
+            self.tiles[held[0]].show(self.tiles[held[0]].cell.picture)
+            self.paper.update()
+
+    def _lay_out(self) -> None:
+        count = max(len(self._order), 1)
+        most = max(self.paper.width() // LEAST_WIDTH, 1)
+        lines = math.ceil(count / most)
+        self._down = min(max(self.paper.height() // LEAST_HEIGHT, 1), lines)
+        self._across = math.ceil(count / lines)
+        self.bar.setRange(0, lines - self._down)
+        self.bar.setPageStep(self._down)
+
+    def _read(self) -> None:
+        focus, first = self._focus, self.bar.value() * self._across
+        columns = self._order[first : first + self._across * self._down]
+
+        def read() -> list[Tile]:
+            cells = map(RowReader(focus).cell, columns) if focus else ()
+            return [Tile(cell).show(cell.picture) for cell in cells]
+
+        def show(tiles: list[Tile]) -> None:
+            self.tiles, self._held = tiles, None
+            self.paper.update()
+
+        if self._background and focus:
+            self._background.request(self, read, show)
+            return
+        if self._background:
+            self._background.forget(self)
+        show(read())
+
+    def _plot(self, tile: int) -> QRectF:
+        text = 2 * self.fontMetrics().height()
+        return self.frame(tile).adjusted(PADDING, PADDING + text, -PADDING, -PADDING)
+
+    def _minutes(self, tile: int) -> list[float]:
+        cell = self.tiles[tile].cell
+        return list((cell.warp.correct(cell.span) / SECONDS_IN_MINUTE).tolist())
+
+    def _tile_at(self, point: QPoint) -> int | None:
+        return next((n for n in range(len(self.tiles)) if self.frame(n).contains(point)), None)
+
+    def _bound_at(self, event: QMouseEvent) -> tuple[int, int, int] | None:
+        number = self._tile_at(event.pos())
+        if number is None or not (self._editable() and (outline := self.tiles[number].outline)):
+            return None
+        gaps = np.abs(self.pixels(number, outline.baseline)[:, 0] - event.x())
+        return (number, int(gaps.argmin()), event.x()) if gaps.min() < REACH_PIXELS else None
+
+    def _dragged(self, event: QMouseEvent, tile: int, side: int, origin: int) -> Picture | None:
+        cell, plot = self.tiles[tile].cell, self._plot(tile)
+        if abs(event.x() - origin) < LEAST_DRAG_PIXELS or cell.picture is None:
+            return None
+        minutes = np.interp(event.x(), (plot.left(), plot.right()), self._minutes(tile))
+        return with_bound(cell.picture, side, float(cell.warp.restore(minutes * SECONDS_IN_MINUTE)))
+
+    def _paint_label(self, painter: QPainter, frame: QRectF, tile: Tile) -> None:
+        theme, metrics = current_theme(), self.fontMetrics()
+        selected = bool(self._focus and self._focus.sample == tile.cell.sample)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(QPen(QColor(theme.ink if selected else theme.frame), 1 + selected))
+        painter.drawRect(frame.adjusted(1, 1, -1, -1))
+        room = frame.adjusted(PADDING, PADDING, -PADDING, 0)
+        name = metrics.elidedText(tile.cell.label, Qt.TextElideMode.ElideMiddle, int(room.width()))
+        for line, (text, colour) in enumerate(((name, tile.cell.style.colour), (tile.value, theme.ink))):
+            painter.setPen(QColor(colour))
+            place = room.translated(0, line * metrics.height())
+            painter.drawText(place, Qt.TextFlag.TextSingleLine, text)
+
+    def _paint_plot(self, painter: QPainter, tile: int, outline: Outline, empty: bool) -> None:
+        def shape(points: np.ndarray) -> QPolygonF:
+            return QPolygonF([QPointF(*point) for point in self.pixels(tile, points).tolist()])
+
+        painter.setPen(Qt.PenStyle.NoPen)
+        for points, name, alpha in (
+            (outline.neighbours, look.NEIGHBOUR_COLOUR, FILLED),
+            (outline.area, look.AREA_COLOUR, OFFERED if empty else FILLED),
+            (outline.deficit, look.BASELINE_COLOUR, FILLED),
+        ):
+            colour = QColor(name)
+            colour.setAlpha(alpha)
+            painter.setBrush(colour)
+            painter.drawPolygon(shape(points))
+        painter.setPen(QColor(current_theme().ink))
+        for part in np.ma.clump_unmasked(np.ma.masked_invalid(outline.trace[:, 1])):
+            painter.drawPolyline(shape(outline.trace[part]))
+        painter.setPen(QColor(look.BASELINE_COLOUR))
+        painter.drawPolyline(shape(outline.baseline))
+        painter.setPen(QPen(QColor(look.NEIGHBOUR_COLOUR), 1, Qt.PenStyle.DashLine))
+        for x, _ in self.pixels(tile, outline.baseline).tolist():
+            painter.drawLine(QPointF(x, self._plot(tile).top()), QPointF(x, self._plot(tile).bottom()))
