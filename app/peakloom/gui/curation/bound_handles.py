@@ -89,7 +89,10 @@ class BoundHandles(QObject):
         if event.type() == QEvent.Type.MouseMove and not event.buttons():
             self._canvas.setCursor(CURSORS[isinstance(grip.place, np.ndarray)])
             return True
-        if (event.type(), event.button()) == (QEvent.Type.MouseButtonPress, Qt.MouseButton.LeftButton):
+        if (event.type(), event.button()) == (
+            QEvent.Type.MouseButtonPress,
+            Qt.MouseButton.LeftButton,
+        ):
             self._held = grip, self._place(event)
         return self._held is not None
 

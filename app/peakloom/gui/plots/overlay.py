@@ -9,43 +9,40 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from peakloom.gui.palette import GREY, Dashes, GroupStyle
-from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
+from peakloom.gui.plots.axes import FONT_SIZE
 from peakloom.gui.plots.points import ink
+from peakloom.gui.plots.selection_marks import selection_mark
 from peakloom.gui.traces import Trace
 from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
 from peakloom.model.arrays import Floats
 from peakloom.name_lists import natural_order
 
 MOST_IN_LEGEND = 10
-SELECTED = {"linewidth": 1.6, "zorder": 3}
-
-
-def plot_overlay(
-    axes: Axes, traces: Sequence[Trace], *, title: str, corrected: bool, selected: str | None
-) -> None:
-    """Each trace in its group's colour, and that of the `selected` sample in ink on top."""
-    for trace in traces:
-        seconds = trace.warp.correct(trace.rt_seconds) if corrected else trace.rt_seconds
-        draw_trace(axes, seconds / SECONDS_IN_MINUTE, trace, selected)
-    decorate(axes, title, "Corrected time (min)" if corrected else "Time (min)", "Counts")
-    axes.margins(x=0)
-    fit_height(axes)
+SELECTED = {"linewidth": 1.6, "zorder": 3, "alpha": 1, "linestyle": "-"}
+UNSELECTED = {"linewidth": 0.9, "zorder": 2, "alpha": 0.8}
 
 
 def draw_trace(axes: Axes, places: Floats, trace: Trace, selected: str | None) -> None:
-    (line,) = axes.plot(places, trace.intensity, gid=trace.sample)
-    if trace.sample == selected:
-        line.set(color=ink(), **SELECTED)
-    else:
-        line.set(color=trace.style.colour, linestyle=trace.style.dashes, linewidth=0.9, alpha=0.8)
+    (line,) = axes.plot(places, trace.intensity)
+    style_trace(line, trace, selected)
+
+
+def style_trace(line: Line2D, trace: Trace, selected: str | None) -> None:
+    """In its group's colour or, if its sample is `selected`, in ink on top."""
+    usual = {"color": trace.style.colour, "linestyle": trace.style.dashes, **UNSELECTED}
+    line.update({"color": ink(), **SELECTED} if trace.sample == selected else usual)
+    line.set_gid(trace.sample)
+    selection_mark(line, **usual)
 
 
 def add_legend(axes: Axes, traces: Sequence[Trace], selected: str | None = None) -> None:
     """Name the groups, if there are several, and the selected sample."""
     entries = _group_entries([trace.style for trace in traces], None)
-    if selected and any(trace.sample == selected for trace in traces):
-        entries.append((selected, Line2D([], [], color=ink())))
+    if named := selected and any(trace.sample == selected for trace in traces):
+        entries.append((selected or "", Line2D([], [], color=ink())))
     show_legend(axes, entries)
+    if named and (legend := axes.get_legend()):
+        selection_mark(legend.get_texts()[-1], legend.get_lines()[-1])
 
 
 def add_group_legend(

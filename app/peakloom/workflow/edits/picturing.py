@@ -27,14 +27,17 @@ class Picturing:
 
     def __init__(self, result: Result) -> None:
         self._result, self._table, self._cells = result, result.table, result.table.cells
-        self._profiles, self._usual = cache(self._read_profiles), cache(self._usual_bounds)
+        self._profiles = cache(self._read_profiles)
+        self.usual_bounds = cache(self._median_bounds)
         self._usual_shape = cache(self._median_shape)
 
     def bounds(self, row: int, column: int) -> Pair:
         """In the sample's own time: the cell's, or else where the row's usual ones fall."""
         start, end = (float(self._bounds(row)[side, column]) for side in (0, 1))
         if not start < end:
-            start, end = self._result.alignment.warps[column].restore(self._usual(row)).tolist()
+            start, end = (
+                self._result.alignment.warps[column].restore(self.usual_bounds(row)).tolist()
+            )
         return start, end
 
     def span(self, row: int, column: int) -> Pair:
@@ -122,7 +125,7 @@ class Picturing:
         ]
         if not largest:
             return None
-        start, end = np.subtract(self._usual(row), self._table.features[row].rt_seconds)
+        start, end = np.subtract(self.usual_bounds(row), self._table.features[row].rt_seconds)
         step = largest[0][0].step_seconds / 2
         times = step * np.arange(math.floor(start / step), math.ceil(end / step) + 1)
         shapes = [np.interp(times + t, p.rt_seconds, p.intensity, 0, 0) / a for p, t, a in largest]
@@ -137,7 +140,8 @@ class Picturing:
     def _bounds(self, row: int) -> Floats:
         return np.stack([self._cells.start_seconds[row], self._cells.end_seconds[row]])
 
-    def _usual_bounds(self, row: int) -> Pair:
+    def _median_bounds(self, row: int) -> Pair:
+        """In corrected time."""
         seconds = self._table.features[row].rt_seconds
         shifted = self._bounds(row) - self._cells.rt_seconds[row] + seconds
         if not (known := shifted[:, shifted[0] < shifted[1]]).size:

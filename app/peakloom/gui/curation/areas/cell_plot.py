@@ -96,7 +96,9 @@ class CellPlot:
         self.axes.set_title(title, loc="left", y=1, fontsize=FONT_SIZE + 1, parse_math=False)
         return shapes
 
-    def _grip(self, move: Callable[[Point, Point], Picture | None], place: float | np.ndarray) -> Grip:
+    def _grip(
+        self, move: Callable[[Point, Point], Picture | None], place: float | np.ndarray
+    ) -> Grip:
         cell = self.cell
         assert cell is not None and cell.picture is not None
         stored = cell.picture
@@ -114,9 +116,13 @@ class CellPlot:
     @staticmethod
     def _slide(cell: ShownCell, side: int, _: Point, point: Point) -> Picture | None:
         assert cell.picture is not None
-        return with_bound(cell.picture, side, float(cell.warp.restore(point[0] * SECONDS_IN_MINUTE)))
+        return with_bound(
+            cell.picture, side, float(cell.warp.restore(point[0] * SECONDS_IN_MINUTE))
+        )
 
     @staticmethod
-    def _tilt(picture: Picture, sides: tuple[int, ...], origin: Point, point: Point) -> Picture | None:
+    def _tilt(
+        picture: Picture, sides: tuple[int, ...], origin: Point, point: Point
+    ) -> Picture | None:
         first, last = (picture.levels[n] + (point[1] - origin[1]) * (n in sides) for n in (0, 1))
         return attempted(picture, levels=(first, last))

@@ -76,7 +76,9 @@ def attempted(
 def with_bound(picture: Picture, side: int, seconds: float) -> Picture | None:
     """A bound cannot leave the picture, or the number would count what is not seen."""
     seconds = float(np.clip(seconds, *picture.seconds[[1, -2]]))
-    return attempted(picture, (picture.bounds[0], seconds) if side else (seconds, picture.bounds[1]))
+    return attempted(
+        picture, (picture.bounds[0], seconds) if side else (seconds, picture.bounds[1])
+    )
 
 
 def area_text(area: float) -> str:

@@ -48,7 +48,10 @@ class RowOverlay:
         self.axes.axison = True
         minutes, counts = self._fill(traces, focus.sample, corrected=focus.corrected)
         bounds = [seconds / SECONDS_IN_MINUTE for seconds in focus.bounds()]
-        own = np.concatenate([t.warp.correct(t.rt_seconds) for t in traces]) - focus.feature.rt_seconds
+        own = (
+            np.concatenate([t.warp.correct(t.rt_seconds) for t in traces])
+            - focus.feature.rt_seconds
+        )
         core = counts[np.abs(own) < CORE * (bounds[1] - bounds[0]) * SECONDS_IN_MINUTE]
         top = min(np.nanmax(counts, initial=0), MOST_DWARFED * np.nanmax(core, initial=0) or np.inf)
         self.axes.set_xlim(min(minutes.min(), bounds[0]), max(minutes.max(), bounds[1]))
@@ -81,7 +84,13 @@ class RowOverlay:
         return minutes, counts
 
     def _slide(
-        self, focus: Focus, bounds: list[float], side: int, origin: Point, point: Point, released: bool
+        self,
+        focus: Focus,
+        bounds: list[float],
+        side: int,
+        origin: Point,
+        point: Point,
+        released: bool,
     ) -> None:
         moved = [point[0] if n == side and not released else bounds[n] for n in (0, 1)]
         self.bounds.put(moved)

@@ -147,7 +147,9 @@ class SampleGrid(QAbstractScrollArea):
             self.paper.update()
         elif event:
             near = self._bound_at(event)
-            self.paper.setCursor(Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor)
+            self.paper.setCursor(
+                Qt.CursorShape.SizeHorCursor if near else Qt.CursorShape.ArrowCursor
+            )
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         held, self._held = self._held, None
@@ -220,7 +222,9 @@ class SampleGrid(QAbstractScrollArea):
         painter.drawRect(frame.adjusted(1, 1, -1, -1))
         room = frame.adjusted(PADDING, PADDING, -PADDING, 0)
         name = metrics.elidedText(tile.cell.label, Qt.TextElideMode.ElideMiddle, int(room.width()))
-        for line, (text, colour) in enumerate(((name, tile.cell.style.colour), (tile.value, theme.ink))):
+        for line, (text, colour) in enumerate(
+            ((name, tile.cell.style.colour), (tile.value, theme.ink))
+        ):
             painter.setPen(QColor(colour))
             place = room.translated(0, line * metrics.height())
             painter.drawText(place, Qt.TextFlag.TextSingleLine, text)
@@ -246,4 +250,6 @@ class SampleGrid(QAbstractScrollArea):
         painter.drawPolyline(shape(outline.baseline))
         painter.setPen(QPen(QColor(look.NEIGHBOUR_COLOUR), 1, Qt.PenStyle.DashLine))
         for x, _ in self.pixels(tile, outline.baseline).tolist():
-            painter.drawLine(QPointF(x, self._plot(tile).top()), QPointF(x, self._plot(tile).bottom()))
+            painter.drawLine(
+                QPointF(x, self._plot(tile).top()), QPointF(x, self._plot(tile).bottom())
+            )

@@ -75,7 +75,9 @@ def _profiles(focus: Focus) -> list[Trace]:
     profiles = table.profiles[focus.row] if table.profiles is not None else None
     return [
         Trace(name, focus.document.styles[name], warp, profile.rt_seconds, profile.intensity)
-        for n, (name, warp) in enumerate(zip(table.samples, focus.result.alignment.warps, strict=True))
+        for n, (name, warp) in enumerate(
+            zip(table.samples, focus.result.alignment.warps, strict=True)
+        )
         if name in names and profiles and (profile := profiles[n])
     ]
 
