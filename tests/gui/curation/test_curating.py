@@ -52,9 +52,9 @@ class User:
         x, y = axes.transData.transform((seconds / 60, y))
         return QPoint(round(x), panel.canvas.height() - round(y))
 
-    def drag_bound(self, old, new):
+    def drag_bound(self, old, new, plot=2):
         panel = self.tab.panel
-        start, end = (self.point(panel, panel.axes[2], seconds, 100) for seconds in (old, new))
+        start, end = (self.point(panel, panel.axes[plot], seconds, 300) for seconds in (old, new))
         self.qtbot.mousePress(panel.canvas, Qt.LeftButton, pos=start)
         self.qtbot.mouseRelease(panel.canvas, Qt.LeftButton, pos=end)
         self.settle()
@@ -120,7 +120,7 @@ def test_a_dragged_bound_integrates_one_cell_or_all(user):
     assert user.table.cells.area[0] / before.area[0] == pytest.approx([1, 0.5, 1], abs=0.03)
     assert user.table.cells.state[0, 1] == State.MANUAL
     user.select(0)
-    user.drag_bound(before.start_seconds[0, 1] - 1, 19.9)
+    user.drag_bound(before.start_seconds[0, 1] - 1, 19.9, plot=1)
     assert user.table.cells.start_seconds[0] == pytest.approx([19.9, 20.9, 21.9], abs=0.05)
 
 

@@ -5,11 +5,11 @@ from matplotlib.backend_bases import MouseEvent
 from PyQt5.QtCore import QPoint, Qt
 from PyQt5.QtWidgets import QApplication
 
-from peakloom import Project
 from peakloom.gui import traces
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
+from peakloom.workflow.edits.picturing import Picturing
 
 
 def curves(axes):
@@ -33,16 +33,20 @@ def test_a_clicked_cell_shows_its_spectrum_signal_and_profiles(opened, show, set
     click(qtbot, tab.view, 1, tab.model.column_of("s2"))
     settle()
     assert opened.state.selection.value == Selection(1, "s2")
-    assert tab.heading.text() == "Feature 2 at 0.833 min. Bold line: s2"
-    spectrum, raw, profiles = tab.panel.axes
+    assert tab.heading.text() == "Feature 2 at 0.833 min"
+    spectrum, raw, cell = tab.panel.axes
     assert [text.get_text() for text in spectrum.texts] == ["91"]
-    assert raw.get_title("left") == "Raw signal at m/z 91"
-    assert apexes(raw) == apexes(profiles) == {"s1": (50, 400), "s2": (50, 30), "s10": (50, 800)}
+    assert raw.get_title("left") == "Raw signal at m/z 91, all samples"
+    assert cell.get_title("left") == "s2: area 148, backfilled"
+    assert apexes(raw) == {"s1": (50, 400), "s2": (50, 30), "s10": (50, 800)}
     assert curves(raw)["s2"].get_color() == "black"
 
     opened.menu_actions["corrected_times"].trigger()
     settle()
-    assert apexes(raw) == apexes(profiles) == {"s1": (50, 400), "s2": (51, 30), "s10": (52, 800)}
+    for title in ("Raw signal at m/z 91", "Peak profiles"):
+        assert raw.get_title("left") == f"{title}, all samples"
+        assert apexes(raw) == {"s1": (50, 400), "s2": (51, 30), "s10": (52, 800)}
+        tab.panel.profiles.click()
 
 
 def test_sorting_keeps_the_selection_and_keys_follow_the_new_order(opened, show, qtbot):
@@ -118,7 +122,7 @@ def test_a_large_study_overlays_a_spread_with_the_selected_sample(opened, show, 
 
 
 def test_reads_leave_the_gui_thread_and_a_late_answer_is_dropped(opened, show, monkeypatch):
-    tab, signal = show(AlignmentTab), Project.signal
+    tab, signal = show(AlignmentTab), Picturing.of
     threads, started, release = set(), threading.Event(), threading.Event()
 
     def held_up_once(*arguments):
@@ -128,7 +132,7 @@ def test_reads_leave_the_gui_thread_and_a_late_answer_is_dropped(opened, show, m
             release.wait(60)
         return signal(*arguments)
 
-    monkeypatch.setattr(Project, "signal", held_up_once)
+    monkeypatch.setattr(Picturing, "of", held_up_once)
     opened.state.selection.set(Selection(2))
     started.wait(60)
     opened.state.selection.set(Selection(1))

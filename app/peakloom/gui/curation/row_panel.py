@@ -23,6 +23,7 @@ from peakloom.gui.widgets.switch import check_box_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import feature_title, share_shown
 from peakloom.model import Spectrum
+from peakloom.workflow.edits.command import Command
 from peakloom.workflow.edits.hand_commands import Integrate
 from peakloom.workflow.edits.picture import Shade
 
@@ -79,7 +80,7 @@ class RowPanel(PlotPanel):
         self._home: tuple[object, object] = None, None  # the cell in view, and its first limits
         self.handles = BoundHandles(self)
         self.overlay = RowOverlay(self.axes[1], self.edited.emit)
-        self.cell = CellPlot(self.axes[2], self.edited.emit)
+        self.cell = CellPlot(self.axes[2], self._edit_cell)
         self.grid = SampleGrid(background, lambda: self.handles.enabled)
         self.grid.chosen.connect(self.sample_chosen)
         self.grid.edited.connect(self.edited)
@@ -141,6 +142,13 @@ class RowPanel(PlotPanel):
         if cell and cell == before and zoom != home:
             self.cell.axes.set(xlim=zoom[0], ylim=zoom[1])
         self.canvas.draw_idle()  # type: ignore[no-untyped-call]
+
+    def _edit_cell(self, command: Command) -> None:
+        """Its sample is selected, or another might take its place as the largest."""
+        cell = self.cell.cell
+        self.edited.emit(command)
+        if cell:
+            self.sample_chosen.emit(cell.sample)
 
     def _limits(self) -> tuple[object, object]:
         return self.cell.axes.get_xlim(), self.cell.axes.get_ylim()

@@ -19,6 +19,7 @@ from peakloom.gui.traces import Trace
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.workflow.edits.command import Command
 
+LEGEND_SHARE = 0.28  # of the width is kept free of the bounds
 CORE = 0.1  # of the width between the bounds: so near the row's time, the traces set the scale
 
 
@@ -54,7 +55,10 @@ class RowOverlay:
         )
         core = counts[np.abs(own) < CORE * (bounds[1] - bounds[0]) * SECONDS_IN_MINUTE]
         top = min(np.nanmax(counts, initial=0), MOST_DWARFED * np.nanmax(core, initial=0) or np.inf)
-        self.axes.set_xlim(min(minutes.min(), bounds[0]), max(minutes.max(), bounds[1]))
+        left, right = min(minutes.min(), bounds[0]), max(minutes.max(), bounds[1])
+        if self.axes.get_legend():
+            right = max(right, left + (bounds[1] - left) / (1 - LEGEND_SHARE))
+        self.axes.set_xlim(left, right)
         self.axes.set_ylim(np.nanmin(counts, initial=0), top * HEADROOM or 1)
         self.axes.set_title(title, loc="left", y=1, fontsize=FONT_SIZE + 1)
         self.axes.xaxis.label.set_text(across)

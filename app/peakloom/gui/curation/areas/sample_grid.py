@@ -33,7 +33,7 @@ from peakloom.model import State
 from peakloom.name_lists import natural_order
 from peakloom.workflow.edits.picture import Picture
 
-LEAST_WIDTH, LEAST_HEIGHT, PADDING = 128, 100, 4  # of one plot, in pixels
+LEAST_WIDTH, LEAST_HEIGHT, PADDING = 116, 100, 4  # of one plot, in pixels
 FILLED, OFFERED = 115, 30  # how opaque an area is, and one that an empty cell would get
 MARKS = {State.BACKFILLED: " backfilled", State.MANUAL: " manual"}
 

@@ -8,6 +8,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QLineEdit, QSplitter
 
 from peakloom.analysis.retention_indices import assign
+from peakloom.gui.curation.hit_columns import hit_columns
 from peakloom.gui.document import Document
 from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.state import Selection
@@ -24,6 +25,7 @@ from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.data_table import DataTable
+from peakloom.gui.widgets.index_column import index_column
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
 from peakloom.model import Feature, Hit, Result
 from peakloom.numerics.retention import retention_index
@@ -140,7 +142,7 @@ class PeaksTab(Tab):
     def _show_hits(self, hits: Sequence[Hit], caption: str, chosen: Hit | None = None) -> None:
         self._hits = hits
         self.hits.say(caption)
-        self.hits.fill(_hit_columns(hits))
+        self.hits.fill(hit_columns(hits))
         best = next((n for n, hit in enumerate(hits) if hit is chosen), 0 if hits else None)
         self.hits.follow(best)
         self.plots.show_entry(None if best is None else hits[best].entry)
@@ -223,7 +225,7 @@ def _peak_columns(result: Result, sample: SamplePeaks) -> list[Column]:
         Column("Area, all ions" if whole else "Area", peaks.values("area"), ",.0f"),
         Column("Name", [(f and f.name) or peak.name for f, peak in pairs]),
         Column("Feature", [f and f.number for f in features], "d"),
-        Column("Index", indices, ".1f"),
+        index_column(indices, result.calibrations),
         Column("Height", peaks.values("height"), ",.0f"),
         Column("Base ion", [p.spectrum.base_mz if p.spectrum else None for p in peaks], "g"),
         *(
@@ -231,17 +233,4 @@ def _peak_columns(result: Result, sample: SamplePeaks) -> list[Column]:
             for key in sorted({key for peak in peaks for key in peak.quality})
         ),
         Column("Comment", [(f and f.comment) or peak.comment for f, peak in pairs]),
-    ]
-
-
-def _hit_columns(hits: Sequence[Hit]) -> list[Column]:
-    return [
-        Column("Name", [hit.entry.name for hit in hits]),
-        Column("Probability", [hit.probability for hit in hits], ".2f"),
-        Column("Sure of", [hit.sure_of for hit in hits]),
-        Column("Score", [hit.score for hit in hits], ".3f"),
-        Column("Index", [hit.entry.ri for hit in hits], ".1f"),
-        Column("Match", [1000 * hit.forward for hit in hits], ".0f"),
-        Column("Reverse", [1000 * hit.reverse for hit in hits], ".0f"),
-        Column("Library", [hit.library for hit in hits]),
     ]
