@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtWidgets import QAction, QCheckBox, QVBoxLayout
 
 from peakloom.gui.background import Background
@@ -70,6 +71,11 @@ def shading(focus: Focus, shade: Shade) -> Integrate:
     return Integrate(focus.number, bounds or whole, shade=int(shade))
 
 
+class _Deliberate(Choice):
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """A choice here is an edit, which a turn of the wheel in passing must not make."""
+
+
 class RowPanel(PlotPanel):
     edited = pyqtSignal(object)  # a command
     sample_chosen = pyqtSignal(str)
@@ -90,10 +96,9 @@ class RowPanel(PlotPanel):
         self.grid.setMinimumHeight(self.canvas.minimumHeight())
         self.heading = single_line()
         self.heading.setStyleSheet("font-weight: bold")
-        self.shade = Choice(SHADES, width=20)
+        self.shade = _Deliberate(SHADES, width=20)
         self.shade.setToolTip(SHADE_HELP)
         self.shade.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.shade.wheelEvent = lambda event: None  # type: ignore[method-assign]  # no edit in passing
         self.shade.activated.connect(self._choose_shade)
         self.profiles, self.same_scale = QCheckBox("Profiles"), QCheckBox("Same scale")
         self.profiles.setToolTip("Overlay the samples' integrated profiles, not their raw signal")

@@ -73,13 +73,13 @@ class CellPlot:
         self.bounds.offer(editable)
         if not editable:
             return []
-        ends = self.baseline.get_xydata()
-        moves = [(partial(self._tilt, picture, (n,)), ends[[n]]) for n in (0, 1)]  # type: ignore[call-overload]
+        ends = np.array(self.baseline.get_xydata())
+        moves = [(partial(self._tilt, picture, (n,)), ends[[n]]) for n in (0, 1)]
         grips = [self._grip(move, place) for move, place in moves if picture.raw]
         for side in (0, 1):
             grips.append(self._grip(partial(self._slide, cell, side), self.bounds.minutes[side]))
         if picture.raw:
-            grips.append(self._grip(partial(self._tilt, picture, (0, 1)), np.array(ends)))
+            grips.append(self._grip(partial(self._tilt, picture, (0, 1)), ends))
         return grips
 
     def _draw(self, cell: ShownCell, picture: Picture) -> Outline:

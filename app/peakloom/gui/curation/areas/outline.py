@@ -46,8 +46,8 @@ class Outline:
         line = (picture.raw.seconds, picture.raw.counts) if picture.raw else (grid, picture.own)
         reached = np.fmax(top, picture.raw.at(inside)) if picture.raw else top
         core = reached[top - floor >= CORE * (top - floor).max()]
-        highest = min(reached.max(), MOST_DWARFED * core.max(initial=0) or math.inf)
-        lowest = min(*picture.levels, np.nanmin(line[1], initial=highest))
+        highest = float(min(reached.max(), MOST_DWARFED * core.max(initial=0) or math.inf))
+        lowest = min(*picture.levels, float(np.nanmin(line[1], initial=highest)))
         lowest = lowest if lowest > highest / 2 else min(lowest, 0)
         span = highest - lowest or 1
         return cls(

@@ -31,6 +31,7 @@ from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import State
 from peakloom.name_lists import natural_order
+from peakloom.numerics.acquisition.scan_lists import stretches
 from peakloom.workflow.edits.picture import Picture
 
 LEAST_WIDTH, LEAST_HEIGHT, PADDING = 116, 100, 4  # of one plot, in pixels
@@ -45,7 +46,10 @@ class Tile:
     outline: Outline | None = None
 
     def show(self, picture: Picture | None) -> Tile:
-        self.picture, self.outline = picture, picture and Outline.of(picture, self.cell.warp)
+        self.picture, self.outline = (
+            picture,
+            Outline.of(picture, self.cell.warp) if picture else None,
+        )
         return self
 
     @property
@@ -244,8 +248,8 @@ class SampleGrid(QAbstractScrollArea):
             painter.setBrush(colour)
             painter.drawPolygon(shape(points))
         painter.setPen(QColor(current_theme().ink))
-        for part in np.ma.clump_unmasked(np.ma.masked_invalid(outline.trace[:, 1])):
-            painter.drawPolyline(shape(outline.trace[part]))
+        for first, end in zip(*stretches(np.isfinite(outline.trace[:, 1])), strict=True):
+            painter.drawPolyline(shape(outline.trace[first:end]))
         painter.setPen(QColor(look.BASELINE_COLOUR))
         painter.drawPolyline(shape(outline.baseline))
         painter.setPen(QPen(QColor(look.NEIGHBOUR_COLOUR), 1, Qt.PenStyle.DashLine))

@@ -30,7 +30,7 @@ PROMPT = (
 
 
 class SplitQuestion(Question):
-    def __init__(self, parent: QWidget, focus: Focus, submit: Callable[[Command], object]) -> None:
+    def __init__(self, parent: QWidget, focus: Focus, submit: Callable[[Command], None]) -> None:
         super().__init__(parent, "Split", PROMPT.format(focus.number))
         start, end = Picturing(focus.result).usual_bounds(focus.row)
         traces, times = _profiles(focus), np.linspace(start, end, POINTS)
