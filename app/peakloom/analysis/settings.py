@@ -105,5 +105,6 @@ class StatisticsSettings:
         help="A feature is rare if no group has a peak of it in this share of its samples.",
     )
     hide_everywhere: bool = setting(
-        True, help="Statistics and exports leave hidden features out, and not only the window."
+        True,
+        help="Statistics and exports leave hidden features out, as well as the window's table.",
     )

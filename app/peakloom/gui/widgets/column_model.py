@@ -78,6 +78,7 @@ class ColumnModel(QAbstractTableModel):
         self.columns: Sequence[Column] = ()
         self.records = np.arange(0)
         self.colours: Sequence[str] = ()  # a swatch for each record
+        self.only: np.ndarray | None = None  # the records that a filter may leave
         self.problem = ""  # with the filter
 
     def arrange(
@@ -91,6 +92,8 @@ class ColumnModel(QAbstractTableModel):
             ranks = np.unique(columns[by].keys, return_inverse=True)[1]
             records = np.lexsort((-ranks if descending else ranks, columns[by].unknown))
         kept, self.problem = kept_by(" ".join(words), columns)
+        if self.only is not None:
+            kept &= self.only
         self.records = records[kept[records]]
         self.endResetModel()
 

@@ -78,7 +78,7 @@ class DataTable(QWidget):
         by = headings.sortIndicatorSection()
         sorted_by = before[by].heading if 0 <= by < len(before) else None
         by = next((n for n, column in enumerate(columns) if column.heading == sorted_by), -1)
-        self.record = None
+        self.record = self.model.only = None
         headings.setSortIndicator(by, headings.sortIndicatorOrder())
         self._arrange(columns)
         measure = self.view.fontMetrics().horizontalAdvance
@@ -108,6 +108,18 @@ class DataTable(QWidget):
         self.follow(None)
         self.filter.clear()
 
+    def show_only(self, records: np.ndarray) -> None:
+        """Of each record, whether the filter may leave it. It holds until the next `fill`."""
+        self.model.only = records
+        self._arrange(self.model.columns)
+
+    def sort_by(self, heading: str) -> None:
+        headings = [column.heading for column in self.model.columns]
+        if heading in headings:
+            self.view.headings.setSortIndicator(
+                headings.index(heading), Qt.SortOrder.AscendingOrder
+            )
+
     def shows(self, record: int | None) -> bool:
         return bool((self.model.records == record).any())
 
@@ -134,7 +146,7 @@ class DataTable(QWidget):
         total = len(columns[0].values) if columns else 0
         shown = self.model.rowCount()
         problem = "" if shown else self.model.problem
-        self.count.setText(problem or (f"{shown:,} of {total:,}" if typed else ""))
+        self.count.setText(problem or (f"{shown:,} of {total:,}" if typed or shown < total else ""))
         self.view.selected.emit()  # Qt says nothing when a reset clears the selection
         self.follow(self.record)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,16 @@ from peakloom.gui.widgets.column_model import LEFT, RIGHT, ROOT, Column, ColumnM
 from peakloom.gui.widgets.index_column import index_column
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted, folded
-from peakloom.model import Calibration, Confidence, Feature, FeatureTable, Hit, Result, State
+from peakloom.model import (
+    Calibration,
+    Confidence,
+    Feature,
+    FeatureTable,
+    Hit,
+    Result,
+    SampleType,
+    State,
+)
 from peakloom.numerics.normalisation import quietly
 from peakloom.workflow.edits.cell import ACCEPTED
 from peakloom.workflow.edits.label_commands import LANDMARK
@@ -83,7 +92,10 @@ def _flags_of(feature: Feature) -> str:
 
 
 class FeatureModel(QAbstractTableModel):
-    """A `feature` is a position in the table, and a `row` one in the sorted and filtered view."""
+    """A `feature` is a position in the table, and a `row` one in the sorted and filtered view.
+
+    The samples that are `last`, which are the blanks, come after the others.
+    """
 
     def __init__(
         self,
@@ -93,6 +105,7 @@ class FeatureModel(QAbstractTableModel):
         calibrations: Sequence[Calibration] = (),
         groups: Mapping[str, NDArray[np.bool_]] | None = None,
         labels: Mapping[str, str] | None = None,
+        last: Collection[str] = (),
     ) -> None:
         super().__init__()
         self._table, self._styles, self._labels = table, styles, labels or {}
@@ -104,9 +117,11 @@ class FeatureModel(QAbstractTableModel):
             Column(f"Mean {group}".strip(), values, AREA)
             for (group, _), values in zip(self._groups, means, strict=True)
         ]
+        self._places = sorted(range(len(table.samples)), key=lambda n: table.samples[n] in last)
+        self._samples = [table.samples[place] for place in self._places]
         self.areas = [
-            Column(self._labels.get(sample, sample), values, AREA)
-            for sample, values in zip(table.samples, areas.T, strict=True)
+            Column(self._labels.get(sample, sample), areas[:, place], AREA)
+            for sample, place in zip(self._samples, self._places, strict=True)
         ]
         self.columns = [*self.facts, *self.means, *self.areas]
         self._first_sample = len(self.facts) + len(self.means)
@@ -125,6 +140,7 @@ class FeatureModel(QAbstractTableModel):
             result.calibrations,
             groups,
             document.labels,
+            {sample.name for sample in result.study.samples if sample.type is SampleType.BLANK},
         )
 
     def number_at(self, row: int) -> int:
@@ -163,7 +179,7 @@ class FeatureModel(QAbstractTableModel):
 
     def pasted(self, rows: Sequence[int]) -> str:
         """Those rows under their headings, as a spreadsheet should get them."""
-        headings = [*(mean.heading for mean in self.means), *self._table.samples]
+        headings = [*(mean.heading for mean in self.means), *self._samples]
         areas = zip(headings, (*self.means, *self.areas), strict=True)
         model = ColumnModel()
         exact = (Column(heading, column.values, ".10g") for heading, column in areas)
@@ -172,10 +188,10 @@ class FeatureModel(QAbstractTableModel):
 
     def sample_at(self, column: int) -> str | None:
         first = self._first_sample
-        return self._table.samples[column - first] if column >= first else None
+        return self._samples[column - first] if column >= first else None
 
     def column_of(self, sample: str | None) -> int | None:
-        samples = self._table.samples
+        samples = self._samples
         return self._first_sample + samples.index(sample) if sample in samples else None
 
     def rowCount(self, parent: QModelIndex = ROOT) -> int:
@@ -214,7 +230,7 @@ class FeatureModel(QAbstractTableModel):
             return _fact_data(self.facts[column], feature, role)
         if column < self._first_sample:
             return _mean_data(self.columns[column].values[feature], role)
-        cell, cells = (feature, column - self._first_sample), self._table.cells
+        cell, cells = (feature, self._places[column - self._first_sample]), self._table.cells
         return _cell_data(State(cells.state[cell]), cells.area[cell], role)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
@@ -224,7 +240,9 @@ class FeatureModel(QAbstractTableModel):
         if column < self._first_sample:
             values = self.columns[column]
         else:
-            values = Column("", self._table.cells.area[:, column - self._first_sample], "g")
+            values = Column(
+                "", self._table.cells.area[:, self._places[column - self._first_sample]], "g"
+            )
         ranks = np.unique(values.keys, return_inverse=True)[1]
         self.layoutAboutToBeChanged.emit()
         held = self.persistentIndexList()

@@ -97,7 +97,8 @@ class FeatureView(RowView):
             selection, headings.index(place.heading) if place.heading in headings else 0
         )
         current = self.currentIndex().row()
-        if current >= 0 and model.number_at(current) in place.selected:
+        held = place.selected and {*place.selected, place.numbers[place.current]}
+        if current >= 0 and model.number_at(current) in held:
             numbers = model.shown_numbers()
             self.select_rows([row for row, n in enumerate(numbers) if n in place.selected])
 

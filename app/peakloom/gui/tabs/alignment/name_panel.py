@@ -124,9 +124,9 @@ def _verdict(focus: Focus, chosen: Hit | None, hits: Sequence[Hit]) -> str:
     if feature.confidence is Confidence.GIVEN:
         return "You gave this name." if feature.name else "You marked it as unknown."
     if chosen and feature.confidence:
-        sure = f" Sure of: {chosen.sure_of}." if chosen.sure_of else ""
+        sure = f" Sure of the {chosen.sure_of}." if chosen.sure_of else ""
         rivals = " Another compound fits about as well." * any(hit.rival for hit in hits)
-        return f"Named by the search, with {feature.confidence.value} confidence.{sure}{rivals}"
+        return f"{feature.confidence.value.capitalize()} confidence.{sure}{rivals}"
     if feature.name:
         return "The name came with the imported peaks."
     if hits:

@@ -11,12 +11,12 @@ from peakloom.gui.palette import COLOURS, DASHES, GREY, GroupStyle
 from peakloom.gui.plots.axes import FONT_SIZE, HEADROOM, decorate
 from peakloom.gui.plots.overlay import add_group_legend
 from peakloom.gui.plots.points import decorate_plainly, ink
+from peakloom.gui.tabs.statistics.figures import SIGNIFICANT_Q
 from peakloom.gui.wording import shortened
 from peakloom.model import Contrast, PrincipalComponents
 from peakloom.model.arrays import Floats
 from peakloom.name_lists import natural_order
 
-SIGNIFICANT_Q = 0.05
 LEAST_P = 1e-300  # a p of 0 has no logarithm
 MARKERS = dict(zip(DASHES, "os^D", strict=True))
 SPREAD = 0.22  # of the distance between groups, to either side
@@ -46,10 +46,10 @@ def plot_volcano(axes: Axes, contrast: Contrast) -> Floats:
     ):
         axes.scatter(points[chosen, 0], points[chosen, 1], size, color=colour, marker=marker)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)
-    title = f"Volcano: {significant.sum()} with q < {SIGNIFICANT_Q}"
+    title = f"{significant.sum():,} of {np.isfinite(contrast.p).sum():,} with q < {SIGNIFICANT_Q}"
     ratio = f"log2 ({shortened(contrast.group)} / {shortened(contrast.control)})"
     decorate_plainly(axes, title, ratio, "-log10 p")
-    axes.margins(0.1)
+    axes.margins(0.15, 0.1)
     return points
 
 

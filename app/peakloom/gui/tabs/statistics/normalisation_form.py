@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QWidget
 
+from peakloom.analysis.flags import of_type
 from peakloom.analysis.settings import StatisticsSettings
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.text import plain_label
 from peakloom.model import Result, SampleType
-from peakloom.name_lists import natural_order
+from peakloom.numerics.normalisation import LEAST_QCS
 
 METHODS = {
     "internal-standard": "internal standard",
@@ -23,13 +26,14 @@ HIGHEST_VALUE = 1e12
 
 
 class NormalisationForm(QWidget):
-    """`edited` is emitted for the user's changes only."""
+    """`edited` is emitted for the user's changes only. It shows what the study can use."""
 
     edited = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.method, self.standard, self.control = Choice(), Choice(), Choice()
+        self._filled = StatisticsSettings()
+        self.method, self.standard = Choice(width=16), Choice(width=16)
         self.blanks = QCheckBox("Subtract blanks")
         self.drift = QCheckBox("Correct drift by the QC samples")
         self.value = QDoubleSpinBox()
@@ -42,12 +46,12 @@ class NormalisationForm(QWidget):
         self.blank_ratio.setSuffix(" times the blank")
         self.blank_ratio.setKeyboardTracking(False)
         for signal in (
-            *(choice.activated for choice in (self.method, self.standard, self.control)),
+            *(choice.activated for choice in (self.method, self.standard)),
             *(self.blanks.clicked, self.drift.clicked, self.blank_ratio.valueChanged),
             self.value.valueChanged,
         ):
             signal.connect(lambda: self.edited.emit())
-        form = QFormLayout(self)
+        self._form = form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow(plain_label("Normalise by"), self.method)
         form.addRow(plain_label("Internal standard"), self.standard)
@@ -55,33 +59,45 @@ class NormalisationForm(QWidget):
         form.addRow(self.blanks)
         form.addRow(self.drift)
         form.addRow(plain_label("Flag below"), self.blank_ratio)
-        form.addRow(plain_label("Control group"), self.control)
 
     def settings(self) -> StatisticsSettings:
-        return StatisticsSettings(
+        return replace(
+            self._filled,
             subtract_blanks=self.blanks.isChecked(),
             correct_drift=self.drift.isChecked(),
             normalise=self.method.value,
             internal_standard=self.standard.value,
             standard_value=self.value.value() or None,
             blank_ratio=self.blank_ratio.value(),
-            control=self.control.value,
         )
 
     def fill(self, result: Result, settings: StatisticsSettings) -> None:
+        self._filled, samples = settings, result.study.samples
         chain = tuple(method for method in settings.normalise if method != "none")
         chains = {c: ", then ".join(METHODS[m] for m in c) for c in (*USUAL_CHAINS, chain)}
-        features = {str(f.number): f"{f.number} {f.name or ''}" for f in result.table.features}
-        groups = {s.group for s in result.study.samples if s.group and s.type is SampleType.SAMPLE}
-        controls = {group: group for group in sorted(groups, key=natural_order)}
+        named_first = sorted(
+            result.table.features, key=lambda f: (not f.name, (f.name or "").lower())
+        )
+        features = {str(f.number): f"{f.name or 'Feature'} ({f.number})" for f in named_first}
         self.method.offer(chains | {(): "nothing"})
         self.method.follow(chain)
-        for choice, unset, labels, value in (
-            (self.standard, "none", features, settings.internal_standard),
-            (self.control, "the first by name", controls, settings.control),
+        standard = settings.internal_standard
+        unlisted = {standard: standard} if standard and standard not in features else {}
+        self.standard.offer({None: "none"} | unlisted | features)
+        self.standard.follow(standard)
+        has_blanks = of_type(samples, SampleType.BLANK).any()
+        for widget, applies in (
+            (self.standard, "internal-standard" in chain),
+            (self.value, "internal-standard" in chain),
+            (self.blanks, has_blanks or settings.subtract_blanks),
+            (self.blank_ratio, has_blanks),
+            (
+                self.drift,
+                of_type(samples, SampleType.QC).sum() >= LEAST_QCS or settings.correct_drift,
+            ),
         ):
-            choice.offer({None: unset, value: value or unset, **labels})
-            choice.follow(value)
+            for part in filter(None, (widget, self._form.labelForField(widget))):
+                part.setVisible(bool(applies))
         self.blanks.setChecked(settings.subtract_blanks)
         self.drift.setChecked(settings.correct_drift)
         self.blockSignals(True)

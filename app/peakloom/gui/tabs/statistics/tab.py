@@ -3,51 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import replace
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.backend_bases import MouseEvent
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QAction, QHBoxLayout, QSplitter, QWidget
+from PyQt5.QtWidgets import (
+    QAction,
+    QCheckBox,
+    QHBoxLayout,
+    QSplitter,
+    QStackedWidget,
+    QTabBar,
+    QWidget,
+)
 
-from peakloom.analysis.flags import of_type
 from peakloom.analysis.settings import StatisticsSettings
-from peakloom.analysis.statistics import analyse
 from peakloom.gui.document import Document
-from peakloom.gui.plots.axes import explain_absence
-from peakloom.gui.plots.points import nearest, ring
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.base import Tab
-from peakloom.gui.tabs.statistics.drawing import plot_by_group, plot_scores, plot_volcano
+from peakloom.gui.tabs.statistics.figures import (
+    SIGNIFICANT_Q,
+    Analysis,
+    analysis_of,
+    columns_of,
+    summary_of,
+    verdict_of,
+)
 from peakloom.gui.tabs.statistics.normalisation_form import NormalisationForm
+from peakloom.gui.tabs.statistics.pages import HeatMapPage, OverviewPage, Page, Scene, VolcanoPage
 from peakloom.gui.widgets.choice import Choice
-from peakloom.gui.widgets.clickable_panel import ClickablePanel
-from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.data_table import DataTable
-from peakloom.gui.widgets.text import paragraph
-from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
-from peakloom.model import Contrast, PeakloomError, Result, SampleType, Statistics
-from peakloom.model.arrays import Floats
-from peakloom.numerics.normalisation import quietly
-from peakloom.numerics.statistics import variation
-from peakloom.workflow.curation.settings_changes import remember_statistics, remembered_choices
+from peakloom.gui.widgets.text import paragraph, plain_label, single_line
+from peakloom.model import Contrast
+from peakloom.workflow.curation.settings_changes import remember_statistics
 
 NO_TABLE = "There is no table of compounds to analyse. The Process tab makes one."
-NO_INTERNAL_STANDARD = "Choose the internal standard."
-MOST_COMPONENTS = 4
-LOADINGS_LISTED = 2
-MOST_GROUPS_SUMMED_UP = 4
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """With a `problem`, the `statistics` are those of the raw areas."""
-
-    settings: StatisticsSettings
-    statistics: Statistics
-    problem: str | None = None
+CONTROL = "The control group. The project remembers it, and exports compare each group with it."
 
 
 class StatisticsTab(Tab):
@@ -55,36 +46,59 @@ class StatisticsTab(Tab):
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         self.analysis: Analysis | None = None
-        self.points: dict[Axes, Floats] = {}
         self._tried: StatisticsSettings | None = None
-        self._drawn: object = None  # what the zoom belongs to
+        self._compared: str | None = None
+        self._to_top = False  # the user has asked for another list, and gets its first row
+        self.state.project.watch(self._forget_filters)
         self.form = NormalisationForm()
-        self.form.edited.connect(self._try_settings)
+        self.form.edited.connect(lambda: self._try(self.form.settings()))
         self.summary = paragraph()
+        self.panel, self.volcano = OverviewPage(), VolcanoPage()
+        self.heat_map = HeatMapPage(self._background)
+        self.mode, self._pages = QTabBar(), QStackedWidget()
+        self.mode.setDrawBase(False)
+        pages = {"Overview": self.panel, "Volcano": self.volcano, "Heat Map": self.heat_map}
+        for title, page in pages.items():
+            self.mode.addTab(title)
+            self._pages.addWidget(page)
+            page.chosen.connect(self.state.selection.set)
+        self.mode.currentChanged.connect(self._turn_to)
+        self._splitter = QSplitter()
+        self._splitter.addWidget(self._table_with_form())
+        self._splitter.addWidget(self._pages)
+        self._splitter.setChildrenCollapsible(False)
+        self.body.addLayout(self._comparison())
+        self.body.addWidget(self._splitter, 1)
+        self.body.addWidget(self.summary)
+        self._turn_to(0)
+
+    def _comparison(self) -> QHBoxLayout:
+        self.group, self.control, self.verdict = Choice(width=12), Choice(width=12), single_line()
+        self.control.setToolTip(CONTROL)
+        self.group.activated.connect(lambda: self._compare(self.group))
+        self.control.activated.connect(lambda: self._compare(self.control))
+        self._choosers = plain_label("Compare"), self.group, plain_label("with"), self.control
+        row = QHBoxLayout()
+        for widget in (self.mode, *self._choosers):
+            row.addWidget(widget)
+        row.addWidget(self.verdict, 1)
+        return row
+
+    def _table_with_form(self) -> QWidget:
         self.table = DataTable("features")
         self.table.chosen.connect(self._select_feature)
-        self.pair, self.contrast = Choice(), Choice(width=24)
-        self.pair.activated.connect(lambda: self.invalidate())
-        self.contrast.activated.connect(self._change_contrast)
-        self.panel = ClickablePanel(3)
-        self.panel.controls.addWidget(self.pair)
-        self.panel.controls.addWidget(self.contrast)
-        self.panel.controls.addWidget(
-            paragraph("Click a point to select its sample or feature."), 1
-        )
-        self.panel.clicked.connect(self._pick)
-        top = QWidget()
-        row = QHBoxLayout(top)
+        self.table.filter.setPlaceholderText("Filter: words, or |log2 fold|>1")
+        self.table.filter.textChanged.connect(lambda: self._draw())
+        self.differing, self.named = QCheckBox(f"Only q < {SIGNIFICANT_Q}"), QCheckBox("Only named")
+        for box in (self.differing, self.named):
+            box.clicked.connect(lambda: self._narrow(to_top=True))
+            self.table.controls.addWidget(box)
+        holder = QWidget()
+        row = QHBoxLayout(holder)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.form)
         row.addWidget(self.table, 1)
-        splitter = QSplitter(Qt.Orientation.Vertical)
-        splitter.addWidget(top)
-        splitter.addWidget(self.panel)
-        splitter.setChildrenCollapsible(False)
-        splitter.setSizes([420, 580])
-        self.body.addWidget(self.summary)
-        self.body.addWidget(splitter, 1)
+        return holder
 
     def advice_for(self, document: Document | None) -> str | None:
         if document and not (document.result and document.result.table.features):
@@ -92,21 +106,31 @@ class StatisticsTab(Tab):
         return super().advice_for(document)
 
     def load(self, document: Document | None) -> None:
-        self.analysis, self._tried, self._drawn, self.points = None, None, None, {}
+        self.analysis, self._tried = None, None
         self.form.setEnabled(False)
-        self.table.fill([])
-        self.summary.clear()
-        self.panel.clear()
+        self.table.follow(None)
+        self.table.setEnabled(False)  # its records are positions in the table before
+        for page in (self.panel, self.volcano, self.heat_map):
+            page.show_scene(None)
 
     def refresh(self, document: Document) -> None:
-        tried = self._tried
-        if self.analysis and tried in (None, self.analysis.settings):
-            self._draw(document, self.analysis.statistics)
-        else:
-            self.read(lambda: _analysis_of(document, tried), lambda a: self._take(document, a))
+        result, settings = document.result, self._tried or document.settings
+        if self.analysis and self._tried in (None, self.analysis.settings):
+            self._draw()
+        elif result:
+            self.read(lambda: analysis_of(result, settings), lambda a: self._take(document, a))
 
-    def _try_settings(self) -> None:
-        self._tried = self.form.settings()
+    def _forget_filters(self) -> None:
+        self.analysis = None
+        self.table.fill([])
+        self.group.offer({})
+        for widget in (self.summary, self.verdict):
+            widget.clear()
+        for box in (self.differing, self.named):
+            box.setChecked(False)
+
+    def _try(self, settings: StatisticsSettings) -> None:
+        self._tried = settings
         self.invalidate()
 
     def _take(self, document: Document, analysis: Analysis) -> None:
@@ -114,133 +138,95 @@ class StatisticsTab(Tab):
         self.analysis, found = analysis, analysis.statistics
         self.form.fill(document.result, analysis.settings)
         self.form.setEnabled(True)
-        self.summary.setText(_summary_of(analysis))
-        count = min(len(found.components.explained), MOST_COMPONENTS) if found.components else 0
-        self.pair.offer({p: f"PC{p[0] + 1}, PC{p[1] + 1}" for p in combinations(range(count), 2)})
-        self.contrast.offer({c.group: f"{c.group} against {c.control}" for c in found.contrasts})
-        for choice in (self.pair, self.contrast):
-            choice.setVisible(choice.count() > 0)
-        self._change_contrast()
+        self.table.setEnabled(True)
+        self.summary.setText(summary_of(analysis))
+        for choice in (self.group, self.control):
+            choice.offer({group: group for group in found.cv})
+        if found.contrasts:
+            self.control.follow(found.contrasts[0].control)
+            self.group.follow((self._contrast() or found.contrasts[0]).group)
+        for widget in (*self._choosers, self.differing):
+            widget.setVisible(bool(found.contrasts))
+        self._list()
         if self._tried and not analysis.problem:
             self.change(lambda path: remember_statistics(path, analysis.settings))
 
-    def _change_contrast(self) -> None:
-        document = self.state.document.value
-        if self.analysis and document and document.result:
-            found = self.analysis.statistics
-            self.table.fill(_columns_of(document.result, found, self._contrast_of(found)))
-            self._draw(document, found)
+    def _contrast(self) -> Contrast | None:
+        contrasts = self.analysis.statistics.contrasts if self.analysis else ()
+        return next((c for c in contrasts if c.group == self.group.value), None)
 
-    def _contrast_of(self, found: Statistics) -> Contrast | None:
-        return next((c for c in found.contrasts if c.group == self.contrast.value), None)
+    def _compare(self, changed: Choice) -> None:
+        """To choose the group that is on the other side swaps the two."""
+        if self.analysis is None or not (contrasts := self.analysis.statistics.contrasts):
+            return
+        control, self._to_top = contrasts[0].control, True
+        if self.group.value == self.control.value:
+            if changed is self.control:
+                self.group.follow(control)
+            else:
+                self.control.follow(self._compared)
+        if self.control.value == control:
+            self._list()
+        else:
+            self._try(replace(self.analysis.settings, control=self.control.value))
 
-    def _draw(self, document: Document, found: Statistics) -> None:
-        assert document.result is not None
-        table, selection = document.result.table, self.state.selection.value
-        (scores, volcano, values), row = self.panel.axes, selection.feature
-        sample, components, contrast = selection.sample, found.components, self._contrast_of(found)
-        self.table.follow(row)
-        shown = self.analysis, self.pair.value, self.contrast.value
-        views = {axes: (axes.get_xlim(), axes.get_ylim()) for axes in (scores, volcano)}
-        self.points = points = {}
-        with self.panel.redrawing():
-            if components and self.pair.value:
-                styles = [document.styles[name] for name in components.samples]
-                points[scores] = plot_scores(scores, components, self.pair.value, styles)
-                if sample and sample in components.samples:
-                    ring(scores, points[scores][components.samples.index(sample)], sample)
-            else:
-                explain_absence(scores, "PCA needs more samples and features.")
-            if contrast and np.isfinite(contrast.p).any():
-                points[volcano] = plot_volcano(volcano, contrast)
-            else:
-                explain_absence(volcano, "A volcano plot needs two groups\nof two samples or more.")
-            if row is None:
-                explain_absence(values, "Select a feature.")
-            else:
-                feature, styles = table.features[row], [document.styles[s] for s in table.samples]
-                name = shortened(feature.name or f"Feature {feature.number}")
-                points[values] = plot_by_group(values, found.area[row], styles, name)
-                if volcano in points:
-                    ring(volcano, points[volcano][row], "")  # the plot beside it has the name
-                if sample and sample in table.samples:
-                    named = scores in points and components and sample in components.samples
-                    ring(
-                        values, points[values][table.samples.index(sample)], "" if named else sample
-                    )
-        if shown == self._drawn:
-            for axes, (across, up) in views.items():
-                axes.set(xlim=across, ylim=up)
-        self._drawn = shown
+    def _list(self) -> None:
+        document, contrast = self.state.document.value, self._contrast()
+        if not (self.analysis and document and document.result):
+            return
+        self._compared, is_first = self.group.value, not self.table.model.columns
+        self.verdict.setText(verdict_of(self.analysis.statistics, contrast))
+        self.table.fill(columns_of(document.result, self.analysis.statistics, contrast))
+        if is_first:
+            self.table.sort_by("p")
+        to_top, self._to_top = self._to_top, False
+        self._narrow(to_top=to_top)
+        if is_first:
+            self.table.view.scrollToTop()
+
+    def _narrow(self, *, to_top: bool) -> None:
+        document, contrast = self.state.document.value, self._contrast()
+        if not (self.analysis and document and document.result):
+            return
+        features, hidden = document.result.table.features, self.analysis.statistics.hidden
+        shown = np.ones(len(features), bool) if hidden is None else ~hidden
+        if self.named.isChecked():
+            shown &= [bool(feature.name) for feature in features]
+        if self.differing.isChecked() and contrast:
+            shown &= contrast.q < SIGNIFICANT_Q
+        self.table.show_only(shown)
+        self._draw()
+        if to_top and len(records := self.table.model.records):
+            self._select_feature(int(records[0]))
+
+    def _turn_to(self, number: int) -> None:
+        """A figure on its own takes the whole height, with the table beside it."""
+        self._pages.setCurrentIndex(number)
+        overview = self._pages.currentWidget() is self.panel
+        self.form.setVisible(overview)
+        self._splitter.setOrientation(
+            Qt.Orientation.Vertical if overview else Qt.Orientation.Horizontal
+        )
+        self._splitter.setSizes([420, 580])
+        self._draw()
+
+    def _draw(self) -> None:
+        document, page = self.state.document.value, self._pages.currentWidget()
+        if not (self.analysis and document and document.result and document is self._loaded):
+            return
+        assert isinstance(page, Page)
+        self.table.follow(self.state.selection.value.feature)
+        page.show_scene(
+            Scene(
+                document=document,
+                result=document.result,
+                found=self.analysis.statistics,
+                contrast=self._contrast(),
+                listed=self.table.model.records,
+                is_filtered=bool(self.table.filter.text().strip()),
+                selection=self.state.selection.value,
+            )
+        )
 
     def _select_feature(self, row: int) -> None:
         self.state.selection.set(Selection(row, self.state.selection.value.sample))
-
-    def _pick(self, event: MouseEvent) -> None:
-        axes, document = event.inaxes, self.state.document.value
-        if not (axes and axes in self.points and self.analysis and document and document.result):
-            return
-        if (point := nearest(axes, self.points[axes], event.x, event.y)) is None:
-            return
-        scores, volcano, _ = self.panel.axes
-        if axes is volcano:
-            self._select_feature(point)
-        elif axes is scores and (components := self.analysis.statistics.components):
-            self.state.select_sample(components.samples[point])
-        else:
-            self.state.select_sample(document.result.table.samples[point])
-
-
-def _analysis_of(document: Document, tried: StatisticsSettings | None) -> Analysis:
-    assert document.result is not None
-    settings = tried or remembered_choices(document.project.path, document.number).statistics
-    if "internal-standard" in settings.normalise and not settings.internal_standard:
-        problem = NO_INTERNAL_STANDARD
-    else:
-        try:
-            return Analysis(settings, analyse(document.result, settings))
-        except PeakloomError as error:
-            problem = str(error)
-    return Analysis(settings, analyse(document.result, StatisticsSettings()), problem)
-
-
-def _summary_of(analysis: Analysis) -> str:
-    found = analysis.statistics
-    if analysis.problem:
-        return f"These settings are not in use, and raw areas are shown. {analysis.problem}"
-    groups = [("the QC samples", found.qc_cv), *found.cv.items()]
-    medians = [f"{np.nanmedian(cv):.0%} in {name}" for name, cv in groups if (cv >= 0).any()]
-    listing = ", ".join(medians[:MOST_GROUPS_SUMMED_UP])
-    if (more := len(medians) - MOST_GROUPS_SUMMED_UP) > 0:
-        listing += f", and {more} more"
-    return " ".join(found.steps or ["Raw areas."]) + (f" Median CV: {listing}." if medians else "")
-
-
-def _columns_of(result: Result, found: Statistics, contrast: Contrast | None) -> list[Column]:
-    features = result.table.features
-    columns = [
-        Column("Feature", [f.number for f in features], "d"),
-        Column("Time (min)", [f.rt_seconds / SECONDS_IN_MINUTE for f in features], ".3f"),
-        Column("Name", [f.name for f in features]),
-    ]
-    if contrast:
-        columns += [
-            Column("log2 fold", contrast.log2_fold_change, ".2f"),
-            Column("p", contrast.p, ".2g"),
-            Column("q", contrast.q, ".2g"),
-        ]
-    measured = found.area[:, of_type(result.study.samples, SampleType.SAMPLE)]
-    with quietly():
-        median = np.nanmedian(measured, axis=1)
-    loadings = found.components.loadings.T[:LOADINGS_LISTED] if found.components else ()
-    return [
-        *columns,
-        Column("Found in", np.isfinite(measured).sum(axis=1), "d"),
-        Column("Median area", median, ",.0f"),
-        Column("CV in all", variation(measured), ".1%"),
-        Column("CV in QCs", found.qc_cv, ".1%"),
-        *(Column(f"CV {shortened(group)}", cv, ".1%") for group, cv in found.cv.items()),
-        Column("Over blank", found.blank_ratio, ",.1f"),
-        *(Column(f"PC{n} loading", values, ".3f") for n, values in enumerate(loadings, start=1)),
-        Column("Flags", [", ".join(f.flags) for f in features]),
-    ]
