@@ -192,6 +192,9 @@ def test_means_indices_and_filters_which_the_next_project_is_free_of(driver, sto
     assert tab.model.index(0, driver.column("Mean b")).data() == f"{AREAS[0, 3:6].mean():,.0f}"
     last = tab.model.index(BLANK[0] - 1, tab.model.columnCount() - 1)
     assert last.data() == f"{AREAS[BLANK[0] - 1, 9]:,.0f}"  # the blank, though first by name
+    assert tab.view.rows.isHidden()
+    driver.click(0, column=last.column())
+    assert tab.view.rows.isVisible() and tab.model.headerData(0, Qt.Vertical) == "1 Simulated 0"
     index = tab.model.index(COUNT - 1, driver.column("RI (Fiehn)"))
     assert len(index.data()) == 7
     assert tab.view.columnWidth(index.column()) >= tab.view.sizeHintForIndex(index).width()

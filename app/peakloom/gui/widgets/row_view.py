@@ -36,7 +36,7 @@ class RowView(QTableView):
         self.headings.setHighlightSections(False)
         self.headings.setSectionsClickable(True)
         self.setHorizontalHeader(self.headings)
-        rows = QHeaderView(Qt.Orientation.Vertical, self)
+        self.rows = rows = QHeaderView(Qt.Orientation.Vertical, self)
         rows.setDefaultSectionSize(self.fontMetrics().height() + ROW_PADDING)
         self.setVerticalHeader(rows)
         rows.hide()

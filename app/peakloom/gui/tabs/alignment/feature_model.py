@@ -204,7 +204,10 @@ class FeatureModel(QAbstractTableModel):
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
     ) -> object:
         if orientation != Qt.Orientation.Horizontal:
-            return None
+            if role != Role.DisplayRole or not 0 <= section < len(self._order):
+                return None
+            feature = self._table.features[self._order[section]]
+            return " ".join(f"{feature.number} {feature.name or ''}".split())
         heading = self.columns[section].heading
         if section < len(self.facts):
             return heading if role == Role.DisplayRole else None

@@ -14,6 +14,8 @@ from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.feature_model import FeatureModel
 from peakloom.gui.widgets.row_view import RowView
 
+NAMED_ROW_PIXELS, NUMBERED_ROW_PIXELS = 190, 50
+
 
 @dataclass(frozen=True)
 class Place:
@@ -40,6 +42,10 @@ class FeatureView(RowView):
         self.features: FeatureModel | None = None
         self.filter = QLineEdit()
         self.setSelectionMode(RowView.SelectionMode.ExtendedSelection)
+        self.rows.setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.rows.setSectionResizeMode(self.rows.ResizeMode.Fixed)
+        self.rows.setSectionsClickable(True)
+        self.setCornerButtonEnabled(False)
         self.moved.connect(self._choose)
         self.headings.setSortIndicatorShown(True)
         self.headings.sortIndicatorChanged.connect(self._sort)
@@ -49,6 +55,16 @@ class FeatureView(RowView):
         self.copying.triggered.connect(self._copy)
         self.addAction(self.copying)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        """Once the names have scrolled out of sight, the rows' headings give them."""
+        super().scrollContentsBy(dx, dy)
+        if dx and self.features:
+            headings = [fact.heading for fact in self.features.facts]
+            named = "Name" in headings
+            self.rows.setFixedWidth(NAMED_ROW_PIXELS if named else NUMBERED_ROW_PIXELS)
+            column = headings.index("Name") if named else 1
+            self.rows.setVisible(self.columnViewportPosition(column) < 0)
 
     def fill(self, document: Document | None, same: bool, *, means: bool) -> None:
         before, self.features = self.features, None

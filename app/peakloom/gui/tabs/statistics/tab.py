@@ -122,6 +122,7 @@ class StatisticsTab(Tab):
 
     def _forget_filters(self) -> None:
         self.analysis = None
+        self.table.reset()
         self.table.fill([])
         self.group.offer({})
         for widget in (self.summary, self.verdict):
