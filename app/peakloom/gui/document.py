@@ -17,9 +17,11 @@ from peakloom.model import Result, Sample, SampleType, Warp
 from peakloom.name_lists import natural_order
 from peakloom.workflow import Project
 from peakloom.workflow.curation.settings_changes import remembered_choices
+from peakloom.workflow.curation.sheet_changes import doubted_samples
 from peakloom.workflow.edits.replay import Entry
 from peakloom.workflow.pipeline.unfinished import Unfinished, unfinished_of
 from peakloom.workflow.results.project import ResultInfo, result_with_history, searched_libraries
+from peakloom.workflow.retention.ladder_runs import LadderRun
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +44,7 @@ class Document:
     libraries: tuple[Path, ...] = ()
     settings: StatisticsSettings = field(default_factory=StatisticsSettings)
     unfinished: Unfinished | None = None
+    ladder_runs: tuple[LadderRun, ...] = ()
 
     @classmethod
     def open(cls, path: Path, number: int | None = None) -> Document:
@@ -55,7 +58,7 @@ class Document:
             if results:
                 number, result, history = result_with_history(project, number)
             settings = remembered_choices(path, number).statistics
-            unfinished = unfinished_of(path)
+            unfinished, ladder_runs = unfinished_of(path), doubted_samples(path)
             on_failure.pop_all()
         removed = {
             s.name: s for s in (result.study.samples if result else ()) if s.name not in named
@@ -78,6 +81,7 @@ class Document:
             libraries=libraries,
             settings=settings,
             unfinished=unfinished,
+            ladder_runs=ladder_runs,
         )
 
     @cached_property

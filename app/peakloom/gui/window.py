@@ -27,6 +27,7 @@ from peakloom.gui.shell.example import open_example
 from peakloom.gui.shell.export_dialog import ExportDialog
 from peakloom.gui.shell.help import shortcuts, show_page
 from peakloom.gui.shell.job_bar import JobBar
+from peakloom.gui.shell.ladder_bar import LadderBar
 from peakloom.gui.shell.menus import build_menus
 from peakloom.gui.shell.plugins_dialog import PluginsDialog
 from peakloom.gui.shell.quit_question import QuitQuestion
@@ -82,6 +83,7 @@ class MainWindow(QMainWindow):
         self._start = next(tab for tab in self.tabs.values() if isinstance(tab, StartTab))
         self._start.project_chosen.connect(self.open_project)
         self.resume_bar = ResumeBar(self.state, self.background.jobs)
+        self.ladder_bar = LadderBar(self.state, self.background.jobs)
         self.checks_bar = ChecksBar(self.state)
         self.checks_bar.show_button.clicked.connect(lambda: self.show_tab(ChecksTab))
         checks = next(tab for tab in self.tabs.values() if isinstance(tab, ChecksTab))
@@ -103,6 +105,7 @@ class MainWindow(QMainWindow):
         layout.setSpacing(0)
         layout.addWidget(self.errors)
         layout.addWidget(self.resume_bar)
+        layout.addWidget(self.ladder_bar)
         layout.addWidget(self.checks_bar)
         layout.addWidget(self._pages, 1)
         layout.addWidget(self.job_bar.messages)

@@ -19,7 +19,7 @@ def test_jobs_are_in_plain_words_with_excel_first_and_others_exporters_too(liste
 
     assert (offered()[0], offered()[-1]) == ("Open the table in Excel", "Send to our LIMS")
     dialog.older.click()
-    assert len(offered()) == len(ours) + 1
+    assert len(offered()) == len(ours)  # with theirs, but without the target list
 
     target = listed.project.with_suffix(".xlsx")
     assert dialog.target.text() == str(target)

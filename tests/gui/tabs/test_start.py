@@ -12,7 +12,6 @@ from peakloom.gui.preferences import set_worker_count
 from peakloom.gui.shell.export_dialog import ExportDialog
 from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.window import MainWindow
-from peakloom.workflow import list_plugins
 from peakloom_example.study import make_example
 
 
@@ -50,7 +49,6 @@ def test_a_dropped_folder_gives_the_command_lines_table(
     assert window.windowTitle() == "study.peakloom - Peakloom"
     assert not window.tabs[StartTab].isVisible()
     dialog = export_dialog()
-    assert dialog.formats.count() == sum(info.kind == "exporter" for info in list_plugins())
     dialog.formats.setCurrentItem(dialog.formats.findItems("CSV", Qt.MatchContains)[0])
     dialog.export_button.click()
     settle()

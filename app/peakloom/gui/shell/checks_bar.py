@@ -2,31 +2,19 @@
 
 from __future__ import annotations
 
-from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton
-
+from peakloom.gui.shell.notice_bar import ORANGE, NoticeBar
 from peakloom.gui.state import ViewState
-from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import counted
 from peakloom.name_lists import listed
 
-TINT = "rgba(230, 159, 0, 30%)"  # orange, thin enough for either theme's text
 
-
-class ChecksBar(QFrame):
+class ChecksBar(NoticeBar):
     def __init__(self, state: ViewState) -> None:
-        super().__init__()
-        self.setStyleSheet(f"ChecksBar {{ background: {TINT} }}")
+        super().__init__(ORANGE)
         self._state = state
         self._told: set[object] = set()
-        self.label = paragraph()
-        self.show_button, dismiss = QPushButton("Show Checks"), QPushButton("Dismiss")
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(9, 2, 9, 2)  # the tabs need the height of a small screen
-        layout.addWidget(self.label, 1)
-        for button in (self.show_button, dismiss):
-            layout.addWidget(button)
-            button.clicked.connect(self.hide)
-        self.hide()
+        self.show_button = self.add_button("Show Checks", self.hide)
+        self.add_button("Dismiss", self.hide)
         state.document.watch(self._follow)
 
     def _follow(self) -> None:

@@ -45,7 +45,8 @@ class ExportDialog(QDialog):
         exporters: Sequence[workflow.PluginInfo],
     ) -> None:
         super().__init__(parent)
-        project, exporters = document.project.path, in_order(exporters)
+        project, has_targets = document.project.path, document.result and document.result.targets
+        exporters = [e for e in in_order(exporters) if has_targets or not job_of(e).needs_targets]
         self._jobs, self._project = jobs, project
         self._replacing = False
         self.forms = [SettingsForm(exporter) for exporter in exporters]

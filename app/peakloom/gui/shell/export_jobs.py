@@ -16,6 +16,7 @@ class ExportJob:
     title: str
     ending: str = ""
     for_older_tool: bool = False
+    needs_targets: bool = False
 
 
 def _older(title: str, ending: str = "") -> ExportJob:
@@ -32,6 +33,7 @@ JOBS = {
     "msl": ExportJob("Look for these compounds with AMDIS", ".msl"),
     "gnps": ExportJob("Make a molecular network in GNPS"),
     "mztab": ExportJob("Deposit the study as mzTab-M", ".mzTab"),
+    "target-list": ExportJob("Keep the target list for the next study", ".csv", needs_targets=True),
     "matrix": _older("Aligned peaks, side by side", ".csv"),
     "fragmentalign": _older("FragmentAlign: the result folder"),
     "fragmentalign-peaks": _older("FragmentAlign: the peak files"),

@@ -4,34 +4,21 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PyQt5.QtWidgets import QFrame, QHBoxLayout
-
 from peakloom.gui.jobs import Jobs
+from peakloom.gui.shell.notice_bar import SKY_BLUE, NoticeBar
 from peakloom.gui.state import ViewState
-from peakloom.gui.widgets.button import button
-from peakloom.gui.widgets.text import paragraph
 from peakloom.name_lists import listed
 from peakloom.workflow import Monitor
 from peakloom.workflow.intake.sample_names import sample_name
 from peakloom.workflow.pipeline.unfinished import give_up
 
-TINT = "rgba(86, 180, 233, 30%)"  # sky blue, thin enough for either theme's text
 
-
-class ResumeBar(QFrame):
+class ResumeBar(NoticeBar):
     def __init__(self, state: ViewState, jobs: Jobs) -> None:
-        super().__init__()
-        self.setStyleSheet(f"ResumeBar {{ background: {TINT} }}")
+        super().__init__(SKY_BLUE)
         self._state, self._jobs = state, jobs
-        self.label = paragraph()
-        self.resume_button = button("Resume", self._resume, "With the same files and settings.")
-        self.give_up_button = button("Give Up", self._give_up, "Keep only the finished samples.")
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(9, 2, 9, 2)
-        layout.addWidget(self.label, 1)
-        layout.addWidget(self.resume_button)
-        layout.addWidget(self.give_up_button)
-        self.hide()
+        self.resume_button = self.add_button("Resume", self._resume, "With the same settings.")
+        self.give_up_button = self.add_button("Give Up", self._give_up, "Finished samples stay.")
         state.document.watch(self._follow)
         jobs.started.connect(self._follow)
         jobs.ended.connect(self._follow)

@@ -18,9 +18,11 @@ from peakloom.workflow.edits.command import samples_named
 from peakloom.workflow.intake.reader import Reader, notes_of
 from peakloom.workflow.intake.sample_names import match_sheet
 from peakloom.workflow.opening import opened_for_change
+from peakloom.workflow.retention.ladder_runs import LadderRun, ladder_runs
 
 FIELDS = ("group", "type", "batch", "order", "amount")
 LABEL, DILUTION, CONCENTRATION = ATTRIBUTES = "label", "dilution", "concentration"
+CONFIRMED = "confirmed_samples"  # the property that lists those which only look like ladders
 LARGEST_ORDER = 2**53  # beyond this, a table's numbers are no longer whole
 
 # The text of some fields, by sample.
@@ -80,6 +82,21 @@ def apply_sheet(project: Path, sheet: Path, monitor: Monitor) -> int:
         if unlisted := sorted(names - rows.keys() - store.inputs.removed()):
             monitor.warn(f"{sheet} has no row for {listed(unlisted)}.")
         return _put(store, list(rows.values()))
+
+
+def doubted_samples(project: Path) -> tuple[LadderRun, ...]:
+    """Those that look like ladders, unless a person has said that they are samples."""
+    if not (runs := ladder_runs(project)):
+        return ()
+    with Store(project) as store:
+        confirmed = store.annotations.get(CONFIRMED) or ()
+    return tuple(run for run in runs if run.sample not in confirmed)
+
+
+def confirm_as_sample(project: Path, name: str) -> None:
+    summary = f"Keep {name} as a sample"
+    with opened_for_change(project) as store, logged(store, summary, property=CONFIRMED):
+        store.annotations.put(CONFIRMED, sorted({*(store.annotations.get(CONFIRMED) or ()), name}))
 
 
 def _put(store: Store, samples: Sequence[Sample]) -> int:

@@ -24,7 +24,12 @@ from peakloom.name_lists import listed
 from peakloom.workflow.intake.survey import Survey
 from peakloom.workflow.libraries.collection import own_libraries
 
-ROLES = {Kind.SAMPLES: "Sample sheet", Kind.LIBRARY: "Library", Kind.LADDER: "Ladder"}
+ROLES = {
+    Kind.SAMPLES: "Sample sheet",
+    Kind.LIBRARY: "Library",
+    Kind.LADDER: "Ladder",
+    Kind.TARGETS: "Target list",
+}
 WITHOUT = {
     Kind.SAMPLES: "No sample sheet: groups can be typed in the Samples tab afterwards.",
     Kind.LIBRARY: "No library, so no names. The Library tab gets a free one.",
@@ -109,7 +114,7 @@ class Findings(QWidget):
         return list(filter(None, map(self.companions.item, range(self.companions.count()))))
 
     def _keep_one(self, changed: QListWidgetItem) -> None:
-        """Ticking a sheet or a ladder unticks the one before."""
+        """Ticking a sheet, a ladder or a target list unticks the one before."""
         assert self._survey is not None
         kind = self._survey.companions[self.companions.row(changed)].kind
         if changed.checkState() == Qt.CheckState.Checked and kind is not Kind.LIBRARY:

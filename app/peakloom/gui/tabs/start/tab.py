@@ -28,8 +28,8 @@ from peakloom.workflow.intake.survey import survey
 
 GAP = 18
 INVITATION = (
-    "Drop a folder of runs or peak lists on this window. A sample sheet, libraries and a ladder "
-    "beside the runs are found and used."
+    "Drop a folder of runs or peak lists on this window. A sample sheet, libraries, a ladder and "
+    "a target list beside the runs are found and used."
 )
 
 
