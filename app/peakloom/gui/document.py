@@ -8,8 +8,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from peakloom.analysis.settings import StatisticsSettings
 from peakloom.gui.palette import GroupStyle, styles_of
 from peakloom.gui.sample_labels import short_labels
@@ -98,8 +96,3 @@ class Document:
             if (sample.name in tabulated)
             == (sample.type is SampleType.LADDER or sample.name in self.removed)
         ]
-
-    def strongest_feature(self) -> int | None:
-        if self.result is None or not self.result.table.features:
-            return None
-        return int(np.nansum(self.result.table.cells.area, axis=1).argmax())

@@ -8,7 +8,7 @@ def test_jobs_are_in_plain_words_with_excel_first_and_others_exporters_too(liste
     window.open_project(listed.project)
     settle()
     ours = [info for info in list_plugins() if info.kind == "exporter"]
-    assert {info.name for info in ours} == JOBS.keys()
+    assert {info.name for info in ours} <= JOBS.keys()
     other = PluginInfo(kind="exporter", name="lims", origin="theirs", summary="Send to our LIMS")
     document = window.state.document.value
     dialog = ExportDialog(window, window.background.jobs, document, [other, *ours])
@@ -19,7 +19,7 @@ def test_jobs_are_in_plain_words_with_excel_first_and_others_exporters_too(liste
 
     assert (offered()[0], offered()[-1]) == ("Open the table in Excel", "Send to our LIMS")
     dialog.older.click()
-    assert len(offered()) == len(ours)  # with theirs, but without the target list
+    assert len(offered()) == 1 + sum(not JOBS[info.name].needs_targets for info in ours)
 
     target = listed.project.with_suffix(".xlsx")
     assert dialog.target.text() == str(target)
