@@ -77,7 +77,7 @@ def test_a_stream_ends_at_its_own_limit(tmp_path, monkeypatch, pack):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_an_endless_line_is_refused_but_a_long_file_is_not(tmp_path, monkeypatch, pack):
     monkeypatch.setattr("peakloom.source.MAX_LINE_BYTES", 100)
-    monkeypatch.setattr("peakloom.source.CHUNK_BYTES", 16)
+    monkeypatch.setattr("peakloom.source.BLOCK_BYTES", 16)
     assert len(source_of(tmp_path, pack(b"line\r" * 100)).text()) == 500
     with pytest.raises(InputError, match="byte 5: a line is longer"):
         source_of(tmp_path, pack(b"line\n" + b"x" * 200 + b"\n")).text()
@@ -86,3 +86,19 @@ def test_an_endless_line_is_refused_but_a_long_file_is_not(tmp_path, monkeypatch
 def test_a_binary_file_has_no_head_text_but_a_stray_control_character_is_harmless(tmp_path):
     assert source_of(tmp_path, bytes(range(256)) * 9).head_text == ""
     assert source_of(tmp_path, b"Name: a\x01b\n").head_text == "Name: a\x01b\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("blank", ["\n", " \r\n", ";;\r"])
+def test_empty_lines_are_cut_off_the_end_and_limited_before_it(
+    tmp_path, monkeypatch, blank, encoding
+):
+    monkeypatch.setattr("peakloom.source.MAX_BLANK_LINES", 1000)
+    monkeypatch.setattr("peakloom.source.BLOCK_BYTES", 64)
+    path = tmp_path / "table.csv"
+    path.write_bytes(("a;b\n" + blank * 5000).encode(encoding))
+    text = Source(path).text()
+    assert text.startswith("a;b\n") and text.count("\n") < 140
+    path.write_bytes(("a;b\n" + blank * 5000 + "c;d\n").encode(encoding))
+    with pytest.raises(InputError, match="limit of 1,000 empty lines"):
+        Source(path).text()

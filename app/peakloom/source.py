@@ -24,7 +24,10 @@ MAX_BYTES = 4 * 2**30
 MAX_STREAMED_BYTES = 32 * 2**30
 # A whole spectrum can sit on one line of text, but not one of this size.
 MAX_LINE_BYTES = 2**26
-CHUNK_BYTES = 2**24
+# Readers go line by line. A spreadsheet saved with all its million rows stays below this.
+MAX_BLANK_LINES = 2_000_000
+BLANKS = b" \t\r\n\f\v\0,;|"
+CHUNK_BYTES, BLOCK_BYTES = 2**24, 2**16
 
 # What people mistake for data files, by their first bytes.
 FOREIGN_FORMATS = {
@@ -111,23 +114,21 @@ class Source:
         return content
 
     def _measure(self, is_text: bool) -> int:
-        """The size once decompressed. Limits are checked here, where nothing is kept."""
+        """How many bytes to read. Limits are checked here, where nothing is kept."""
         with self.open() as stream:
             if (size := self.path.stat().st_size) > MAX_BYTES:
                 raise _too_large(self.path, MAX_BYTES)
-            if stream.seekable() and not (is_text and size > MAX_LINE_BYTES):
+            if stream.seekable() and not (is_text and size > min(MAX_LINE_BYTES, MAX_BLANK_LINES)):
                 return size
-            size = line_start = 0
-            while chunk := stream.read(CHUNK_BYTES):
-                if (end := max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))) >= 0:
-                    line_start = size + end + 1
-                size += len(chunk)
+            size, lines = 0, _LineLimits(self.path)
+            while block := stream.read(BLOCK_BYTES):
+                size += len(block)
                 if size > MAX_BYTES:
                     raise _too_large(self.path, MAX_BYTES)
-                if is_text and size - line_start > MAX_LINE_BYTES:
-                    cause = f"a line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
-                    raise InputError(self.path, cause, f"byte {line_start}")
-        return size
+                if is_text:
+                    lines.add(block, size)
+        # One block more holds the last line's end. What follows that is empty lines.
+        return min(size, lines.filled_bytes + BLOCK_BYTES) if is_text else size
 
     def wrong_format(self, expected: str) -> InputError:
         """The error for a file that is not `expected`, such as "a netCDF file"."""
@@ -159,6 +160,29 @@ class Source:
                 f"{code_page}. If letters look wrong, save the file as UTF-8."
             )
         return _tidy(text)
+
+
+class _LineLimits:
+    """Follows a text block by block. After `filled_bytes` it has only empty lines or rows."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._line_start = self._blank_lines = self.filled_bytes = 0
+
+    def add(self, block: bytes, size: int) -> None:
+        if (end := max(block.rfind(b"\n"), block.rfind(b"\r"))) >= 0:
+            self._line_start = size - len(block) + end + 1
+        if size - self._line_start > MAX_LINE_BYTES:
+            cause = f"a line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
+            raise InputError(self._path, cause, f"byte {self._line_start}")
+        filled = len(block.translate(None, BLANKS))
+        if filled:
+            self.filled_bytes = size
+            if self._blank_lines > MAX_BLANK_LINES:
+                cause = f"has more than the limit of {MAX_BLANK_LINES:,} empty lines"
+                raise InputError(self._path, cause)
+        if 2 * filled < len(block):  # or else there are fewer lines than characters to fill them
+            self._blank_lines += max((block.count(b"\n") or block.count(b"\r")) - filled, 0)
 
 
 class _Unzipped(io.RawIOBase):

@@ -165,3 +165,17 @@ def test_what_the_settings_leave_out_raises_nothing(checked):
     settings = {"auto.start_seconds": 122, "auto.end_seconds": 198, "auto.ignored_mz": [28]}
     assert checked.write(c=air).check(settings=settings) == {}
     assert {("c", "gap"), ("c", "time-span")} <= checked.check().keys()
+
+
+def test_a_list_in_place_of_peak_finding_is_announced_and_judged(checked, recorder):
+    checked.write()
+    for name, times in (("a", TIMES[:2]), ("b", TIMES[1:])):
+        rows = "".join(f"{time},1000\n" for time in times)
+        (checked.runs / f"{name}.csv").write_text("rt_seconds,area\n" + rows)
+    found = checked.check(monitor=recorder)
+    assert "2 of the 7 large peaks" in found["a", "partial-list"]
+    assert ("b", "partial-list") not in found
+    assert any(
+        "peaks of a, b come from" in w and "--processor auto" in w for w in recorder.warnings
+    )
+    assert checked.check(processor="auto") == {}

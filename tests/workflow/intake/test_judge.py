@@ -13,12 +13,19 @@ NAMES = "Name,RT\nhexanal,3.5\noctanal,6.1\n"
 SHEET = "sample,group\na,control\n"
 LADDER = "Carbon,RT (min)\n10,4\n11,6\n12,8\n"
 TIMED_MSP = "Name: x\nRetentionTime: 1.5 min\nNum Peaks: 2\n73 999\n147 20\n"
+TARGETS = "name,RT (min),quant_mz\nhexanal,3.5,56\n"
+SPECTRAL = "rt_seconds,area,spectrum\n10,5,73:999 147:20\n"
+TARGET_RESULTS = {
+    "quantities.csv": "\ufefftarget,sample,state,rt_seconds,area\nx,a,detected,10,5\n",
+    "curves.csv": "target;batch;curve;weighting;r2\n",
+    "isotopologues.csv": "target,sample,shift,mz,area\n",
+}
 
 
 def write(folder, files):
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, encoding="utf-8")
 
 
 def inputs_of(found):
@@ -28,7 +35,8 @@ def inputs_of(found):
 @pytest.mark.parametrize(
     ("inputs", "others"),
     [
-        ({"a.csv": RUN}, {"names.csv": NAMES, "report.csv": PEAKS}),
+        ({"a.csv": RUN}, {"names.csv": NAMES, "report.csv": PEAKS, "targets.csv": TARGETS}),
+        ({"a.csv": PEAKS}, {"targets.csv": TARGETS}),
         ({"a.csv": RUN}, {"sheet.csv": SHEET, "ladder.csv": LADDER, "names.msp": TIMED_MSP}),
         ({"a.csv": RUN, "a.txt": PEAKS}, {"b.txt": PEAKS}),
         ({"a.csv": PEAKS}, {"names.msp": TIMED_MSP, "names.csv": NAMES}),
@@ -87,3 +95,28 @@ def test_a_stray_table_beside_runs_is_no_sample(study, recorder):
         f"Passed over {stray}: it is a peak list beside runs, and no run has its name. "
         "To make it a sample, give the file itself."
     ]
+
+
+def test_our_own_results_are_no_inputs(tmp_path):
+    lists = tmp_path / "lists"
+    write(lists, {"a.csv": SPECTRAL, "b.csv": SPECTRAL})
+    peakloom.run(lists, project=tmp_path / "one.peakloom", out=lists, jobs=1)
+    write(lists, TARGET_RESULTS)
+    for given in ([lists], sorted(lists.iterdir())):
+        found = discover(given, Reader.installed(), None, [lists])
+        assert (list(found.peak_lists), found.skipped) == (["a", "b"], [])
+        assert len(found.passed_over) == 1 and "own results" in found.passed_over[0]
+    assert survey([lists]).companions == ()
+    alone = discover([lists / "cells.csv"], Reader.installed(), None, [])
+    assert list(alone.peak_lists) == ["a", "b"]
+
+
+def test_a_closed_format_is_passed_over_only_beside_its_export(tmp_path):
+    write(tmp_path, {"a.csv": RUN})
+    for name in ("a.qgd", "b.qgd"):
+        (tmp_path / name).write_bytes(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(range(256)))
+    found = discover([tmp_path], Reader.installed(), None, [])
+    assert [error.path.name for error in found.skipped] == ["b.qgd"]
+    assert "a.qgd" in found.passed_over[0]
+    with pytest.raises(peakloom.PeakloomError, match=r"As for b\.qgd.*Shimadzu"):
+        survey([tmp_path / "b.qgd"])

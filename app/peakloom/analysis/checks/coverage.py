@@ -18,12 +18,16 @@ SPIKE_SCANS = 1.2  # one reading alone is one scan wide
 
 
 class Reported(NamedTuple):
-    """One sample's measured cells. `signal` is the area over all ions: infinite if unknown."""
+    """One sample's measured cells. `signal` is the area over all ions: infinite if unknown.
+
+    `listed_seconds` are the times in its peak list, if that was imported.
+    """
 
     rt_seconds: Floats
     start_seconds: Floats
     end_seconds: Floats
     signal: Floats
+    listed_seconds: Floats | None = None
 
 
 def reported_by_sample(table: FeatureTable) -> Iterator[Reported]:
@@ -67,6 +71,15 @@ def unexplained(peaks: Sequence[RawPeak], cells: Reported) -> tuple[Unexplained,
         for peak in peaks
         if not is_spike(peak) and _signal_in(peak, cells) < LEAST_EXPLAINED * peak.area
     )
+
+
+def listed_among(peaks: Sequence[RawPeak], cells: Reported) -> tuple[int, int] | None:
+    """Backfill can hide what a list lacks, so its own times are judged, and not the table."""
+    if (times := cells.listed_seconds) is None:
+        return None
+    wide = [peak for peak in peaks if not is_spike(peak)]
+    near = [np.abs(times - p.rt_seconds) <= p.end_seconds - p.start_seconds for p in wide]
+    return sum(bool(found.any()) for found in near), len(wide)
 
 
 def _signal_in(peak: RawPeak, cells: Reported) -> float:

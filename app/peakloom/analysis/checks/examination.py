@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from peakloom.analysis.checks.coverage import Reported, is_spike, unexplained
+from peakloom.analysis.checks.coverage import Reported, is_spike, listed_among, unexplained
 from peakloom.analysis.checks.facts import Edge, Group, RunFacts
 from peakloom.analysis.checks.raw_peaks import RawPeak, large_peaks
 from peakloom.model import Run, Step
@@ -114,6 +114,7 @@ def examine(
         accurate=accurate,
         mass_offset_mz=_offset(run) if accurate is None else estimates.get("mass_offset_mz", 0.0),
         unexplained=unexplained(peaks, reported),
+        listed=listed_among(peaks, reported),
     )
 
 

@@ -33,7 +33,8 @@ class RunFacts:
     `timed_scans` have a time of their own. A run with too few of them has no further facts.
     `peak_seconds` and `peak_scans` are widths at half height: the large peaks' median, and the
     narrowest quarter's greatest. `cut_seconds` has the scans on either side of each stretch at
-    the ceiling. `mass_error_ppm` is against the study's median.
+    the ceiling. `mass_error_ppm` is against the study's median. Where an imported list stands in
+    for peak finding, `listed` says how many of the run's large peaks it has, and of how many.
     """
 
     scans: int
@@ -56,6 +57,7 @@ class RunFacts:
     mass_offset_mz: float = 0.0
     mass_error_ppm: float | None = None
     unexplained: tuple[Unexplained, ...] = ()
+    listed: tuple[int, int] | None = None
 
     @classmethod
     def from_json(cls, fields: Mapping[str, Any]) -> RunFacts:
@@ -68,5 +70,6 @@ class RunFacts:
             "lowest": fields["lowest"] and Edge(*fields["lowest"]),
             "highest": fields["highest"] and Edge(*fields["highest"]),
             "unexplained": tuple(Unexplained(*peak) for peak in fields["unexplained"]),
+            "listed": fields.get("listed") and tuple(fields["listed"]),
         }
         return cls(**{**fields, **tuples})

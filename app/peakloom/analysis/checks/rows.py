@@ -17,6 +17,7 @@ Runs = Mapping[str, RunFacts]
 
 # A flat top stays a little below the ceiling once the baseline is taken off.
 AT_CEILING = 0.95
+LEAST_LISTED = 0.5  # a whole list may well leave out the solvent, reagents and bleed
 NOTABLE_SHARE = 0.05  # any rich study has a few small rows that overlap, and their flags suffice
 
 
@@ -75,6 +76,7 @@ def row_findings(table: FeatureTable, runs: Runs) -> Iterator[Finding]:
             "hold two compounds. Compare its samples' spectra before you use its areas or name."
         )
         yield Finding(sample=None, check="varying-spectrum", message=message)
+    yield from _partial_lists(runs)
     yield from _unexplained(table, runs)
 
 
@@ -104,6 +106,18 @@ def _saturation(table: FeatureTable, runs: Runs) -> Iterator[Finding]:
             "the split, if that area matters."
         )
         yield Finding(sample=table.samples[column], check="saturated", message=message)
+
+
+def _partial_lists(runs: Runs) -> Iterator[Finding]:
+    for name, run in runs.items():
+        if run.listed and run.listed[0] < LEAST_LISTED * run.listed[1]:
+            message = (
+                "Its peaks come from an imported list, which explains little of its run: it has "
+                f"{run.listed[0]} of the {counted(run.listed[1], 'large peak')} there. Check that "
+                "the list is this run's, and its unit of time. To find the peaks in the run "
+                "instead, choose a processor: --processor auto."
+            )
+            yield Finding(sample=name, check="partial-list", message=message)
 
 
 def _unexplained(table: FeatureTable, runs: Runs) -> Iterator[Finding]:

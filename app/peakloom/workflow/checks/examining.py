@@ -26,7 +26,14 @@ def examine_runs(store: Store, number: int, monitor: Monitor, workers: Workers) 
     # Unlike the study's own, these lists are not kept, so memory does not grow with the runs.
     peak_lists = LazySequence(len(columns), lambda n: store.inputs.peaks(columns[n].peaks))
     estimates = (dict(peaks.estimates) for peaks in peak_lists)
-    known = zip(estimates, reported_by_sample(result.table), strict=True)
+    imported = store.inputs.origins()
+    reported = (
+        cells._replace(listed_seconds=peak_lists[n].rt_seconds)
+        if columns[n].signal and columns[n].peaks in imported
+        else cells
+        for n, cells in enumerate(reported_by_sample(result.table))
+    )
+    known = zip(estimates, reported, strict=True)
     context = StageContext(STAGE, monitor, workers, store.connection.path)
     runs = list(context.map_runs(partial(examine, Scope.of(result.steps)), result.study, known))
     accurate = [n for n, run in enumerate(runs) if run and run.accurate]

@@ -17,6 +17,7 @@ from peakloom.model import (
     PeakloomError,
     Reading,
 )
+from peakloom.name_lists import listed
 from peakloom.source import Source
 from peakloom.store.inputs import Origin
 from peakloom.workflow.intake.judge import Verdict, judge
@@ -78,10 +79,21 @@ def discover(
     """
     discovery, seen = Discovery(), set()
     named = {path.resolve() for path in paths}
-    for verdict in judge(paths, reader, others):
-        if (real := verdict.path.resolve()) in seen:
+    verdicts = judge(paths, reader, others)
+    exported = {sample_name(verdict.path) for verdict in verdicts if verdict.is_input}
+    # A shell's `runs/*` names every file, so naming overrules nothing while there are other inputs.
+    own = [v.path for v in verdicts if v.is_own_result and (exported or v.path not in paths)]
+    for folder in dict.fromkeys(path.parent for path in own):
+        names = listed([path.name for path in own if path.parent == folder])
+        discovery.passed_over.append(f"{folder}: Peakloom's own results in {names}.")
+    for verdict in verdicts:
+        if (real := verdict.path.resolve()) in seen or verdict.path in own:
             continue
         seen.add(real)
+        if verdict.objection and sample_name(verdict.path) in exported:
+            cause = "it cannot be read, and another file of its name stands for it."
+            discovery.passed_over.append(f"{verdict.path}: {cause}")
+            continue
         if verdict.understood and not (verdict.is_input or format or real in named):
             discovery.passed_over.append(f"{verdict.path}: {_why_no_input(verdict)}")
             continue

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from peakloom.model import InputError, Kind
 from peakloom.name_lists import natural_order
-from peakloom.workflow.intake.reader import Reader, Recognised
+from peakloom.workflow.intake.own_results import is_own_result
+from peakloom.workflow.intake.reader import Reader, Recognised, Unreadable
 from peakloom.workflow.intake.sample_names import sample_name
 
 LITTER = re.compile(r"^[.]|^~[$]|^(thumbs[.]db|desktop[.]ini|__macosx)$|[.]peakloom", re.IGNORECASE)
@@ -20,7 +21,8 @@ NEVER_LISTS = (Kind.RUN, Kind.SAMPLES, Kind.LADDER)
 class Verdict:
     """`kind` is what a file seems to be, and `may_be_list` whether it can be read as peaks.
 
-    It is `understood` if an importer knows its content, and not just its extension.
+    It is `understood` if an importer knows its content, and not just its extension. An
+    `objection` says why a file of a known kind cannot be read.
     """
 
     path: Path
@@ -28,11 +30,13 @@ class Verdict:
     may_be_list: bool
     understood: bool
     is_input: bool = False
+    is_own_result: bool = False
+    objection: str | None = None
 
     @property
     def is_plain_folder(self) -> bool:
         """Unlike a vendor's `.D`, which is one input."""
-        return not self.understood and self.path.is_dir()
+        return not (self.understood or self.objection) and self.path.is_dir()
 
 
 def judge(paths: Sequence[Path], reader: Reader, ignored: Collection[Path] = ()) -> list[Verdict]:
@@ -87,7 +91,12 @@ def recognised(path: Path, reader: Reader, wanted: Kind | None) -> Recognised | 
 
 
 def _look_at(path: Path, reader: Reader) -> Verdict:
-    unasked = recognised(path, reader, None)
+    if is_own_result(path):
+        return Verdict(path, None, may_be_list=False, understood=True, is_own_result=True)
+    try:
+        unasked = reader.recognise(path, None)
+    except InputError as error:
+        unasked, objection = None, error.cause if isinstance(error, Unreadable) else None
     kind = unasked.kind if unasked else None
     asked = None if kind in NEVER_LISTS else recognised(path, reader, Kind.PEAKS)
     return Verdict(
@@ -95,6 +104,7 @@ def _look_at(path: Path, reader: Reader) -> Verdict:
         kind,
         may_be_list=asked is not None and asked.kind is Kind.PEAKS,
         understood=any(file and file.by_content for file in (unasked, asked)),
+        objection=None if unasked or asked else objection,
     )
 
 

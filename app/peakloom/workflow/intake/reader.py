@@ -28,6 +28,10 @@ KIND_NAMES = {
 }
 
 
+class Unreadable(InputError):
+    """No importer takes the file, but one knows what it is, such as a vendor's closed format."""
+
+
 @contextmanager
 def about(path: Path) -> Iterator[None]:
     """Make sure that an error names the file that it is about."""
@@ -85,10 +89,7 @@ class Reader:
             if len(candidates := suited or by_name) == 1:
                 claims = {candidates[0]: _likely_kind(candidates[0], wanted)}
         if not claims:
-            failures += ["name a folder of runs as an input of its own"] * (
-                path.is_dir() and wanted is Kind.PEAKS
-            )
-            raise InputError(path, "; ".join(["it is in no format that Peakloom reads", *failures]))
+            raise _no_format(source, failures)
         best = max(
             claims, key=lambda p: (claims[p] is wanted, p.priority, source.suffix in p.extensions)
         )
@@ -96,7 +97,7 @@ class Reader:
 
     def _claims(
         self, source: Source, importers: list[Importer[Any]]
-    ) -> tuple[dict[Importer[Any], Kind], list[str]]:
+    ) -> tuple[dict[Importer[Any], Kind], list[PeakloomError]]:
         claims, failures = {}, []
         for plugin in importers:
             try:
@@ -104,7 +105,7 @@ class Reader:
                     if kind := plugin.recognise(source):
                         claims[plugin] = Kind(kind)
             except PeakloomError as error:
-                failures.append(error.cause if isinstance(error, InputError) else str(error))
+                failures.append(error)
         return claims, failures
 
     def read(self, path: Path, wanted: Kind) -> Reading:
@@ -117,6 +118,15 @@ class Reader:
         if getattr(reading, wanted) is None:
             raise InputError(path, f"this is {KIND_NAMES[reading.kind]}, not {KIND_NAMES[wanted]}")
         return reading
+
+
+def _no_format(source: Source, failures: list[PeakloomError]) -> InputError:
+    causes = [e.cause if isinstance(e, InputError) else str(e) for e in failures]
+    is_known = any(isinstance(error, InputError) for error in failures)
+    if source.path.is_dir() and source.wanted is Kind.PEAKS and not is_known:
+        causes.append("name a folder of runs as an input of its own")
+    cause = "; ".join(dict.fromkeys(["it is in no format that Peakloom reads", *causes]))
+    return (Unreadable if is_known else InputError)(source.path, cause)
 
 
 def _likely_kind(importer: Importer[Any], wanted: Kind | None) -> Kind:

@@ -49,9 +49,9 @@ def survey(paths: Sequence[Path]) -> Survey:
     runs = [path for path, verdict in verdicts.items() if verdict.kind is Kind.RUN]
     inputs = runs + [p for p, v in verdicts.items() if v.is_input and v.kind is not Kind.RUN]
     if not inputs:
-        raise PeakloomError(
-            f"{listed([str(path) for path in paths])}: no run or peak list was found there."
-        )
+        causes = [f" As for {v.path.name}, {v.objection}" for v in verdicts.values() if v.objection]
+        places = listed([str(path) for path in paths])
+        raise PeakloomError(f"{places}: no run or peak list was found there.{''.join(causes[:1])}")
     # A peak list may hold many samples, whose names are not known until it is read.
     names = set(map(sample_name, inputs)) if runs else None
     companions = _companions([v for v in verdicts.values() if not v.is_input], names, reader)

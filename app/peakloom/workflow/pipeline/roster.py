@@ -15,6 +15,7 @@ from peakloom.model import Kind, PeakList, PeakloomError, Sample, SampleType, Us
 from peakloom.name_lists import listed
 from peakloom.source import Source
 from peakloom.store import Store
+from peakloom.store.inputs import StoredSample
 from peakloom.store.value_codecs import encode_peaks
 from peakloom.workflow.intake import samples
 from peakloom.workflow.intake.inputs import Discovery, Input, discover, origin_of, peak_list_inputs
@@ -119,11 +120,28 @@ class Roster:
         measured = [p for p in planned if p.stored.sample.type is not SampleType.LADDER]
         if not measured:
             raise PeakloomError("Every sample is a ladder, so there is nothing to put in a table.")
+        self._announce_sources([sample.stored for sample in measured], source)
         if any(method.plugin.needs for method in methods.plugins()):
             offers = {sample.name: self._offers(sample, source) for sample in measured}
             for method in methods.plugins():
                 samples.check_needs(method, offers)
         return planned
+
+    def _announce_sources(self, stored: Sequence[StoredSample], source: PeakSource) -> None:
+        """Say where a list takes a run's place, since the table alone would not show it."""
+        paired = [s.sample.name for s in stored if s.signal and not source.uses_processor(s)]
+        if paired:
+            self._monitor.warn(
+                f"The peaks of {listed(paired)} come from the peak list that has the run's name, "
+                "and were not looked for in the run. To find them there, choose a processor: "
+                f"--processor {source.processor.plugin.name}."
+            )
+        alone = [s.sample.name for s in stored if not s.signal]
+        if 0 < len(alone) < len(stored):
+            self._monitor.warn(
+                f"Among the runs, these samples are peak lists alone: {listed(alone)}. That can "
+                "turn off backfill for all. If they are no samples, remove them with --remove."
+            )
 
     def _read_sheet(self, path: Path) -> dict[str, Sample]:
         reading = self._reader.read(path, Kind.SAMPLES)

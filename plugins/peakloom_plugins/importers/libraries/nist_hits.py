@@ -24,7 +24,7 @@ _UNKNOWN = re.compile(r"Unknown\s*:(.*?)(?:Compound in Library Factor\b.*)?", re
 _HIT = re.compile(r"Hit\s+\d+\s*:\s*<<(.*?)>>\s*;\s*<<(.*?)>>\s*;(.*)", re.IGNORECASE)
 _FIELD = re.compile(r"(\w+)\s*:\s*(?:<<(.*?)>>|([^;]*))")
 _START = re.compile(
-    r"^\s*Unknown\s*:(?:.*Compound in Library Factor|.*\n\s*Hit\s+1\s*:)", re.I | re.M
+    r"^[ \t]*Unknown[ \t]*:(?:.*Compound in Library Factor|.*\n\s*Hit\s+1\s*:)", re.I | re.M
 )
 _CAS = re.compile(r"([1-9]\d{1,6})-?(\d\d)-?(\d)")
 _ATTRIBUTES = {"prob": "MS Search's Prob", "mw": "MW", "id": "Id"}

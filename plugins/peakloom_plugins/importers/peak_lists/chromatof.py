@@ -23,13 +23,14 @@ COLUMNS = Columns(
         "time2": with_units("2nd Dimension Time", "X2nd Dimension Time"),
         "sample": ("Sample",),
         "name": ("Name",),
-        "area": ("Area",),
+        "area": ("Area", "Area %"),
         "height": ("Height",),
         "ri": ("Retention Index",),
         "spectrum": ("Spectra", "Spectrum"),
     },
     required=("time",),
     numeric=("time", "time2", "area", "height", "ri"),
+    any_unit=("area", "height"),
 )
 OWN_HEADINGS = {"uniquemass", "quantmasses", "quantsn", "integrationbegin"}
 
@@ -52,6 +53,7 @@ def is_chromatof(source: Source) -> bool:
 class ChromatofImporter(Importer[TimeSettings]):
     name = "chromatof"
     summary = "LECO ChromaTOF peak tables, of GC or GCxGC"
+    version = "2"
     settings = TimeSettings
     kinds = (Kind.PEAKS,)
     extensions = (".tof",)
@@ -70,7 +72,7 @@ class ChromatofImporter(Importer[TimeSettings]):
         fields: columns.Fields = {
             "rt_seconds": rt_seconds,
             "rt2_seconds": rt2_seconds if any(rt2_seconds) else [None] * len(names),
-            "area": table.numbers("area"),
+            "area": columns.areas(table),
             "height": table.numbers("height"),
             "ri": columns.positive(table, "ri"),
             "quant_mz": _quant_masses(table),

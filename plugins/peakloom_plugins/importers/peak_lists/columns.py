@@ -8,14 +8,36 @@ from typing import Any
 from peakloom import MAX_MZ, InputError, Listing, Peak, PeakList, Reading, Spectrum
 from peakloom_plugins.importers.msp.ions import paired_numbers, spectrum_of
 from peakloom_plugins.importers.numbers import MISSING
-from peakloom_plugins.importers.tables.table import Table
+from peakloom_plugins.importers.tables.table import Table, is_share
 
 Fields = Mapping[str, Sequence[Any]]  # for some fields of `Peak`, the value in each row
 
+# Percentages come last, since they serve only where there is nothing else.
+AREA_HEADINGS = (
+    *("area", "peak area", "area counts", "corr area", "corrected area", "component area"),
+    *("absolute area", "abundance"),
+    *("area %", "% area", "peak area %", "% peak area", "area pct", "rel area", "rel area %"),
+    *("relative area", "relative area %", "area sum %", "pct total", "% of total"),
+)
+HEIGHT_HEADINGS = ("height", "peak height")
 INDEX_HEADINGS = (
     *("RI", "retention index", "Kovats index", "Kovats RI", "Kovats", "KRI", "KI", "LRI"),
     "linear retention index",
 )
+
+
+def areas(table: Table) -> list[float | None]:
+    """With a notice if they are only shares of their sample's total."""
+    texts = table.texts("area")
+    in_percent = any(text.endswith("%") for text in texts)
+    if in_percent:
+        texts = [text.removesuffix("%").strip() for text in texts]
+    if table.has("area") and (in_percent or is_share(table.heading("area"))):
+        table.assumed.append(
+            f"There are no areas but the percentages in {table.heading('area')!r}, so those were "
+            "read as areas. They compare a sample's make-up, and not its amounts."
+        )
+    return table.numbers("area", texts)
 
 
 def positive(table: Table, column: str) -> list[float | None]:

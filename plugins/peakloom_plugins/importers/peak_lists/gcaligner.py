@@ -21,7 +21,11 @@ from peakloom_plugins.importers.tables.table import Columns, Header, Table, head
 from peakloom_plugins.importers.tables.time_columns import TimeColumns
 from peakloom_plugins.importers.time_units import TimeSettings
 
-COLUMNS = Columns({"area": ("area", "peak area"), "height": ("height", "peak height")}, ())
+COLUMNS = Columns(
+    {"area": columns.AREA_HEADINGS, "height": columns.HEIGHT_HEADINGS},
+    required=(),
+    any_unit=("area", "height"),
+)
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class GcalignerTableSettings(TimeSettings):
 class GcalignerTableImporter(Importer[GcalignerTableSettings]):
     name = "gcaligner"
     summary = "GCALIGNER's and GCalignR's table of samples side by side"
+    version = "2"
     settings = GcalignerTableSettings
     kinds = (Kind.PEAKS,)
     priority = -1  # it goes by shape, so a format that knows its headings comes first
@@ -53,7 +58,10 @@ class GcalignerTableImporter(Importer[GcalignerTableSettings]):
                 "lines of text; gcaligner.columns_per_sample says how wide each is",
             )
         table, samples, names = _stacked(source, layout)
-        fields: dict[str, Sequence[Any]] = {name: table.numbers(name) for name in COLUMNS.spellings}
+        fields: dict[str, Sequence[Any]] = {
+            "area": columns.areas(table),
+            "height": table.numbers("height"),
+        }
         if heading_key(table.heading("time")) in INDEX_KEYS:
             fields["ri"] = fields["rt_seconds"] = table.numbers("time")
             table.assumed.append(

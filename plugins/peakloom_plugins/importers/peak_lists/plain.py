@@ -13,12 +13,12 @@ from peakloom_plugins.importers.time_units import TimeSettings
 COLUMNS = Columns(
     {
         "sample": ("sample", "sample name", "sample id", "file name", "file"),
-        "time": TIME_HEADINGS,
+        "time": (*TIME_HEADINGS, *with_units("R.Time", "component RT", "apex RT")),
         "time2": with_units("RT2", "second retention time"),
         "start": with_units("start", "RT start", "start time"),
         "end": with_units("end", "RT end", "end time"),
-        "area": ("area", "peak area", "area (counts)", "abundance"),
-        "height": ("height", "peak height", "intensity"),
+        "area": columns.AREA_HEADINGS,
+        "height": (*columns.HEIGHT_HEADINGS, "intensity"),
         "mz": ("m/z",),
         "quant_mz": ("quant m/z", "quant mass", "quant ion"),
         "ri": columns.INDEX_HEADINGS,
@@ -28,6 +28,7 @@ COLUMNS = Columns(
     },
     required=("time",),
     numeric=("time", "time2", "area", "height", "mz", "ri"),
+    any_unit=("area", "height"),
 )
 MEASURES = {"area", "height", "mz", "spectrum"}
 CARBON_HEADINGS = {"carbon", "carbons", "carbonnumber"}
@@ -36,6 +37,7 @@ CARBON_HEADINGS = {"carbon", "carbons", "carbonnumber"}
 class PeakTableImporter(Importer[TimeSettings]):
     name = "peaks"
     summary = "A plain table with a row for each peak, of one sample or many"
+    version = "2"
     settings = TimeSettings
     kinds = (Kind.PEAKS,)
     extensions = (".csv", ".tsv")
@@ -65,7 +67,7 @@ class PeakTableImporter(Importer[TimeSettings]):
             "rt2_seconds": TimeColumns(table, "seconds", self.name).seconds("time2"),
             "start_seconds": times.seconds("start"),
             "end_seconds": times.seconds("end"),
-            "area": table.numbers("area"),
+            "area": columns.areas(table),
             "height": table.numbers("height"),
             "mz": columns.masses(table, "mz"),
             "quant_mz": columns.masses(table, "quant_mz"),

@@ -12,13 +12,17 @@ from functools import lru_cache
 from itertools import islice
 
 from peakloom import InputError, Source
-from peakloom_plugins.importers.tables.workbook import is_workbook, read_sheet, sheet_heads
+from peakloom_plugins.importers.tables.workbook import (
+    HEAD_ROWS,
+    is_workbook,
+    read_sheet,
+    sheet_heads,
+)
 
 Row = tuple[int, list[str]]  # the line on which it starts, and its trimmed cells
 
 # Tab comes first, so that the cells of a one-column table keep their commas. Space comes last.
 DELIMITERS = "\t;,| "
-HEAD_ROWS = 50
 MAX_CELL_CHARACTERS = 2**24  # a whole spectrum can sit in one cell
 # Appended as a last row: if a cell swallows it, a quote was left open. Source removes real NULs.
 END_MARK = "\0"
@@ -45,7 +49,7 @@ class Grid:
 def head_grids(source: Source) -> list[Grid]:
     """The first rows, in every way in which the file might be split."""
     if is_workbook(source):
-        return [Grid(rows, sheet=name) for name, rows in sheet_heads(source, HEAD_ROWS).items()]
+        return [Grid(rows, sheet=name) for name, rows in sheet_heads(source).items()]
     return text_grids(source.head_text)
 
 
@@ -67,7 +71,7 @@ def whole_grid(source: Source, head: Grid, assumed: list[str], dropped: list[str
     if head.sheet is not None:
         dropped += [
             f"The sheet {name!r}: only {head.sheet!r} was read."
-            for name, rows in sheet_heads(source, HEAD_ROWS).items()
+            for name, rows in sheet_heads(source).items()
             if rows and name != head.sheet
         ]
         return Grid(read_sheet(source, head.sheet), sheet=head.sheet)

@@ -25,6 +25,8 @@ ROUNDING_OF_TOTALS = 1e-3
 
 _TIME_UNIT = re.compile(r"[(\[]?(s|secs?|seconds|mins?|minutes)[)\]]?", re.IGNORECASE)
 _TIME_HEADING = re.compile(r"rt|tr$|start|end|.*time")
+_WITH_UNIT = re.compile(r"([^(\[/]{1,40})(?:[(\[][^()\[\]]{1,30}[)\]]|/ ?\S{1,12}[*·]\S{1,4})")
+_SHARE = re.compile(r"%|per ?cent|pct|\brel|norm|ratio", re.IGNORECASE)
 _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]")
 
 
@@ -32,21 +34,31 @@ _NOT_LETTER_OR_DIGIT = re.compile(r"[\W_]")
 class Columns:
     """`spellings` gives each known column's headings, best first, compared by `heading_key`.
 
-    The `numeric` columns are taken to share one decimal mark.
+    The `numeric` columns are taken to share one decimal mark. The headings of those in `any_unit`
+    may end in a unit that is not spelt out, such as `Area [pA*s]`, unless it is a share.
     """
 
     spellings: Mapping[str, Sequence[str]]
     required: Sequence[str]
     numeric: Sequence[str] = ()
+    any_unit: Sequence[str] = ()
 
     def locate(self, headings: Sequence[str]) -> dict[str, int]:
         """The position of each known column that is among `headings`."""
+        # Of two that match alike, the shorter has less added to it: `Area`, and R's `Area..`.
         found = [
-            (*self._ranks[key], position)
-            for position, key in enumerate(map(heading_key, headings))
-            if key in self._ranks
+            (*known, len(heading), position)
+            for position, heading in enumerate(headings)
+            if heading and (known := self._known(heading))
         ]
-        return {column: position for column, _, position in sorted(found, reverse=True)}
+        return {column: position for column, _, _, position in sorted(found, reverse=True)}
+
+    def _known(self, heading: str) -> tuple[str, int] | None:
+        if known := self._ranks.get(heading_key(heading)):
+            return known
+        if self.any_unit and (parts := _WITH_UNIT.fullmatch(heading)) and not is_share(heading):
+            known = self._ranks.get(heading_key(parts[1]))
+        return known if known and known[0] in self.any_unit else None
 
     @cached_property
     def _ranks(self) -> dict[str, tuple[str, int]]:
@@ -153,8 +165,15 @@ class Table:
 
 
 def heading_key(heading: str) -> str:
-    """Letters and digits alone, so that `R.T. (s)` equals the `R.T...s.` that R makes of it."""
-    return _NOT_LETTER_OR_DIGIT.sub("", heading.casefold())
+    """Letters and digits alone, so that `R.T. (s)` equals the `R.T...s.` that R makes of it.
+
+    A percent sign counts as its word, since `Area %` is not `Area`.
+    """
+    return _NOT_LETTER_OR_DIGIT.sub("", heading.casefold().replace("%", "percent"))
+
+
+def is_share(heading: str) -> bool:
+    return bool(_SHARE.search(heading))
 
 
 def find_header(text: str | Source, columns: Columns) -> Header | None:
@@ -166,6 +185,10 @@ def find_header(text: str | Source, columns: Columns) -> Header | None:
         grids = text_grids(text[:HEADER_SEARCH_CHARACTERS])
     else:
         grids = head_grids(text)
+    return best_header(grids, columns)
+
+
+def best_header(grids: Sequence[Grid], columns: Columns) -> Header | None:
     candidates = [
         Header(grid.delimiter, line, cells, positions, grid.sheet)
         for grid in grids
@@ -196,37 +219,56 @@ def read_table(source: Source, columns: Columns) -> Table:
     if header is None:
         names = " and ".join(repr(columns.spellings[name][0]) for name in columns.required)
         raise no_table(source, f"found no header row with a column named {names}")
-    return table_under(source, header, columns.numeric)
+    return table_under(source, header, columns.numeric, columns)
 
 
-def table_under(source: Source, header: Header, numeric: Sequence[str] = ()) -> Table:
+def table_under(
+    source: Source, header: Header, numeric: Sequence[str] = (), columns: Columns | None = None
+) -> Table:
     """The rows below `header`. A format with no row of headings makes up its own header."""
     assumed: list[str] = []
     dropped: list[str] = []
     grid = whole_grid(source, Grid((), header.delimiter, header.sheet), assumed, dropped)
+    table = table_in(source.path, grid, header, numeric, columns)
+    return replace(table, assumed=assumed, dropped=dropped + table.dropped)
+
+
+def table_in(
+    path: Path, grid: Grid, header: Header, numeric: Sequence[str], columns: Columns | None = None
+) -> Table:
+    """Given `columns`, a row of units may change which is which: `Area` above `%` is a share."""
+    dropped: list[str] = []
     above = [(line, cells) for line, cells in grid.rows if line <= header.line]
     if above and any("\ufffd" in heading for heading in header.headings):
         # The head was read as UTF-8. Only the whole text has its code page worked out.
         header = replace(header, headings=[*above[-1][1], *header.headings[len(above[-1][1]) :]])
-    _refuse_repeated_headings(source.path, header)
     if above and above[0][0] < header.line:
         dropped.append(f"The text above the header, which is on {header.place(header.line)}.")
     body = list(grid.rows[len(above) :])
     if body and (with_units := _with_units(header.headings, body[0][1])):
-        header, body = replace(header, headings=with_units), body[1:]
+        positions = {**header.positions, **(columns.locate(with_units) if columns else {})}
+        header, body = replace(header, headings=with_units, positions=positions), body[1:]
+    _refuse_repeated_headings(path, header)
     if len(body) > 2 and _is_total(body[-1][1], [cells for _, cells in body[:-1]]):
         dropped.append(f"The totals on {header.place(body.pop()[0])}.")
-    rows = [_fit_to_header(source.path, header, line, cells) for line, cells in body]
+    if header.sheet is not None:  # its cells cannot have slipped, so those beyond are just notes
+        width = len(header.headings)
+        if noted := next((line for line, cells in body if any(cells[width:])), None):
+            dropped.append(
+                f"Cells to the right of the last heading, first on {header.place(noted)}."
+            )
+        body = [(line, cells[:width]) for line, cells in body if any(cells[:width])]
+    rows = [_fit_to_header(path, header, line, cells) for line, cells in body]
     dropped += [
         f"Column {position + 1}, which has no heading."
         for position, heading in enumerate(header.headings)
         if not heading and any(row[position] for row in rows)
     ]
-    return Table(source.path, header, rows, [line for line, _ in body], assumed, dropped, numeric)
+    return Table(path, header, rows, [line for line, _ in body], [], dropped, numeric)
 
 
 def _with_units(headings: Sequence[str], cells: Sequence[str]) -> list[str] | None:
-    """The headings with their time units, where a row of units stands under them."""
+    """The headings with their time units and percent signs, where a row of units is under them."""
     units = [_TIME_UNIT.fullmatch(cell) for cell in cells]
     if (
         not any(units)
@@ -239,6 +281,11 @@ def _with_units(headings: Sequence[str], cells: Sequence[str]) -> list[str] | No
     ):
         return None
     stated = {at: unit[1] for at, unit in enumerate(units) if unit}
+    stated |= {
+        at: "%"
+        for at, (heading, cell) in enumerate(zip(headings, cells, strict=False))
+        if cell.strip("()[]") == "%" and "%" not in heading
+    }
     return [f"{name} ({stated[at]})" if at in stated else name for at, name in enumerate(headings)]
 
 

@@ -86,3 +86,30 @@ def test_a_real_table_with_spectra(shared):
     lists = read_file(path)[1].peaks
     assert len(lists) == 84 and sum(map(len, lists)) == len(path.read_text().splitlines()) - 1
     assert lists[0][0].spectrum.base_mz == 83
+
+
+@pytest.mark.parametrize(
+    ("importer", "text"),
+    [
+        ("peaks", "RT,Area %,Area\n5,25,1000\n"),
+        ("peaks", "RT,Area..,Area\n5,25,1000\n"),
+        ("peaks", "RT,Area (%),Peak Area\n5,25,1000\n"),
+        ("peaks", "RetTime [min],Area [rel.],Area [pA*s],Area %\n5,25,1000,25\n"),
+        ("peaks", "RT,Area,Area\n[min],%,[pA*s]\n5,25,1000\n"),
+        ("chromatof", "R.T. (s),Area %,Area\n300,25,1000\n"),
+        ("gcaligner", "a\tb\nRT\tArea%\tArea\n5\t25\t1000\t5\t25\t1000\n"),
+    ],
+)
+def test_areas_are_not_their_percentages(importer, text):
+    reading = read_as(importer, text)
+    assert reading.peaks[0][0].area == 1000
+    assert "percentages" not in " ".join(reading.assumed)
+
+
+@pytest.mark.parametrize(
+    "text", ["RT,Area %\n5,25\n", "RT,Area\n5,25%\n", "RT,Area\nmin,%\n5,25\n"]
+)
+def test_percentages_are_a_last_resort(text):
+    reading = read_as("peaks", text)
+    assert reading.peaks[0][0].area == 25
+    assert "percentages" in " ".join(reading.assumed)

@@ -1,4 +1,5 @@
 import datetime
+import io
 import zipfile
 
 import openpyxl
@@ -6,7 +7,7 @@ import pytest
 from support.text_files import read_file, write_workbook
 
 from peakloom import InputError, Kind
-from peakloom_plugins.importers.tables import workbook
+from peakloom_plugins.importers.tables import sheet_xml, workbook
 
 
 @pytest.fixture
@@ -83,3 +84,31 @@ def test_a_cut_or_huge_workbook_is_refused(path, monkeypatch):
     monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 100)
     with pytest.raises(InputError, match="limit"):
         read_file(path)
+
+
+def test_numbers_are_read_as_shown_where_that_is_their_meaning(path):
+    rows = [["sample", "amount", "share"], [1, 1.26, 0.29], [12]]
+    book = openpyxl.load_workbook(write_workbook(path, S=rows))
+    for cell, shown in {"A2": "000", "A3": '"S"000', "B2": "0.0", "C2": "0%"}.items():
+        book["S"][cell].number_format = shown
+    book.save(path)
+    first, second = read_file(path)[1].samples
+    assert (first.name, first.amount, first.attributes) == ("001", 1.26, {"share": "29%"})
+    assert second.name == "S012"
+
+
+@pytest.mark.parametrize("chunk", [50, 2**20])
+def test_cells_with_only_a_format_never_reach_the_parser(path, monkeypatch, chunk):
+    monkeypatch.setattr(sheet_xml, "CHUNK_BYTES", chunk)
+    rows = (
+        b'<row r="3" s="0"/><row r="4"><c r="A4" s="0"/><c r="XFD4" s="0"></c></row>'
+        b'<row r="5"><c r="A5" s="0"/><c><v>7</v></c><c r="XFD5" s="0"/></row>'
+    )
+    assert sheet_xml.SheetXml(io.BytesIO(rows), None).read() == (
+        b'<row r="5"><c r="A5" s="0"/><c><v>7</v></c></row>'
+    )
+    write_workbook(path, S=[["group", "sample"], ["x", "a", "a note"]])
+    rewrite(path, "sheet1.xml", lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))
+    reading = read_file(path)[1]
+    assert [(s.name, s.group) for s in reading.samples] == [("a", "x"), ("7", None)]
+    assert "right of the last heading" in reading.dropped[0]
