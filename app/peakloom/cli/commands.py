@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from peakloom.cli import library_commands, plugin_commands
+from peakloom.cli import library_commands, plugin_commands, target_commands
 from peakloom.cli.file_commands import example, inspect, ladder
 from peakloom.cli.options import Debug
 from peakloom.cli.project_commands import (
@@ -71,5 +71,6 @@ for command in (
     gui,
 ):
     app.command()(command)
+app.add_typer(target_commands.app, name="targets")
 app.add_typer(library_commands.app, name="library")
 app.add_typer(plugin_commands.app, name="plugins")

@@ -50,7 +50,7 @@ def example(
     folder: Annotated[Path, Argument(metavar="FOLDER")],
     debug: Debug = False,
 ) -> None:
-    """Write a simulated study to try Peakloom on: runs, a sample sheet and a library."""
+    """Write a simulated study to try Peakloom on: runs, a sample sheet, a library, targets."""
     with reported(context, debug):
         check_unused(folder)
         write_example(folder)

@@ -98,7 +98,7 @@ def run(
         )
     for line in condensed(report.checks):
         say(f"Check {line}")
-    if not (report.processed or report.tabulated or report.searched):
+    if not (report.processed or report.tabulated or report.searched or report.measured):
         say("Nothing to recompute: the project already holds this result.")
     say(f"{report.features} features in {report.samples} samples: {out or project}")
     if (

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import typer
 
+from peakloom import surprises
 from peakloom.cli.console import say
 from peakloom.model import Cancelled, PeakloomError, UsageError
 from peakloom.workflow.intake.samples import ChangedFile
@@ -39,6 +40,8 @@ def reported(context: typer.Context, debug: bool) -> Iterator[None]:
             say(f"Error: {error} with --replace.")
         elif isinstance(error, PeakloomError):
             say(f"Error: {error}")
+        elif isinstance(error, tuple(surprises.PLAIN_WORDS)):
+            say(f"Error: {surprises.in_plain_words(error)}.")
         else:
-            say(f"Unexpected error: {type(error).__name__}: {error}. --debug shows where.")
+            say(f"Unexpected error: {surprises.in_plain_words(error)}. --debug shows where.")
         raise typer.Exit(WRONG_USAGE if isinstance(error, UsageError) else FAILED) from None

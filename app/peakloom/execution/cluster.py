@@ -19,6 +19,7 @@ from peakloom.execution.workers import ArgumentT, ReturnT, Workers
 from peakloom.extensions.plugin_folder import open_plugin_folder
 from peakloom.extensions.plugin_switches import disabled_plugins
 from peakloom.model import PeakloomError
+from peakloom.surprises import in_plain_words
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 5  # workers come and go as a queue grants and ends their jobs
@@ -102,7 +103,7 @@ class ClusterWorkers(Workers):
 
     def _lost(self, error: BaseException) -> PeakloomError:
         return PeakloomError(
-            f"{self._address}: the cluster failed ({type(error).__name__}: {error}). Finished "
+            f"{self._address}: the cluster failed ({in_plain_words(error)}). Finished "
             "samples are kept: run the same command again to resume."
         )
 

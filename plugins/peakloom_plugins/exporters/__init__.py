@@ -11,6 +11,7 @@ from peakloom_plugins.exporters.mztab import MzTabExporter
 from peakloom_plugins.exporters.report import ReportExporter
 from peakloom_plugins.exporters.results import ResultsExporter
 from peakloom_plugins.exporters.spectra import MslExporter, MspExporter
+from peakloom_plugins.exporters.targets.target_list import TargetListExporter
 from peakloom_plugins.exporters.workbook import WorkbookExporter
 
 
@@ -26,4 +27,5 @@ def register_exporters() -> Sequence[Exporter[Any]]:
         MspExporter(),
         MslExporter(),
         LibraryExporter(),
+        TargetListExporter(),
     ]

@@ -34,11 +34,21 @@ def mark_as_utf8(tables: Iterable[Path], settings: object) -> None:
                 path.write_bytes(codecs.BOM_UTF8 + path.read_bytes())
 
 
+def no_formula(text: str) -> str:
+    """An apostrophe goes before what a spreadsheet would take for a formula."""
+    return "'" + text if text.lstrip().startswith(FORMULA_STARTS) else text
+
+
+def unquoted_cell(text: str) -> str:
+    """For a format that has no quoting, whose quotes a spreadsheet would take off a formula."""
+    if _SIGNED_WORD.fullmatch(text):
+        return text
+    return "'" + text if text.lstrip('" ').startswith(FORMULA_STARTS) else text
+
+
 def text_cell(text: str | None) -> str:
-    """Free text. An apostrophe goes before what a spreadsheet would take for a formula."""
-    text = text or ""
-    if text.lstrip().startswith(FORMULA_STARTS):
-        text = "'" + text
+    """Free text, quoted where it has to be."""
+    text = no_formula(text or "")
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 

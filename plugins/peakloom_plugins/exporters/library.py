@@ -25,7 +25,7 @@ from peakloom_plugins.exporters.result_tables import raw_areas
 LEVELS = tuple(confidence.value for confidence in Confidence)
 ENRICHMENT = 5.0  # a standard's peak is this many times what other runs typically have
 FIRST_RECORD = (
-    r"Name: .*\n((Formula|InChIKey|RI): .*\n)*RetentionTime: \d+\.\d{5}( min)?\nNum Peaks"
+    r"Name: .*\n((Formula|InChIKey|RI): .*\n)*RetentionTime: [\d.]+( min\nNum|\nRTINMINUTES)"
 )
 
 
@@ -105,12 +105,14 @@ def _whole_signal(feature: Feature) -> float:
 
 def _record(feature: Feature) -> str:
     assert feature.spectrum is not None
+    minutes = f"{feature.rt_seconds / 60:.5f}"
     fields = {
         "Name": feature.name,
         "Formula": feature.formula,
         "InChIKey": feature.inchikey,
         "RI": feature.ri and f"{feature.ri:.2f}",
-        "RetentionTime": f"{feature.rt_seconds / 60:.5f} min",
+        "RetentionTime": minutes,  # MS-DIAL takes a bare number only
+        "RTINMINUTES": minutes,  # which leaves no doubt of the unit
         "Num Peaks": str(len(feature.spectrum)),
     }
     lines = [f"{key}: {one_line(str(value))}" for key, value in fields.items() if value]

@@ -13,7 +13,7 @@ from peakloom_plugins.exporters.earlier_files import begins_with, headings
 from peakloom_plugins.exporters.result_tables import final_areas
 from peakloom_plugins.exporters.sheets import write_csv
 
-SPECIAL_LABELS = {SampleType.QC: "QC", SampleType.BLANK: "BLANK"}
+SPECIAL_LABELS = {kind: kind.upper() for kind in set(SampleType) - {SampleType.SAMPLE}}
 LEAST_GROUPS, LEAST_REPLICATES = 2, 3
 
 

@@ -21,6 +21,7 @@ from peakloom_plugins.exporters.csv_cells import (
 from peakloom_plugins.exporters.earlier_files import RESULT_FILES, TARGET_FILES, is_among
 from peakloom_plugins.exporters.msp_records import msp_record
 from peakloom_plugins.exporters.sheets import write_csv
+from peakloom_plugins.exporters.targets.tables import tables_of
 
 FEATURE_COLUMNS = ("feature", "rt_seconds", "ri", "quant_mz", "name", "inchikey", "score")
 CELL_COLUMNS = ("feature", "sample", "state", "peak", "rt_seconds", "area")
@@ -62,6 +63,8 @@ class ResultsExporter(Exporter[CsvSettings]):
             result_tables.area_rows(result, result_tables.final_areas(result)),
         )
         write_csv(path / "sample_summary.csv", result_tables.sample_rows(result))
+        for name, rows in tables_of(result).items():
+            write_csv(path / f"{name}.csv", rows(result))
         mark_as_utf8(path.glob("*.csv"), settings)
 
 

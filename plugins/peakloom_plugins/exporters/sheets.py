@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,9 @@ from peakloom_plugins.exporters.csv_cells import sample_cell
 
 Cell = str | float | None
 
-MAX_COLUMNS = 16_384  # Excel's own limit
+MAX_COLUMNS = 16_384  # Excel's own limits
+MAX_LETTERS = 32_767  # in a cell, counted as in UTF-16
+CUT = " [cut]"
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -49,13 +51,25 @@ def _write_workbook(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
     book.save(path)
 
 
-def workbook_row(path: Path, sheet: Any, row: Sequence[Cell]) -> list[Any]:
-    """The cells to append to a write-only sheet."""
+def workbook_row(
+    path: Path, sheet: Any, row: Sequence[Cell], warn: Callable[[str], None] | None = None
+) -> list[Any]:
+    """The cells to append to a write-only sheet. Too long a text is cut only if one can `warn`."""
     from openpyxl.cell import WriteOnlyCell
 
     def stored(value: Cell) -> object:
         if not isinstance(value, str):
             return value if value is None or math.isfinite(value) else None
+        units = value.encode("utf-16-le", "replace")
+        if len(units) > 2 * MAX_LETTERS:
+            cause = (
+                f"{path.name}: a cell of a workbook holds {MAX_LETTERS} characters, and the one in "
+                f"the sheet {sheet.title} that starts with {value[:30]!r} has {len(units) // 2}."
+            )
+            if warn is None:
+                raise PeakloomError(f"{cause} Write it as .csv or .tsv.")
+            warn(f"{cause} It was cut, and ends in{CUT}.")
+            value = units[: 2 * (MAX_LETTERS - len(CUT))].decode("utf-16-le", "ignore") + CUT
         cell = WriteOnlyCell(sheet, _NOT_IN_XML.sub(" ", value))
         cell.data_type = "s"  # or text that starts with = would be a formula
         return cell

@@ -1,6 +1,8 @@
 """Each export is read back, by another program's reader where there is one."""
 
 import csv
+import re
+from codecs import BOM_UTF8
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -11,7 +13,9 @@ from pyteomics import mgf, mztab
 from support.listed_study import COMPOUNDS, COUNT, INDICES, ListedStudy, seconds_of
 
 import peakloom
+from peakloom_plugins.exporters.file_names import legal_stem
 from peakloom_plugins.exporters.metaboanalyst import plain_names
+from peakloom_plugins.exporters.sheets import write_sheet
 
 FORMATS = ("results", "xlsx", "html", "mztab", "metaboanalyst", "gnps", "msp", "msl")
 NAMES = ["=1+1", "<b>bold</b>", 'β-alanine, "2TMS" | $x^$', *(c.name for c in COMPOUNDS[3:])]
@@ -59,13 +63,81 @@ def test_the_workbook_holds_numbers_as_numbers_and_names_as_text(export):
     ]
 
 
+def test_the_workbook_gives_minutes_and_moves_columns_only_if_asked(export):
+    headings, *rows = openpyxl.load_workbook(export("xlsx"))["Statistics"].values
+    assert headings[-1] == "rt_minutes"
+    assert [60 * row[-1] for row in rows] == pytest.approx(seconds_of(INDICES), abs=0.01)
+    headings, row, *_ = openpyxl.load_workbook(export("xlsx", **{"xlsx.minutes": 1}))[
+        "Areas"
+    ].values
+    assert (headings[2:5], row[2:4]) == (("rt_seconds", "rt_minutes", "ri"), (130, 2.1667))
+
+
+def test_a_text_too_long_for_a_cell_is_never_cut_silently(listed, recorder):
+    long = "😀" * 16_384  # Excel counts each twice
+    listed.run(listed.usual_peaks(compounds=COMPOUNDS[:2]))
+    peakloom.name_feature(listed.project, 1, long)
+    path = listed.folder / "book.xlsx"
+    peakloom.export(listed.project, format="xlsx", out=path, monitor=recorder)
+    assert openpyxl.load_workbook(path)["Areas"]["B2"].value == long[:16_380] + " [cut]"
+    assert "the sheet Areas" in recorder.warnings[0]
+    with pytest.raises(peakloom.PeakloomError, match=r"has 32768\. Write it as \.csv"):
+        write_sheet(path, [[long]])
+
+
+@pytest.mark.parametrize("format", ["results", "matrix", "gcaligner", "metcofei"])
+def test_the_byte_order_mark_is_all_that_its_setting_adds(export, format):
+    def content(**settings):
+        path = export(format, **settings)
+        return {p.name: p.read_bytes() for p in (path.iterdir() if path.is_dir() else [path])}
+
+    plain, marked = content(), content(**{f"{format}.byte_order_mark": True})
+    assert not any(data.startswith(BOM_UTF8) for data in plain.values())
+    assert marked == {
+        name: BOM_UTF8 * (not name.endswith((".msp", ".IDEN"))) + data
+        for name, data in plain.items()
+    }
+    assert content() == plain  # a marked export is still known for ours
+
+
+def test_gnps_finds_the_group_of_every_sample(listed):
+    names = ["1", "02", "=1+1", "x_filtered", "a/b", "a_b"]
+    sheet = listed.table("sheet.csv", [["sample", "group"], *([n, "=A1"] for n in names)])
+    listed.run(listed.usual_peaks(names, compounds=COMPOUNDS[:2]), samples=sheet)
+    peakloom.export(listed.project, format="gnps", out=listed.folder / "gnps")
+    headings = rows_of(listed.folder / "gnps/spectra_quant.csv")[0][3:]
+    _, *rows = (
+        x.split("\t") for x in (listed.folder / "gnps/metadata.txt").read_text().splitlines()
+    )
+    # This is what GNPS makes of a heading.
+    files = [
+        h.split("/")[-1].replace("Peak area", "").replace("filtered", "").strip() for h in headings
+    ]
+    assert [row[0] for row in rows] == files and len(set(files)) == len(names)
+    assert all(file.endswith(".mzML") for file in files)
+    assert not [cell for row in rows for cell in row if cell.startswith("=")]
+
+
+def test_a_librarys_times_are_bare_minutes_for_ms_dial(export):
+    times = re.findall("^RetentionTime: (.*)", export("library").read_text("utf-8"), re.MULTILINE)
+    assert [60 * float(time) for time in times] == pytest.approx(seconds_of(INDICES), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "stem"), [("aux.1", "aux_.1"), ("COM1 .b", "COM1_ .b"), ("auxin.1", "auxin.1")]
+)
+def test_no_samples_file_is_named_as_a_device(name, stem):
+    assert legal_stem(name) == stem
+
+
 def test_mztab_is_read_by_pyteomics(export):
     path = export("mztab")
     with path.open(encoding="utf-8") as file:
         tables = mztab.MzTab(file, table_format="dict")
     molecules = tables.small_molecule_table["rows"]
     assert (tables.version, len(tables.study_variables)) == ("2.0.0-M", 2)
-    assert [row["chemical_name"] for row in molecules] == [name.replace("|", "/") for name in NAMES]
+    names = [name.replace("|", "/") for name in NAMES]
+    assert [row["chemical_name"] for row in molecules] == names
     assert [row["abundance_assay[1]"] or 0 for row in molecules] == AREAS[:, 0].tolist()
     assert molecules[0]["abundance_study_variable[2]"] == pytest.approx(AREAS[0, 3:].mean())
     times = [
@@ -80,7 +152,7 @@ def test_the_gnps_files_agree_with_each_other(export):
     with mgf.read(str(folder / "spectra.mgf"), use_index=False) as reader:
         spectra = list(reader)
     headings, *rows = rows_of(folder / "spectra_quant.csv")
-    assert headings[:4] == ["row ID", "row m/z", "row retention time", "a1 Peak area"]
+    assert headings[:4] == ["row ID", "row m/z", "row retention time", "a1.mzML Peak area"]
     assert [s["params"]["scans"] for s in spectra] == [row[0] for row in rows]
     assert [60 * float(row[2]) for row in rows] == pytest.approx(seconds_of(INDICES), abs=0.01)
     assert spectra[0]["m/z array"].tolist() == list(COMPOUNDS[0].ions)

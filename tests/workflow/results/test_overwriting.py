@@ -5,6 +5,7 @@ import os
 import random
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -16,7 +17,7 @@ from peakloom.cli.commands import app
 from peakloom.extensions.registry import Registry
 from peakloom.store import Store
 from peakloom.workflow.intake.reader import Reader
-from peakloom.workflow.results import input_files
+from peakloom.workflow.results import input_files, overwriting
 from peakloom.workflow.results.export import write_text
 from peakloom.workflow.results.overwriting import check_confirmed
 
@@ -241,6 +242,13 @@ def test_pipes_folders_and_a_projects_journal_are_not_replaced(folder):
     (folder / "pipe").unlink()
     refused(folder, ".", "msp", "it is a folder", force=True)
     refused(folder, "study.peakloom-journal", "msp", "part of a project", force=True)
+
+
+def test_windows_names_for_devices_are_refused_there(folder, monkeypatch):
+    monkeypatch.setattr(overwriting, "sys", SimpleNamespace(platform="win32"))
+    for name in ("AUX", "nul.msp", "com1/a.msp"):
+        refused(folder, name, "msp", "for a device", force=True)
+    export(folder, "auxin.msp", "msp")
 
 
 def test_other_writers_keep_the_same_rules(folder):

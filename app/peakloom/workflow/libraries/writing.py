@@ -87,6 +87,7 @@ def _record(entry: LibraryEntry) -> str:
         "InChIKey": entry.inchikey,
         "CAS#": entry.cas,
         "RI": entry.ri and f"{entry.ri:.2f}",
+        "RetentionTime": entry.rt_seconds and f"{entry.rt_seconds / 60:.5f}",  # for MS-DIAL
         "RTINSECONDS": entry.rt_seconds and f"{entry.rt_seconds:.3f}",
     }
     fields = [(key, str(value)) for key, value in own.items() if value]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -48,7 +48,11 @@ class Plan:
     targets: Sequence[Target]
     given: Settings
     choices: StepChoices
-    files_read: Sequence[Path]
+    given_files: Sequence[Path]
+
+
+def files_of(samples: Iterable[Planned]) -> list[Path]:
+    return [found.file.path for s in samples for found in (s.run, s.peak_list) if found]
 
 
 def make_plan(request: Request, monitor: Monitor) -> Plan:
@@ -80,11 +84,10 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
     for warning in given.idle([*used, *registry.all(Importer), *STEPS]):
         monitor.warn(warning)
 
-    files_read = request.given_files
-    files_read += [found.file.path for s in samples for found in (s.run, s.peak_list) if found]
-    files_read += files_in_settings([source.processor, *methods.plugins()])
+    given_files = request.given_files + files_in_settings([source.processor, *methods.plugins()])
     if request.out and exporter:
-        check_destination(request.out, request.project, exporter, files_read, request.force)
+        inputs = [*given_files, *files_of(samples)]
+        check_destination(request.out, request.project, exporter, inputs, request.force)
 
     sheet = [sample.stored.sample for sample in samples]
     targets = planned_targets(request, reader, sheet, roster.choices.targets, monitor)
@@ -107,5 +110,5 @@ def make_plan(request: Request, monitor: Monitor) -> Plan:
         targets=targets,
         given=given,
         choices=roster.choices,
-        files_read=files_read,
+        given_files=given_files,
     )

@@ -23,7 +23,7 @@ from peakloom.workflow.pipeline.methods import (
 )
 from peakloom.workflow.pipeline.naming import annotate
 from peakloom.workflow.pipeline.peak_finding import PeakFinding
-from peakloom.workflow.pipeline.plan import Plan, make_plan
+from peakloom.workflow.pipeline.plan import Plan, files_of, make_plan
 from peakloom.workflow.pipeline.request import (
     AnyPath,
     Request,
@@ -125,7 +125,9 @@ def run(
         plan = make_plan(request, monitor)
         with _opened(request.project) as store, workers:
             warn_of_defaults(store, request.chosen, monitor)
-            remember_inputs(store, plan.files_read)
+            known = store.inputs.samples()
+            new = (sample for sample in plan.samples if sample.stored != known.get(sample.name))
+            remember_inputs(store, [*plan.given_files, *files_of(new)])
             report = _process(store, plan, monitor, workers)
             searched = _name(store, plan, report.result, monitor, workers)
             examine_runs(store, report.result, monitor, workers)

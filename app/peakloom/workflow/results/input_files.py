@@ -92,3 +92,13 @@ def inputs_of(store: Store) -> list[InputFile]:
     folder = store.connection.path.resolve().parent
     record = store.annotations.get(PROPERTY) or {}
     return [*files, *(InputFile(folder / path, size) for path, size in record.items())]
+
+
+def sources_of(store: Store, number: int) -> dict[str, Path]:
+    """For each sample of a result, its run or else its peak list, if that is still in its place."""
+    origins = store.inputs.origins()
+    paths = {
+        column.sample.name: Path(origins[column.signal or column.peaks].path)
+        for column in store.results.columns(number)
+    }
+    return {name: path for name, path in paths.items() if path.is_absolute() and _identity(path)}

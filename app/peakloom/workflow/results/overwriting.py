@@ -7,6 +7,7 @@ being written, unless the user forces it.
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +24,7 @@ KindTest = Callable[[Path], bool | None]
 
 _PROJECT_HEADER = re.compile(rb"SQLite format 3\0.{52}" + APPLICATION_ID.to_bytes(4), re.DOTALL)
 _PROJECT_COMPANION = re.compile(r"\.peakloom-(journal|lock|draft)$", re.IGNORECASE)
+_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 _FIRST_WORD = re.compile(r"\W*\w*")
 MAGIC_BYTES = 4
 
@@ -86,6 +88,8 @@ class Guard:
         return True
 
     def _check_place(self, path: Path) -> None:
+        if sys.platform == "win32" and any(map(_DEVICE.match, path.parts)):
+            raise PeakloomError(f"{path}: Windows keeps this name for a device. Choose another.")
         real = path.resolve()
         if self._project and _is_same(real, self._project.resolve()):
             raise Protected(path, "the project itself")
