@@ -69,6 +69,7 @@ class NewStudy:
     samples: Path | None
     libraries: tuple[Path, ...]
     ladder: Path | None
+    targets: Path | None = None
 
 
 class ViewState:

@@ -12,8 +12,10 @@ from PyQt5.QtWidgets import QAction, QApplication, QCheckBox, QMenu
 
 from peakloom.gui.background import Background
 from peakloom.gui.curation import candidates
+from peakloom.gui.curation.areas.split_question import SplitQuestion
 from peakloom.gui.curation.dialogs import BoundsQuestion, ListQuestion, TextQuestion
 from peakloom.gui.curation.focus import Anchor, Focus
+from peakloom.gui.curation.row_panel import shading
 from peakloom.gui.state import Observable
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.column_model import Column
@@ -24,9 +26,10 @@ from peakloom.model import Confidence
 from peakloom.workflow.curation.editing import edit_together
 from peakloom.workflow.edits.cell_commands import AddPeak, MarkAbsent, MergePeaks, RemovePeak
 from peakloom.workflow.edits.command import Command
+from peakloom.workflow.edits.hand_commands import Remeasure
 from peakloom.workflow.edits.label_commands import Accept, Comment, MarkLandmark, Rename
+from peakloom.workflow.edits.picture import Shade
 from peakloom.workflow.edits.row_commands import (
-    ChangeIon,
     DeleteGroup,
     MergeGroups,
     NewGroup,
@@ -100,6 +103,7 @@ class EditActions(QObject):
         self._add_for_all("Comment…", "C", self._comment)
         self._add("Change Quantifier Ion…", "Q", self._change_ion, lambda f: f.feature.spectrum)
         self._add("Integrate…", "I", self._integrate)
+        self._add("Fill to the Trace", "F", lambda f: self.submit(shading(f, Shade.TRACE)))
         self._add_for_all("Landmark On or Off", "E", self._toggle_landmark)
         self.menu.addSeparator()
         self._add_for_all("Mark Absent", "X", self._mark_absent, _has_cell)
@@ -110,6 +114,7 @@ class EditActions(QObject):
         self.menu.addSeparator()
         self._add("New Feature from Peak", "N", self._new, self._has_peak)
         self._add("Split Feature…", "S", self._split, lambda f: len(f.filled) > 1)
+        self._add("Split at a Time…", "T", self._split_at_time, lambda f: f.filled)
         self._add("Merge Features…", "M", self._merge, lambda f: len(f.table.features) > 1)
         self._add_for_all("Delete Feature", "Del", self._delete)
 
@@ -272,11 +277,9 @@ class EditActions(QObject):
     def _change_ion(self, focus: Focus) -> None:
         if focus.feature.spectrum:
             masses, columns = candidates.ions(focus.feature.spectrum)
-            prompt = (
-                f"The areas of feature {focus.number} rescale by the ions' ratio in its spectrum."
-            )
+            prompt = f"Feature {focus.number} is measured again on this ion, in every sample."
             dialog = self._ask(ListQuestion(self._tab, "Change Ion", prompt, columns, 0))
-            dialog.on_choice(lambda n: self.submit(ChangeIon(focus.number, masses[n])))
+            dialog.on_choice(lambda n: self.submit(Remeasure(focus.number, masses[n])))
 
     def _choose_peak(self, kind: type[AddPeak], focus: Focus) -> None:
         if (column := focus.column) is None:
@@ -308,6 +311,9 @@ class EditActions(QObject):
             self.submit(SplitGroup(focus.number, moved))
 
         dialog.accepted.connect(split)
+
+    def _split_at_time(self, focus: Focus) -> None:
+        self._ask(SplitQuestion(self._tab, focus, self.submit))
 
     def _merge(self, focus: Focus) -> None:
         anchor, hidden = self._anchored(), self._hidden(focus)

@@ -42,7 +42,10 @@ class EditingTab(Tab):
         self.edits.menu.addAction(self.anchoring)
         self.edit_button = QPushButton("Correct")
         self.edit_button.setMenu(self.edits.menu)
-        self.panel = RowPanel(actions["corrected_times"])
+        self.panel = RowPanel(actions["corrected_times"], self._background)
+        self.panel.sample_chosen.connect(self.state.select_sample)
+        self.addAction(self.panel.gridding)
+        self.edits.menu.addAction(self.panel.gridding)
         self.panel.edited.connect(self.edit_shown)
         self.heading = self.panel.heading
 
@@ -80,10 +83,10 @@ class EditingTab(Tab):
         focus, anchor = Focus.of(self.state), self.anchored()
         self.enable_edits()
         self.anchoring.setChecked(anchor is not None)
-        if focus:
-            self.read(lambda: read_picture(focus, anchor), self.panel.draw)
-        else:
+        if focus is None:
             self.panel.clear()
+        elif self.panel.isVisibleTo(self):
+            self.read(lambda: read_picture(focus, anchor), self.panel.draw)
 
     def targets(self, focus: Focus) -> list[Focus]:
         """What an edit acts on: the selected rows that the user can see."""

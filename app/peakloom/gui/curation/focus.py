@@ -8,10 +8,10 @@ import numpy as np
 
 from peakloom.gui.document import Document
 from peakloom.gui.state import Selection, ViewState
-from peakloom.gui.traces import USUAL_HALF_WIDTH_SECONDS
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import NO_PEAK, Feature, FeatureTable, Result, Spectrum, State, Warp
-from peakloom.workflow.edits.cell_commands import Reintegrate
+from peakloom.workflow.edits.hand_commands import Integrate
+from peakloom.workflow.edits.picturing import Picturing
 
 Bounds = tuple[float, float]
 
@@ -80,7 +80,7 @@ class Focus:
         start, end = self._shown(self.column).correct(self._own(self.column)).tolist()
         return start, end
 
-    def reintegration(self, start: float | None, end: float | None) -> Reintegrate:
+    def reintegration(self, start: float | None, end: float | None) -> Integrate:
         """Move bounds, given as shown, in the cell or in all that have a value. None stays put."""
         bounds = {}
         for column in self.filled if self.column is None else [self.column]:
@@ -88,27 +88,18 @@ class Focus:
                 old if new is None else float(self._shown(column).restore(new))
                 for old, new in zip(self._own(column), (start, end), strict=True)
             ]
-        return Reintegrate(self.number, bounds)
+        return Integrate(self.number, bounds)
 
     def _shown(self, column: int) -> Warp:
         return self.result.alignment.warps[column] if self.corrected else Warp()
 
     def _own(self, column: int) -> Bounds:
-        cells, cell = self.table.cells, (self.row, column)
-        start, end = float(cells.start_seconds[cell]), float(cells.end_seconds[cell])
-        if not start < end:
-            start, end = self.result.alignment.warps[column].restore(self._usual(True)).tolist()
-        return start, end
+        return Picturing(self.result).bounds(self.row, column)
 
     def _usual(self, corrected: bool) -> Bounds:
-        cells, seconds = self.table.cells, self.feature.rt_seconds
-        own = np.stack([cells.start_seconds[self.row], cells.end_seconds[self.row]])
-        if corrected:
-            own = own - cells.rt_seconds[self.row] + seconds
-        known = own[:, own[0] < own[1]]
-        if not known.size:
-            return seconds - USUAL_HALF_WIDTH_SECONDS, seconds + USUAL_HALF_WIDTH_SECONDS
-        start, end = np.median(known, axis=1).tolist()
+        if corrected or not self.filled:
+            return Picturing(self.result).usual_bounds(self.row)
+        start, end = np.median([self._own(column) for column in self.filled], axis=0).tolist()
         return start, end
 
 

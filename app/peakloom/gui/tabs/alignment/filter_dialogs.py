@@ -25,7 +25,7 @@ class RangeFilterQuestion(Question):
     def __init__(self, parent: QWidget, columns: Sequence[Column], first: str | None) -> None:
         super().__init__(parent, "Filter", NUMBERS)
         self.column = Choice({c.heading: c.heading for c in columns if c.format})
-        self.column.follow(first)
+        self.column.follow(first if first != columns[0].heading else columns[1].heading)
         self.limits = {">=": QLineEdit(), "<=": QLineEdit()}
         form = QFormLayout()
         form.addRow(plain_label("Column"), self.column)

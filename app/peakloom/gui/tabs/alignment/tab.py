@@ -54,6 +54,7 @@ LANDMARKS = (
     "Landmarks are the features with a peak in every sample.\n"
     "Press E to make or unmake one, then choose Whole Table > Align by the Landmarks."
 )
+SIGNAL_EDITS = ("Change Quantifier Ion", "Integrate", "Fill to the Trace", "Split at a Time")
 NAME_COLUMNS = ("Name", "Confidence", "Probability")
 
 
@@ -92,7 +93,10 @@ class AlignmentTab(EditingTab):
         self.evidence.setDocumentMode(True)
         self.evidence.addTab(self.names, "Name")
         self.evidence.addTab(self.panel, "Signal")
-        self.evidence.currentChanged.connect(lambda: self._show_name())
+        self.evidence.currentChanged.connect(self._turn_evidence)
+        seen_in_signal = (self.edits.named[name] for name in SIGNAL_EDITS)
+        for action in (self.panel.gridding, self.anchoring, *seen_in_signal):
+            action.triggered.connect(lambda: self.evidence.setCurrentWidget(self.panel))
         self.map = MapPanel()
         self.map.chosen.connect(self.state.selection.set)
         self.map.anchored.connect(self._anchor_peak)
@@ -191,7 +195,9 @@ class AlignmentTab(EditingTab):
                 new = (row for row, number in enumerate(self._numbers) if number not in before)
                 self._new_row = next(new, None)
             if not same:
+                self.evidence.blockSignals(True)
                 self.evidence.setCurrentWidget(self.names if result.hits else self.panel)
+                self.evidence.blockSignals(False)
             if behind := document.out_of_date():
                 self._note = f"It is out of date for {listed(behind)}: see the Samples tab."
             if lost := sum(bool(entry.problem) for entry in document.history):
@@ -288,12 +294,14 @@ class AlignmentTab(EditingTab):
     def refresh(self, document: Document) -> None:
         self.view.show_selection(self.state.selection.value)
         super().refresh(document)
-        self._show_name()
-        self._read_map()
-
-    def _show_name(self) -> None:
         if self.evidence.currentWidget() is self.names:
             self.names.show_row(Focus.of(self.state))
+        self._read_map()
+
+    def _turn_evidence(self) -> None:
+        """Only the page in view follows the selection, so the other must not keep an old row."""
+        self.panel.clear()
+        self.invalidate()
 
     def _turn_to_evidence(self, index: QModelIndex) -> None:
         """A click on an area asks about the signal, and one on a name about the hits."""

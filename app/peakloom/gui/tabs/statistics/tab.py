@@ -122,7 +122,6 @@ class StatisticsTab(Tab):
 
     def _forget_filters(self) -> None:
         self.analysis = None
-        self.table.reset()
         self.table.fill([])
         self.group.offer({})
         for widget in (self.summary, self.verdict):
