@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from peakloom import Importer, hookimpl
+from peakloom_plugins.importers.alignments.msdial import MsdialImporter
 from peakloom_plugins.importers.ladders.cal import CalImporter
 from peakloom_plugins.importers.ladders.table import LadderTableImporter
 from peakloom_plugins.importers.libraries.massbank import MassbankImporter
@@ -14,6 +15,8 @@ from peakloom_plugins.importers.peak_lists.chromatof import ChromatofImporter
 from peakloom_plugins.importers.peak_lists.elu import EluImporter
 from peakloom_plugins.importers.peak_lists.gcaligner import GcalignerTableImporter
 from peakloom_plugins.importers.peak_lists.plain import PeakTableImporter
+from peakloom_plugins.importers.reports.chemstation import ChemstationReportImporter
+from peakloom_plugins.importers.reports.shimadzu import ShimadzuReportImporter
 from peakloom_plugins.importers.settings_file import SettingsImporter
 from peakloom_plugins.importers.sheet import SheetImporter
 from peakloom_plugins.importers.targets import TargetListImporter
@@ -31,6 +34,9 @@ def register_importers() -> Sequence[Importer[Any]]:
         PeakTableImporter(),
         ChromatofImporter(),
         GcalignerTableImporter(),
+        ShimadzuReportImporter(),
+        ChemstationReportImporter(),
+        MsdialImporter(),
         CalImporter(),
         LadderTableImporter(),
         SheetImporter(),

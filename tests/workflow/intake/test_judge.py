@@ -120,3 +120,10 @@ def test_a_closed_format_is_passed_over_only_beside_its_export(tmp_path):
     assert "a.qgd" in found.passed_over[0]
     with pytest.raises(peakloom.PeakloomError, match=r"As for b\.qgd.*Shimadzu"):
         survey([tmp_path / "b.qgd"])
+
+
+def test_a_subfolder_is_passed_over_unless_it_holds_runs(tmp_path):
+    write(tmp_path, {"a.csv": RUN, "reports/b.csv": PEAKS, "later/c.csv": RUN})
+    found = discover([tmp_path], Reader.installed(), None, [])
+    assert [error.path.name for error in found.skipped] == ["later"]
+    assert "reports" in found.passed_over[0]

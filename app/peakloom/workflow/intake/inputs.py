@@ -20,9 +20,9 @@ from peakloom.model import (
 from peakloom.name_lists import listed
 from peakloom.source import Source
 from peakloom.store.inputs import Origin
-from peakloom.workflow.intake.judge import Verdict, judge
+from peakloom.workflow.intake.judge import Verdict, contents, judge
 from peakloom.workflow.intake.reader import KIND_NAMES, Reader, Recognised, notes_of
-from peakloom.workflow.intake.sample_names import sample_name
+from peakloom.workflow.intake.sample_names import EXTENSIONS, sample_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +94,11 @@ def discover(
             cause = "it cannot be read, and another file of its name stands for it."
             discovery.passed_over.append(f"{verdict.path}: {cause}")
             continue
+        if verdict.is_plain_folder and _is_beside_the_point(verdict.path, verdicts, reader):
+            discovery.passed_over.append(
+                f"{verdict.path}: it is a folder with no inputs for this study."
+            )
+            continue
         if verdict.understood and not (verdict.is_input or format or real in named):
             discovery.passed_over.append(f"{verdict.path}: {_why_no_input(verdict)}")
             continue
@@ -105,6 +110,17 @@ def discover(
         for found in inputs:
             discovery.add(found)
     return discovery
+
+
+def _is_beside_the_point(folder: Path, verdicts: Sequence[Verdict], reader: Reader) -> bool:
+    """Such as reports or earlier results. One named like `a.D` may be a run that lacks its data."""
+    kinds = {Kind.RUN} if any(v.kind is Kind.RUN for v in verdicts) else {Kind.RUN, Kind.PEAKS}
+    try:
+        held = contents(folder, reader)
+    except InputError:
+        return False
+    may_matter = (v.kind in kinds or v.objection or v.is_plain_folder for v in held)
+    return folder.suffix.lower() not in EXTENSIONS and not any(may_matter)
 
 
 def _why_no_input(verdict: Verdict) -> str:

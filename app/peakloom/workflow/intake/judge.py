@@ -53,6 +53,7 @@ def judge(paths: Sequence[Path], reader: Reader, ignored: Collection[Path] = ())
     run_names = {sample_name(v.path) for v in everything if v.kind is Kind.RUN}
     # A library with times can pass for a peak list, so it is one only where there is nothing else.
     has_sure_inputs = _holds(everything, Kind.RUN) or _holds(everything, Kind.PEAKS)
+    has_other_lists = any(v.may_be_list and v.kind is not Kind.TARGETS for v in everything)
 
     def is_input(verdict: Verdict, beside_runs: bool) -> bool:
         if verdict.kind is Kind.RUN:
@@ -61,6 +62,8 @@ def judge(paths: Sequence[Path], reader: Reader, ignored: Collection[Path] = ())
             return False
         if sample_name(verdict.path) in run_names:
             return True
+        if verdict.kind is Kind.TARGETS and has_other_lists:
+            return False
         return not beside_runs and (verdict.kind is Kind.PEAKS or not has_sure_inputs)
 
     judged = []

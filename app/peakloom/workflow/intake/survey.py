@@ -1,4 +1,4 @@
-"""What the window proposes for a folder: its inputs, and a sheet, libraries and a ladder."""
+"""What the window proposes for a folder: its inputs, and the files that go with them."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from peakloom.workflow.intake.reader import Reader
 from peakloom.workflow.intake.sample_names import match_sheet, sample_name
 
 LADDER_NAME = re.compile(r"(?<![a-z])(alkanes?|ladder)(?![a-z])", re.IGNORECASE)
-COMPANION_KINDS = (Kind.SAMPLES, Kind.LIBRARY, Kind.LADDER)
+COMPANION_KINDS = (Kind.SAMPLES, Kind.LIBRARY, Kind.LADDER, Kind.TARGETS)
 
 
 @dataclass(frozen=True)
 class Companion:
-    """A sheet, library or ladder. `doubt` says why it should not be used unless the user asks."""
+    """A sheet, library, ladder or target list. `doubt` says why to use it only if asked."""
 
     kind: Kind
     path: Path
@@ -116,7 +116,7 @@ def _ladder_runs(inputs: Sequence[Path], companions: Sequence[Companion]) -> lis
 
 
 def _one_of_each(companions: Sequence[Companion]) -> tuple[Companion, ...]:
-    """A run takes any number of libraries, but one sheet and one ladder."""
+    """A run takes any number of libraries, but one of each other kind."""
     first: dict[Kind, Companion] = {}
     settled = []
     for found in sorted(companions, key=lambda companion: COMPANION_KINDS.index(companion.kind)):

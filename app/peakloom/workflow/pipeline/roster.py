@@ -34,6 +34,7 @@ class Roster:
         self._monitor = monitor
         self._existing, self._origins = {}, {}
         self._others: list[Path] = []
+        self._rows_of_alignment: dict[str, Sample] = {}
         self.removed: set[str] = set()
         self.choices = StepChoices.of(None, given)
         if project.exists():
@@ -81,6 +82,10 @@ class Roster:
         for brought in peak_list_inputs(file, reading):
             self._add_unless_known(brought)
         names = self._match(path, [Sample(name=name) for name in reading.alignment.samples])
+        described = self._match(path, reading.samples or ())
+        self._rows_of_alignment = {
+            n: row for n, row in described.items() if n not in self._existing
+        }
         return ImportedAlignment(replace(reading.alignment, samples=tuple(names)), origin_of(file))
 
     def _add_unless_known(self, brought: Input) -> None:
@@ -114,7 +119,7 @@ class Roster:
             raise UsageError(f"{self._project} has no samples yet: give the runs to process.")
         if not may_replace:
             samples.check_nothing_is_replaced(self.discovery, self._existing, self._origins)
-        rows = self._read_sheet(sheet) if sheet else {}
+        rows = self._rows_of_alignment | (self._read_sheet(sheet) if sheet else {})
         planned = samples.plan_samples(self.discovery, self._existing, rows)
         planned = [sample for sample in planned if sample.name not in self.removed]
         measured = [p for p in planned if p.stored.sample.type is not SampleType.LADDER]

@@ -11,11 +11,19 @@ from peakloom_plugins.importers.tables.grid import no_table
 from peakloom_plugins.importers.tables.table import Table
 from peakloom_plugins.importers.tables.time_columns import TimeColumns
 
+# Best first: what a person chose, then a spectrum's match, then a match of mass alone.
+NAMES = (
+    *("preferred_annotation:compound_name", "manual_annotation:compound_name"),
+    *("row identity (main id)", "row identity", "row identity (all ids)"),
+    *("spectral_db_matches:compound_name", "spectral_db_matches:spectral_db_matches"),
+    *("compound_db_identity:compound_name", "compound_db_identity:compound_db_identity"),
+    *("lipid_annotations:lipid_annotations", "compound_name"),
+)
 ROW_FIELDS = {
     **dict.fromkeys(("row id", "id"), wide.ID),
     **dict.fromkeys(("row m/z", "mz"), "mz"),
     **dict.fromkeys(("row retention time", "rt"), "time"),
-    **dict.fromkeys(("row identity", "row identity (main id)"), "name"),
+    **{heading: heading for heading in NAMES},
 }
 SAMPLE_FIELDS = {
     **dict.fromkeys(("status", "feature_state"), "status"),
@@ -35,6 +43,7 @@ _EXTENSION = re.compile(r"\.(?:mzx?ml|mzdata|(?:net)?cdf|raw|d|wiff2?)(?: .*)?$"
 class MzmineImporter(Importer[NoSettings]):
     name = "mzmine"
     summary = "MZmine's aligned feature list as CSV, classic or modular"
+    version = "2"
     kinds = (Kind.ALIGNMENT,)
     priority = 1
 
@@ -59,7 +68,8 @@ class MzmineImporter(Importer[NoSettings]):
                 "The samples have no times of their own, so each peak has its row's. "
                 "For a reviser, export 'Peak RT' and 'Peak m/z' too."
             )
-        columns = {name: _peaks(table, common) for name, table in tables.items()}
+        names = _names(common)
+        columns = {name: _peaks(table, common, names) for name, table in tables.items()}
         return wide.aligned_reading(common, columns)
 
 
@@ -72,7 +82,12 @@ def _split(heading: str) -> tuple[str, str] | None:
     return _EXTENSION.sub("", parts[1]) or parts[1], SAMPLE_FIELDS[parts[2].lower()]
 
 
-def _peaks(table: Table, common: Table) -> list[Peak | None]:
+def _names(common: Table) -> list[str | None]:
+    columns = [words(common, heading) for heading in NAMES]
+    return [next(filter(None, names), None) for names in zip(*columns, strict=True)]
+
+
+def _peaks(table: Table, common: Table, names: list[str | None]) -> list[Peak | None]:
     def seconds(source: Table, field: str) -> list[float | None]:
         return TimeColumns(source, "minutes", MzmineImporter.name).seconds(field)
 
@@ -93,5 +108,5 @@ def _peaks(table: Table, common: Table) -> list[Peak | None]:
         own["rt_seconds"] = seconds(common, "time")
     if not table.has("mz"):
         own["mz"] = masses(common, "mz")
-    names, ids = words(common, "name"), wide.identified(common.texts(wide.ID))
+    ids = wide.identified(common.texts(wide.ID))
     return wide.aligned_peaks(table, {**own, "name": names, "attributes": ids}, present)

@@ -6,15 +6,17 @@ import re
 
 from peakloom import MAX_MZ, Context, Importer, Kind, Reading, Source
 from peakloom_plugins.importers.peak_lists import columns
+from peakloom_plugins.importers.peak_lists.sheets import (
+    PeakTableSettings,
+    read_peak_tables,
+)
 from peakloom_plugins.importers.tables.table import (
     Columns,
     Table,
     find_header,
     heading_key,
-    read_table,
 )
 from peakloom_plugins.importers.tables.time_columns import TimeColumns, with_units
-from peakloom_plugins.importers.time_units import TimeSettings
 
 # R puts an X before a heading that starts with a digit.
 COLUMNS = Columns(
@@ -50,20 +52,22 @@ def is_chromatof(source: Source) -> bool:
     return time.startswith("r.t.") and heading_key(time) != "rt"
 
 
-class ChromatofImporter(Importer[TimeSettings]):
+class ChromatofImporter(Importer[PeakTableSettings]):
     name = "chromatof"
     summary = "LECO ChromaTOF peak tables, of GC or GCxGC"
     version = "2"
-    settings = TimeSettings
+    settings = PeakTableSettings
     kinds = (Kind.PEAKS,)
     extensions = (".tof",)
 
     def recognise(self, source: Source) -> Kind | None:
         return Kind.PEAKS if is_chromatof(source) else None
 
-    def read(self, source: Source, settings: TimeSettings, context: Context) -> Reading:
-        table = read_table(source, COLUMNS)
-        times = TimeColumns(table, settings.time_unit, self.name)
+    def read(self, source: Source, settings: PeakTableSettings, context: Context) -> Reading:
+        return read_peak_tables(source, COLUMNS, settings, self.name, self._read_table)
+
+    def _read_table(self, table: Table, time_unit: str) -> Reading:
+        times = TimeColumns(table, time_unit, self.name)
         first, second = _two_parts(table.texts("time"))
         rt_seconds = times.seconds("time", first)
         rt2_seconds = times.seconds("time", second) if any(second) else times.seconds("time2")

@@ -6,9 +6,19 @@ from peakloom import Context, Importer, Kind, Reading, Source
 from peakloom_plugins.importers.peak_lists import columns
 from peakloom_plugins.importers.peak_lists.chromatof import is_chromatof
 from peakloom_plugins.importers.peak_lists.gcaligner_layout import find_layout
-from peakloom_plugins.importers.tables.table import Columns, find_header, heading_key, read_table
+from peakloom_plugins.importers.peak_lists.sheets import (
+    MEASURES,
+    PeakTableSettings,
+    read_peak_tables,
+    sheet_of_peaks,
+)
+from peakloom_plugins.importers.tables.table import (
+    Columns,
+    Table,
+    find_header,
+    heading_key,
+)
 from peakloom_plugins.importers.tables.time_columns import TIME_HEADINGS, TimeColumns, with_units
-from peakloom_plugins.importers.time_units import TimeSettings
 
 COLUMNS = Columns(
     {
@@ -30,20 +40,19 @@ COLUMNS = Columns(
     numeric=("time", "time2", "area", "height", "mz", "ri"),
     any_unit=("area", "height"),
 )
-MEASURES = {"area", "height", "mz", "spectrum"}
 CARBON_HEADINGS = {"carbon", "carbons", "carbonnumber"}
 
 
-class PeakTableImporter(Importer[TimeSettings]):
+class PeakTableImporter(Importer[PeakTableSettings]):
     name = "peaks"
     summary = "A plain table with a row for each peak, of one sample or many"
     version = "2"
-    settings = TimeSettings
+    settings = PeakTableSettings
     kinds = (Kind.PEAKS,)
     extensions = (".csv", ".tsv")
 
     def recognise(self, source: Source) -> Kind | None:
-        header = find_header(source, COLUMNS)
+        header = sheet_of_peaks(source, COLUMNS) or find_header(source, COLUMNS)
         if header is None:
             return None
         found, keys = header.positions.keys(), set(map(heading_key, header.headings))
@@ -59,9 +68,11 @@ class PeakTableImporter(Importer[TimeSettings]):
             return None
         return Kind.PEAKS
 
-    def read(self, source: Source, settings: TimeSettings, context: Context) -> Reading:
-        table = read_table(source, COLUMNS)
-        times = TimeColumns(table, settings.time_unit, self.name)
+    def read(self, source: Source, settings: PeakTableSettings, context: Context) -> Reading:
+        return read_peak_tables(source, COLUMNS, settings, self.name, self._read_table)
+
+    def _read_table(self, table: Table, time_unit: str) -> Reading:
+        times = TimeColumns(table, time_unit, self.name)
         fields: columns.Fields = {
             "rt_seconds": times.seconds("time"),
             "rt2_seconds": TimeColumns(table, "seconds", self.name).seconds("time2"),

@@ -66,13 +66,17 @@ def text_grids(head: str) -> list[Grid]:
     return grids
 
 
-def whole_grid(source: Source, head: Grid, assumed: list[str], dropped: list[str]) -> Grid:
-    """All rows, split as in `head`."""
+def whole_grid(
+    source: Source, head: Grid, assumed: list[str], dropped: list[str], read: Sequence[Grid] = ()
+) -> Grid:
+    """All rows, split as in `head`. `read` has all the sheets that are read, if there are more."""
     if head.sheet is not None:
+        sheets = {head.sheet, *(grid.sheet for grid in read)}
+        why = f"only {head.sheet!r} was read" if len(sheets) == 1 else "it is unlike those read"
         dropped += [
-            f"The sheet {name!r}: only {head.sheet!r} was read."
+            f"The sheet {name!r}: {why}."
             for name, rows in sheet_heads(source).items()
-            if rows and name != head.sheet
+            if rows and name not in sheets
         ]
         return Grid(read_sheet(source, head.sheet), sheet=head.sheet)
     text = source.text(assumed)

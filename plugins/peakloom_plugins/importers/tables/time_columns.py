@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 
 from peakloom import InputError
+from peakloom_plugins.importers.numbers import is_number
 from peakloom_plugins.importers.tables.table import Table
 from peakloom_plugins.importers.time_units import MAX_TIME, SECONDS_PER, infer_unit, split_unit
 
@@ -63,6 +64,23 @@ class TimeColumns:
                 raise table.error(row, f"{value:g} is not a retention time", column)
             seconds.append(None if value is None else value * SECONDS_PER[unit or self._unit or ""])
         return seconds
+
+
+def shared_unit(tables: Sequence[Table], time_unit: str, importer: str) -> str:
+    """For the sheets of one workbook, since a blank's few early peaks could pass for minutes."""
+    bare = [
+        value
+        for table in tables
+        if not unit_of_heading(table.heading("time"))
+        for value in table.numbers("time", [t if is_number(t) else "" for t in table.texts("time")])
+        if value is not None
+    ]
+    if time_unit != "auto" or not bare:
+        return time_unit
+    try:
+        return infer_unit(bare, importer, tables[0].assumed)
+    except ValueError as error:
+        raise InputError(tables[0].path, f"its {error}") from None
 
 
 def _split(text: str) -> tuple[str, str | None]:

@@ -96,3 +96,11 @@ def test_an_exported_matrix_gives_the_same_table(tmp_path, name, positions_only)
     assert first == again
     with peakloom.Project(project) as opened:
         assert ions(opened.result().study.peak_lists[1][0].spectrum) == {50: 4}
+
+
+def test_mzmines_names_come_from_its_best_annotation():
+    text = (
+        "id,rt,compound_db_identity:compound_name,spectral_db_matches:compound_name,"
+        "datafile:a.cdf:area\n1,5,by mass,by spectrum,10\n2,6,by mass,,10\n3,7,,,10\n"
+    )
+    assert [p.name for p in read_as("mzmine", text).peaks[0]] == ["by spectrum", "by mass", None]

@@ -1,0 +1,1 @@
+"""Readers of the reports that instruments write, with several sections or samples in a file."""
