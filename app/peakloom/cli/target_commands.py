@@ -15,7 +15,7 @@ from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.options import Assignments, Debug, parse_assignments
 from peakloom.cli.status import reported
 from peakloom.model import UsageError
-from peakloom.workflow.libraries.target_drafts import targets_of_entries, targets_of_features
+from peakloom.workflow.libraries.target_drafts import targets_of_features, targets_of_library
 
 app = typer.Typer(
     help="Change a project's targets, without finding peaks again.", no_args_is_help=True
@@ -69,7 +69,7 @@ def add(
         with workflow.Project(project) as opened:
             targets, result = opened.targets(), opened.result()
             more = targets_of_features(result, feature or ())
-            more += targets_of_entries(result, library, entry or (), monitor) if library else []
+            more += targets_of_library(result, library, entry or (), monitor) if library else []
         workflow.set_targets(project, extended(targets, more), jobs=jobs, monitor=monitor)
         _report(project)
 

@@ -17,6 +17,7 @@ from peakloom.model.arrays import Floats
 from peakloom.name_lists import listed, natural_order
 
 MOST_FAILED_CHECKS = 1 / 3  # ICH M10
+HOLLOW_RATIO = 3.0  # times what proportion to the lowest standard would give
 WEIGHED_TYPES = (SampleType.SAMPLE, SampleType.QC)  # the others' concentrations are of a solution
 
 
@@ -133,16 +134,22 @@ def _served_by(
 def _flag_range(
     curve: Curve, own: np.ndarray, response: Floats, in_vial: Floats, marks: Marks
 ) -> None:
-    """A value is within the range if its response or its concentration is."""
+    """A value is within the range if its response or its concentration is. It may be withheld."""
     lost = own & np.isnan(in_vial) & ~np.isnan(response)
     high = own & (response > curve.responses.max()) & (lost | (in_vial > curve.levels.max()))
     low = own & (response < curve.responses.min()) & (lost | (in_vial < curve.levels.min()))
-    undetected = own & ((in_vial < (curve.lod or 0)) | (lost & low))
+    lowest = curve.levels.argmin()
+    hollow = low & (
+        in_vial > HOLLOW_RATIO * response * curve.levels[lowest] / curve.responses[lowest]
+    )
+    undetected = own & ((in_vial < (curve.lod or 0)) | (lost & low) | hollow)
     marks.flag(Caution.BELOW_LOD, undetected)
     marks.flag(Caution.BELOW_LOQ, undetected | (own & (in_vial < (curve.loq or 0))))
     marks.flag(Caution.BELOW_RANGE, low)
     marks.flag(Caution.ABOVE_RANGE, high)
     marks.explain(lost, "the curve turns before it reaches this response")
+    marks.explain(hollow, "so far below the standards, the curve gives little but its intercept")
+    in_vial[hollow] = np.nan
 
 
 def _judge(

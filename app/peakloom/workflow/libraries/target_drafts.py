@@ -20,22 +20,16 @@ def targets_of_features(result: Result, numbers: Iterable[int]) -> list[Target]:
     return [target_for(features[number]) for number in numbers]
 
 
-def time_for(result: Result, entry: LibraryEntry) -> float | None:
-    """That of the one row that bears its name. Else its own, unless a ladder places its index."""
-    namesakes = [f for f in result.table.features if folded(f.name or "") == folded(entry.name)]
-    if len(namesakes) == 1:
-        return namesakes[0].rt_seconds
-    return None if can_place_index(result, entry) else entry.rt_seconds
+def targets_of_entries(result: Result, entries: Sequence[LibraryEntry]) -> list[Target]:
+    if timeless := [entry.name for entry in entries if not _can_be_placed(result, entry)]:
+        raise UsageError(f"{_no_time(timeless)} Add them by name, time and ion.")
+    return [target_for(entry, rt_seconds=_time_for(result, entry)) for entry in entries]
 
 
-def can_place_index(result: Result, entry: LibraryEntry) -> bool:
-    return bool(entry.ri and result.calibrations)
-
-
-def targets_of_entries(
+def targets_of_library(
     result: Result, library: Path, names: Sequence[str], monitor: Monitor
 ) -> list[Target]:
-    """Of the first entry of each of these names or, with none, of every name."""
+    """Of the first entry of each of these names or, with none, of every name that has a time."""
     opened = open_library(library)
     for note in opened.notes:
         monitor.warn(note)
@@ -44,18 +38,29 @@ def targets_of_entries(
         entries.setdefault(folded(entry.name), entry)
     if unknown := [name for name in names if folded(name) not in entries]:
         raise InputError(library, f"has no entry called {unknown[0]!r}")
-    targets, timeless = [], []
-    for entry in [entries[folded(name)] for name in names] or entries.values():
-        if (seconds := time_for(result, entry)) or can_place_index(result, entry):
-            targets.append(target_for(entry, rt_seconds=seconds))
-        else:
-            timeless.append(entry.name)
-    if timeless:
-        cause = (
-            f"nothing gives a time for {listed(timeless)}: not the entry, nor its index on a "
-            "ladder, nor a row of that name"
-        )
-        if names or not targets:
-            raise InputError(library, cause)
-        monitor.warn(f"{library}: {cause}. Those were left out.")
-    return targets
+    chosen = [entries[folded(name)] for name in names] or list(entries.values())
+    placed = [entry for entry in chosen if _can_be_placed(result, entry)]
+    if not names and 0 < len(placed) < len(chosen):
+        timeless = [entry.name for entry in chosen if entry not in placed]
+        monitor.warn(f"{library}: {_no_time(timeless)} Those were left out.")
+        chosen = placed
+    return targets_of_entries(result, chosen)
+
+
+def _time_for(result: Result, entry: LibraryEntry) -> float | None:
+    """That of the one row that bears its name. Else its own, unless a ladder places its index."""
+    namesakes = [f for f in result.table.features if folded(f.name or "") == folded(entry.name)]
+    if len(namesakes) == 1:
+        return namesakes[0].rt_seconds
+    return None if entry.ri and result.calibrations else entry.rt_seconds
+
+
+def _can_be_placed(result: Result, entry: LibraryEntry) -> bool:
+    return bool((entry.ri and result.calibrations) or _time_for(result, entry))
+
+
+def _no_time(names: Sequence[str]) -> str:
+    return (
+        f"Nothing gives a time for {listed(names)}: not the entry, nor its index on a ladder, "
+        "nor a row of that name."
+    )

@@ -20,6 +20,7 @@ WIDTH_INCHES, PEAK_INCHES, PLOT_INCHES, DPI = 10.4, 0.8, 2.9, 110
 LABEL_LETTERS = 16
 LEAST_REACH_SECONDS = 3.0
 MOST_BARS = 30
+EMPTY_SCALE = 0.1  # of the usual height, or an empty cell's noise would look like a peak
 
 
 def pictures(result: Result, context: Context) -> Iterator[tuple[Quantitation, bytes]]:
@@ -63,6 +64,8 @@ def _draw_peaks(axes: Axes, one: Quantitation, result: Result, samples: list[int
     cells, lines, areas, colours = one.cells, [], [], []
     reaches = np.fmax(cells.end_seconds - cells.rt_seconds, cells.rt_seconds - cells.start_seconds)
     reach = 1.2 * np.nanmedian(np.append(reaches, LEAST_REACH_SECONDS))
+    heights = cells.height[cells.height > 0]
+    least = EMPTY_SCALE * np.median(heights) if len(heights) else 0
     summed = len(one.isotopologues.mz) if one.isotopologues else 1
     for box, n in enumerate(samples):
         left, bottom, name = box % COLUMNS, -(box // COLUMNS) - 1, result.study.names[n]
@@ -82,10 +85,9 @@ def _draw_peaks(axes: Axes, one: Quantitation, result: Result, samples: list[int
         bounds = cells.start_seconds[n], cells.end_seconds[n]
         base = np.interp(times, bounds, np.nansum(traces.baseline[:summed], axis=0))
         low = np.fmin(trace, base).min()
+        rise = max(trace.max() - low, least * np.isnan(cells.area[n])) or 1
         x = left + 0.5 + 0.45 * (times - centre) / reach
-        y, floor = (
-            bottom + 0.05 + 0.7 * (v - low) / (trace.max() - low or 1) for v in (trace, base)
-        )
+        y, floor = (bottom + 0.05 + 0.7 * (v - low) / rise for v in (trace, base))
         lines.append(np.column_stack([x, y]))
         if (inside := (times >= bounds[0]) & (times <= bounds[1])).any():
             areas.append([*lines[-1][inside], *np.column_stack([x, floor])[inside][::-1]])

@@ -11,7 +11,7 @@ from peakloom.analysis.checks.wording import at
 from peakloom.analysis.targets.areas import Bounds, areas_between
 from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.finding.choosing import RATIO_FACTOR, Case
-from peakloom.analysis.targets.finding.integration import bounds_of
+from peakloom.analysis.targets.finding.integration import bounds_of, skim_anchors
 from peakloom.analysis.targets.finding.peaks import Summit, Survey
 from peakloom.analysis.targets.finding.slots import NONE, Slot, distances
 from peakloom.analysis.targets.measurement import Measurement
@@ -96,9 +96,9 @@ class Filling:
         self.flag(sample, Caution.CUT, at_break > CUT_SHARE * height)
         valleys = found.smooth[[summit.first, summit.last]] - found.smooth[summit.scan]
         self.flag(sample, Caution.OVERLAP, valleys.max() > (HIGH_VALLEY - 1) * summit.height)
+        self.flag(sample, Caution.OVERLAP, skim_anchors(found, summit))
         wider = summit.width / slot.width
-        overloaded = wider > 1 and summit.height > slot.height
-        self.flag(sample, Caution.SHAPE, max(wider, 1 / wider) > SHAPE_FACTOR and not overloaded)
+        self.flag(sample, Caution.SHAPE, max(wider, 1 / wider) > SHAPE_FACTOR)
 
     def _declare_empty(self, sample: int, found: Survey, usual_height: float) -> None:
         """It is absent only if it could have been seen."""

@@ -20,7 +20,7 @@ def bounds_of(found: Survey, summit: Summit, width_seconds: float) -> Bounds:
     """
     times, smooth = found.excerpt.rt_seconds, found.smooth
     scans = max(width_seconds, summit.width) / found.step_seconds
-    anchors = _skim(found, summit) or _quiet_scans(found, summit, scans)
+    anchors = skim_anchors(found, summit) or _quiet_scans(found, summit, scans)
     anchor_times = [float(times[chosen].mean()) for chosen in anchors]
     levels = np.column_stack(
         [found.excerpt.intensity[:, chosen].mean(axis=1, dtype=float) for chosen in anchors]
@@ -51,7 +51,7 @@ def _quiet_scans(found: Survey, summit: Summit, scans: float) -> list[np.ndarray
     return [filled[0], filled[-1]]
 
 
-def _skim(found: Survey, summit: Summit) -> list[np.ndarray] | None:
+def skim_anchors(found: Survey, summit: Summit) -> list[np.ndarray] | None:
     """The valley to a far higher neighbour, and where a tangent from there touches the trace."""
     smooth = found.smooth
     floor = smooth[summit.scan] - summit.height
