@@ -16,6 +16,7 @@ from peakloom.hookspecs import Plugin
 from peakloom.keys import digest_of, key_of
 from peakloom.model import PeakloomError, SettingInfo, Step, UsageError
 from peakloom.model.settings import describe_settings, plain_value
+from peakloom.surprises import in_plain_words
 
 PluginT = TypeVar("PluginT", bound=Plugin[Any])
 PluginT_co = TypeVar("PluginT_co", bound=Plugin[Any], covariant=True)
@@ -59,7 +60,7 @@ class Method(Generic[PluginT_co]):
         except PeakloomError:
             raise
         except (Exception, SystemExit) as error:
-            raise PeakloomError(f"{self} failed ({type(error).__name__}: {error})") from error
+            raise PeakloomError(f"{self} failed ({in_plain_words(error)})") from error
 
 
 class Settings:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from peakloom.model.alignment import Alignment
 from peakloom.model.finding import Finding
@@ -33,7 +34,8 @@ class Result:
     on what the search learned, and on edits that found no place here.
     `checks` are the doubts about the study; a clean one has none. `targets` are in the order of the
     project's target list.
-    Exporters always get `statistics`; others ask for them.
+    Exporters always get `statistics`; others ask for them. Exporters also get `sources`: by
+    sample, the file that it was read from, if that is still there.
     """
 
     study: Study
@@ -45,6 +47,7 @@ class Result:
     notes: tuple[str, ...] = ()
     statistics: Statistics | None = None
     checks: tuple[Finding, ...] = ()
+    sources: Mapping[str, Path] = field(default_factory=dict)
     targets: tuple[Quantitation, ...] = ()
 
     def chosen_hit(self, feature: Feature) -> Hit | None:

@@ -136,7 +136,7 @@ def test_mztab_is_read_by_pyteomics(export):
         tables = mztab.MzTab(file, table_format="dict")
     molecules = tables.small_molecule_table["rows"]
     assert (tables.version, len(tables.study_variables)) == ("2.0.0-M", 2)
-    names = [name.replace("|", "/") for name in NAMES]
+    names = [name.replace("|", "/").replace("=", "'=") for name in NAMES]
     assert [row["chemical_name"] for row in molecules] == names
     assert [row["abundance_assay[1]"] or 0 for row in molecules] == AREAS[:, 0].tolist()
     assert molecules[0]["abundance_study_variable[2]"] == pytest.approx(AREAS[0, 3:].mean())

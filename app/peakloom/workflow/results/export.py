@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,12 @@ from peakloom.source import Source
 from peakloom.store import Store
 from peakloom.store.file import FULL_DISK
 from peakloom.workflow.opening import choose_result
-from peakloom.workflow.results.input_files import InputFile, files_in_settings, inputs_of
+from peakloom.workflow.results.input_files import (
+    InputFile,
+    files_in_settings,
+    inputs_of,
+    sources_of,
+)
 from peakloom.workflow.results.internal_standard import choices_for
 from peakloom.workflow.results.overwriting import Guard, KindTest, begins_alike
 from peakloom.workflow.results.shown_result import shown_result
@@ -57,6 +63,7 @@ def export(
         check_destination(Path(out), Path(project), exporter, (), force)
         number = choose_result(store, result)
         shown = shown_result(store, number, choices_for(store, number, given), statistics=True)
+        shown = replace(shown, sources=sources_of(store, number))
         write_export(shown, Path(project), exporter, Path(out), monitor, workers, force=force)
 
 
