@@ -30,7 +30,11 @@ class Target:
     place: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "qualifiers", tuple((mz, share) for mz, share in self.qualifiers))
+        qualifiers = tuple((float(mz), share and float(share)) for mz, share in self.qualifiers)
+        object.__setattr__(self, "qualifiers", qualifiers)
+        for name in ("quant_mz", "rt_seconds", "ri", "window_seconds"):
+            if (number := getattr(self, name)) is not None:
+                object.__setattr__(self, name, float(number))
         if not self.name.strip():
             raise ValueError("a target needs a name")
         if self.rt_seconds is None and self.ri is None:

@@ -61,6 +61,7 @@ COLUMNS = Columns(
 )
 OF_TARGETS_ALONE = {"qualifiers", "qualifier1", "window", "internal_standard", "tracer_atoms"}
 
+_GUARD = re.compile(r"^'(?=[-+=@])")  # which our exports put before what looks like a formula
 _WITH_SHARE = re.compile(r"\s*:\s*|\s*\(\s*(?=[\d.,]+\s*%?\s*\))")
 _BETWEEN = re.compile(r"[\s;|/)%]+|,(?=\s|$)")
 
@@ -90,14 +91,17 @@ class TargetListImporter(Importer[TimeSettings]):
             raise InputError(source.path, "a target list needs a column 'RT' or 'RI'", place)
         times = TimeColumns(table, settings.time_unit, self.name)
         columns = {
-            "name": list(map(str, table.texts("name"))),
+            "name": [_GUARD.sub("", text) for text in table.texts("name")],
+            "internal_standard": [
+                text and _GUARD.sub("", text) for text in words(table, "internal_standard")
+            ],
             "rt_seconds": [seconds or None for seconds in times.seconds("time")],
             "window_seconds": times.seconds("window"),
             "ri": positive(table, "ri"),
             "quant_mz": table.numbers("quant_mz"),
             "qualifiers": _qualifiers(table),
             "tracer_atoms": _counts(table, "tracer_atoms"),
-            **{name: words(table, name) for name in ("internal_standard", "unit", "formula")},
+            **{name: words(table, name) for name in ("unit", "formula")},
         }
         targets = []
         for row, line in enumerate(table.lines):

@@ -69,6 +69,14 @@ def test_isomers_with_no_valley_are_parted_by_a_fit_and_flagged(targeted):
     assert x.area["first"] == approx(9e4, rel=0.02) and y.state["first"] != "detected"
 
 
+def test_an_unlisted_neighbour_that_other_samples_show_is_cut_off_or_flagged(targeted):
+    for name, width in {"clear": 1.5, "shallow": 1.95, "merged": 2.6}.items():
+        targeted.add(name, peak(200, 9e5, width=width), peak(202.5, 2.7e5, width=width))
+    (x,) = targeted.measure(target())
+    assert [x.area["clear"], x.area["shallow"]] == approx([9e5] * 2, rel=0.08)
+    assert x.flags["merged"] == {"overlap"}
+
+
 def test_the_smaller_isomer_alone_is_taken_at_its_exact_time(targeted):
     targeted.add("a", peak(200, 9e4, width=1.5), peak(202.5, 3e4, width=1.5))
     assert targeted.measure(target(seconds=202.5))[0].area["a"] == approx(3e4, rel=0.08)
@@ -173,10 +181,14 @@ def test_a_place_under_a_large_neighbour_is_missing(targeted):
     targeted.add("a", peak(200, 4e4))
     targeted.add("b", peak(200, 4e4))
     targeted.add("covered", peak(195, 4e7, width=16))
-    targeted.add("swollen", peak(200, 4e7, width=12))
     (x,) = targeted.measure(target())
     assert x.state["covered"] == "missing" and "covers its place" in x.reason["covered"]
-    assert "shape" in x.flags["swollen"]
+
+
+def test_a_peak_of_another_width_is_flagged(targeted):
+    for name, width in {"a": 2, "b": 2, "swollen": 9}.items():
+        targeted.add(name, peak(200, 4e4 * width, width=width))
+    assert targeted.measure(target())[0].flags == {"a": set(), "b": set(), "swollen": {"shape"}}
 
 
 def test_a_cut_off_top_is_flagged(targeted):

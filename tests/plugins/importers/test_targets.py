@@ -4,9 +4,7 @@ from support.text_files import read_as
 import peakloom as pl
 from peakloom_plugins.importers.targets import TargetListImporter
 
-WANTED = pl.Target(
-    name="α-pinene", rt_seconds=615, quant_mz=342, qualifiers=((266, 29), (313, 35.5))
-)
+WANTED = pl.Target(name="pinène", rt_seconds=615, quant_mz=342, qualifiers=((266, 29), (313, 35.5)))
 
 
 def targets_in(text):
@@ -16,10 +14,11 @@ def targets_in(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,rt_seconds,quant_mz,qualifiers\nα-pinene,615,342,266:29 313:35.5",
-        "Compound;RT [min];Quant m/z;Qualifier ions\nα-pinene;10,25;342;266:29 313:35,5",
-        'Analyte,RT,Target ion,Qualifiers\nα-pinene,10.25,342,"266 (29%), 313 (35.5%)"',
-        "My method\n\nName\tRT\tQuant ion\tQ1\tQ1 ratio\tQ2\tQ2 ratio\nα-pinene\t10:15\t342\t266\t29%\t313\t35.5",
+        "name,rt_seconds,quant_mz,qualifiers\npinène,615,342,266:29 313:35.5",
+        "Compound;RT [min];Quant m/z;Qualifier ions\npinène;10,25;342;266:29 313:35,5",
+        'Analyte,RT,Target ion,Qualifiers\npinène,10.25,342,"266 (29%), 313 (35.5%)"',
+        "My method\n\nName\tRT\tQuant ion\tQ1\tQ1 ratio\tQ2\tQ2 ratio\n"
+        "pinène\t10:15\t342\t266\t29%\t313\t35.5",
     ],
 )
 def test_lists_as_people_write_them(text):

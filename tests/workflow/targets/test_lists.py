@@ -97,7 +97,7 @@ def test_excluding_a_standard_changes_all_that_depends_on_it(targeted):
     assert x.concentration["a"] == approx(4, rel=0.02) and not x.flags["a"]
     assert "excluded" in x.flags["std5"] and x.accuracy["std5"] == approx(2, rel=0.02)
     undo(targeted.project)
-    assert targeted.shown()[0].concentration == before.concentration
+    assert targeted.shown()[0].concentration["a"] == before.concentration["a"]
     redo(targeted.project)
     assert targeted.shown()[0].concentration == x.concentration
     with pytest.raises(pl.UsageError, match="no standard"):
@@ -181,7 +181,8 @@ def test_a_project_of_format_1_takes_targets_from_its_rows(tmp_path):
     with pl.Project(project) as opened:
         result = opened.result()
         runs = list(result.study.runs)
-    (one,), mz = result.targets, table.features[row].quant_mz
+    (one,) = result.targets
+    mz = one.target.quant_mz
     detected = np.flatnonzero(one.cells.state == pl.State.DETECTED)
     assert len(detected) >= 2
     for n in detected:

@@ -13,6 +13,7 @@ from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.finding.choosing import RATIO_FACTOR, Case
 from peakloom.analysis.targets.finding.integration import bounds_of, skim_anchors
 from peakloom.analysis.targets.finding.peaks import Summit, Survey
+from peakloom.analysis.targets.finding.shoulders import cut_short, has_shoulder
 from peakloom.analysis.targets.finding.slots import NONE, Slot, distances
 from peakloom.analysis.targets.measurement import Measurement
 from peakloom.model import State
@@ -20,7 +21,8 @@ from peakloom.model import State
 SHIFTED_WIDTHS = 6.0  # without qualifiers, a lone peak is taken from no further away
 LEAST_STRAY_HEIGHT = 0.05  # of the slot's
 SHAPE_FACTOR = 2.5
-HIDING_SHARE = 0.15  # of a neighbour's height: under so much, a peak could hide
+NEIGHBOUR_WIDTHS = 3.0
+HIDING_SHARE = 0.15  # of a neighbour's height, or twice that of its own: a peak could hide there
 HIGH_VALLEY = 0.5
 CUT_SHARE, RUINED_SHARE = 0.05, 0.5  # of the height, at a break in the recording
 BREAK_STEPS = 3.5  # one or two lost scans are bridged
@@ -42,12 +44,21 @@ class Filling:
         if slot:
             self.measurement.expected_seconds += slot.apex
         strays = _strays(case, slot, taken, self.width) if slot else {}
+        neighbours = [s for s in case.slots if slot and s not in taken and _is_beside(s, slot)]
         for sample, found in enumerate(self.surveys):
             if found is None:
                 continue
             member, is_it = strays.get(sample, (slot.members[sample] if slot else NONE, True))
             if slot and member != NONE and is_it:
-                self._integrate(sample, found, found.summits[case.pool.summit[member]], slot)
+                summit = found.summits[case.pool.summit[member]]
+                for other in (other for other in neighbours if other.members[sample] == NONE):
+                    offset = other.apex - slot.apex
+                    shorter = cut_short(found, summit, offset)
+                    self.flag(
+                        sample, Caution.OVERLAP, not shorter and has_shoulder(found, summit, offset)
+                    )
+                    summit = shorter or summit
+                self._integrate(sample, found, summit, slot)
                 self.flag(sample, Caution.SHIFTED, sample in strays)
             else:
                 self._declare_empty(sample, found, slot.height if slot else 0)
@@ -113,7 +124,8 @@ class Filling:
         for summit in found.summits:
             if summit.first <= after <= summit.last:
                 above = found.smooth[after] - found.smooth[summit.scan] + summit.height
-                if above > HIDING_SHARE * max(summit.height, 0.1 * usual_height):
+                scale = np.clip(summit.height, 0.1 * usual_height, 2 * usual_height or np.inf)
+                if above > HIDING_SHARE * scale:
                     measured.reasons[sample] = f"a peak at {at(summit.apex)} covers its place"
                     return
         measured.state[sample] = State.ABSENT
@@ -126,6 +138,12 @@ def is_saturated(readings: np.ndarray, ceilings: Sequence[float], noise: float) 
         return True
     flat = np.count_nonzero(readings >= top * (1 - FLAT_SHARE)) >= FLAT_READINGS
     return bool(flat and top > noise / FLAT_SHARE / 10 and top > 2 * np.nanmin(readings))
+
+
+def _is_beside(other: Slot, slot: Slot) -> bool:
+    together = ((other.members != NONE) & (slot.members != NONE)).any()
+    close = abs(other.apex - slot.apex) < NEIGHBOUR_WIDTHS * slot.width
+    return bool(together and close and other.height > LEAST_STRAY_HEIGHT * slot.height)
 
 
 def _strays(

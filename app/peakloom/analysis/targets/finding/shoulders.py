@@ -1,4 +1,4 @@
-"""Parting two listed isomers that have no valley between them."""
+"""Parting neighbours that the other samples or the list reveal, but no clear valley does."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom.analysis.targets.areas import Bounds
-from peakloom.analysis.targets.finding.peaks import Survey
+from peakloom.analysis.targets.finding.peaks import Summit, Survey
 from peakloom.model.arrays import Floats
 
 LEAST_GAIN = 5.0  # two peaks must leave so many times less unexplained than one
 LEAST_SHARE = 0.05
 SPACING_LEEWAY = 0.4  # of the listed spacing
 LEAST_POINTS = 12
+SHALLOW_DEVIATIONS = 2.0  # enough for a valley where one is expected
+SHOULDER_SHARE = 0.1  # of the height, beyond what the other flank has
 BELL_WIDTH = 2.355  # deviations
 
 
@@ -22,6 +24,26 @@ class Parting(NamedTuple):
 
     seconds: float
     apexes: tuple[float, float]
+
+
+def cut_short(found: Survey, summit: Summit, offset: float) -> Summit | None:
+    """Up to the shallow valley towards a neighbour that others have `offset` seconds away."""
+    step = 1 if offset > 0 else -1
+    limit = summit.last if offset > 0 else summit.first
+    reach = min(int(1.3 * abs(offset) / found.step_seconds) + 1, abs(limit - summit.scan))
+    flank = found.smooth[summit.scan + step * np.arange(reach + 1)]
+    rise = flank - np.minimum.accumulate(flank)
+    valley = int(flank[: rise.argmax() + 1].argmin())
+    if rise.max() <= SHALLOW_DEVIATIONS * found.noise or valley < reach / 3:
+        return None
+    scan = summit.scan + step * valley
+    return summit._replace(last=scan) if offset > 0 else summit._replace(first=scan)
+
+
+def has_shoulder(found: Survey, summit: Summit, offset: float) -> bool:
+    mirrored = summit.apex + offset, summit.apex - offset
+    there, opposite = np.interp(mirrored, found.excerpt.rt_seconds, found.smooth)
+    return bool(there - opposite > SHOULDER_SHARE * summit.height)
 
 
 def part(found: Survey, bounds: Bounds, spacing: float, width: float) -> Parting | None:
