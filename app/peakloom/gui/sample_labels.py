@@ -21,8 +21,8 @@ def short_labels(samples: Sequence[Sample]) -> dict[str, str]:
     A label in the sheet comes first. Otherwise long names lose the parts that all of them share,
     and those that are still long become their group and a number: `wine6 #2`.
     """
-    names = [sample.name for sample in samples]
-    labels = _without_shared_parts(names)
+    labels = {sample.name: sample.name for sample in samples}
+    labels |= _without_shared_parts([s.name for s in samples if s.type is not SampleType.LADDER])
     for group, members in _groups(samples).items():
         if max(len(labels[name]) for name in members) > TOO_LONG:
             labels |= {name: f"{group} #{n}" for n, name in enumerate(members, start=1)}

@@ -163,7 +163,7 @@ class MainWindow(QMainWindow):
             self._name_project(document)
         elif shown and shown.project.path == document.project.path and not is_new:
             self.state.update(document)
-            if document.result and not shown.result:
+            if document.result and not shown.result and self.tabs[ChromatogramsTab].isVisible():
                 self.show_tab(AlignmentTab)
         else:
             self._show_opened(document)

@@ -58,4 +58,4 @@ def spelled_out(name: str, unit: str | None = None) -> str:
         name, unit = name.removesuffix("_seconds"), "s"
     text = " ".join(ABBREVIATIONS.get(word, word) for word in name.split("_"))
     text = text if text.startswith("m/z") else text[:1].upper() + text[1:]
-    return f"{text} ({unit})" if unit else text
+    return f"{text} ({unit})" if unit and not text.endswith(f" {unit}") else text

@@ -140,7 +140,6 @@ def type_keys(qtbot, tab, text):
     for letter in text:
         target = tab.view.indexWidget(tab.view.currentIndex()) or tab.view
         qtbot.keyClick(target, Qt.Key_Return if letter == "\n" else letter)
-        QApplication.processEvents()
 
 
 def test_enter_moves_down_and_typing_fills_the_selected_cells(tab, qtbot, stored):

@@ -14,7 +14,7 @@ from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
 
 MOST_LABELS = 8
-LABEL_GAP = 0.07  # of the width of the plot: room for three digits
+DIGIT_WIDTH = 0.025  # of the width of the plot
 WEAKEST_LABELLED_PERCENT = 2
 MARGIN_MZ = 10
 MIRROR_REACH = 125  # percent: room for the labels of both base peaks
@@ -79,10 +79,11 @@ def draw_sticks(axes: Axes, mz: Floats, heights: Floats, *, color: str, linewidt
 
 
 def _labelled(mz: Floats, percent: Floats, first: list[int]) -> list[int]:
-    gap, chosen = LABEL_GAP * (mz[-1] - mz[0] + 2 * MARGIN_MZ), list(first)
+    digit, chosen = DIGIT_WIDTH * (mz[-1] - mz[0] + 2 * MARGIN_MZ), list(first)
     for ion in np.argsort(-percent).tolist():
         if len(chosen) == MOST_LABELS or percent[ion] < WEAKEST_LABELLED_PERCENT:
             break
-        if all(abs(mz[ion] - mz[other]) > gap for other in chosen):
+        letters = [len(mz_label(mz[ion]) + mz_label(mz[other])) for other in chosen]
+        if (np.abs(mz[chosen] - mz[ion]) > digit * np.divide(letters, 2)).all():
             chosen.append(ion)
     return chosen

@@ -9,6 +9,7 @@ from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton
 
 from peakloom.gui.widgets.text import paragraph
 from peakloom.model import PeakloomError
+from peakloom.surprises import in_plain_words
 
 TINT = "rgba(213, 94, 0, 22%)"  # vermilion, thin enough for either theme's text
 
@@ -46,7 +47,7 @@ class ErrorBar(QFrame):
             self.label.setText(str(error))
         else:
             traceback.print_exception(error)  # a fault of ours: keep what a report would need
-            self.label.setText(f"Unexpected error: {type(error).__name__}: {error}")
+            self.label.setText(f"Unexpected error: {in_plain_words(error)}")
         self.show()
 
     def _put_right(self) -> None:

@@ -24,16 +24,16 @@ from peakloom.gui.document import Document
 from peakloom.gui.jobs import Jobs
 from peakloom.gui.places import writable_folder
 from peakloom.gui.relevance import Traits
-from peakloom.gui.shell.export_jobs import in_order, job_of
+from peakloom.gui.shell.export_jobs import JOBS, in_order, job_of
 from peakloom.gui.widgets.settings_form import SettingsForm
 from peakloom.gui.widgets.text import paragraph, plain_label
 from peakloom.model import UsageError
 
-SIZE = 900, 420
+SIZE = 1000, 420
 LIST_WIDTH = 320
 FILE_TAKEN = "This file exists, and will be replaced."
 FOLDER_TAKEN = "This folder exists. Files of the same name will be replaced, and others stay."
-FOR_EXCEL = {"byte_order_mark": True}  # off for scripts; without it Excel garbles Greek letters
+FOR_EXCEL = {"byte_order_mark": True, "minutes": True}  # scripts have them off by default
 
 
 class ExportDialog(QDialog):
@@ -61,7 +61,7 @@ class ExportDialog(QDialog):
         self.summary, self.remark = paragraph(), paragraph()
         self._pages = QStackedWidget()
         for form in self.forms:
-            form.show_values(FOR_EXCEL)
+            form.show_values(FOR_EXCEL if form.plugin.name in JOBS else {})
             form.suit(Traits.of(document))
             self._pages.addWidget(form)
         self.target = QLineEdit(str(writable_folder(project.absolute().parent) / project.stem))

@@ -26,7 +26,7 @@ def _older(title: str, ending: str = "") -> ExportJob:
 JOBS = {
     "xlsx": ExportJob("Open the table in Excel", ".xlsx"),
     "html": ExportJob("Read or print a report", ".html"),
-    "results": ExportJob("Use CSV tables in R or Python"),
+    "results": ExportJob("Save all tables as CSV files"),
     "metaboanalyst": ExportJob("Do statistics in MetaboAnalyst", ".csv"),
     "msp": ExportJob("Search the spectra in NIST MS Search", ".msp"),
     "library": ExportJob("Build a library of the named compounds", ".msp"),

@@ -10,11 +10,11 @@ from PyQt5.QtWidgets import QAction, QMessageBox, QWidget
 
 GUIDE = """\
 1. Start: drop a folder of runs, and press Process.
-2. Samples: give each run its group, and mark blanks, QC samples and ladders.
+2. Samples: give each run its group, and mark blanks, QC samples, standards and ladders.
 3. Process: add a library for names or a ladder for retention indices, or try other methods.
-4. The tabs to the right show the signal, the table and its statistics. They share one \
-selection, so a click on a cell or a point leads to that peak's raw signal.
-5. File > Export writes the table.
+4. Compounds is the table, with the evidence for each name and number. The other tabs share \
+its selection, so a click on a cell or a point leads to that peak's raw signal.
+5. File > Export writes the table for Excel and other programs.
 
 Every change is saved at once, and Edit > Undo takes an edit back.
 In a plot, drag a box or turn the wheel to zoom. Its buttons go back, pan and save."""

@@ -212,7 +212,7 @@ class ProcessTab(Tab):
             options["ladder"] = next(iter(self.ladder.paths), None)
         if new:
             inputs = [path for path in new.inputs if path not in self.ladder.paths]
-            options |= {"inputs": inputs, "samples": new.samples}
+            options |= {"inputs": inputs, "samples": new.samples, "targets": new.targets}
         self.jobs.process(project, **options)
 
     def _preview(self, project: Path) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from PyQt5.QtCore import QModelIndex, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QModelIndex, QObject, Qt, pyqtSignal
 from PyQt5.QtGui import QKeyEvent, QKeySequence
 from PyQt5.QtWidgets import (
     QAbstractItemDelegate,
@@ -29,7 +29,26 @@ ENTER = Qt.Key.Key_Return, Qt.Key.Key_Enter
 CHOSEN = "chosen"  # a property of a list in which the user has made a choice
 
 
-class _TypeChoice(QStyledItemDelegate):
+class _Typing(QStyledItemDelegate):
+    """Qt acts on Enter only later, so a quick typist's next letters would join the same cell."""
+
+    entered = pyqtSignal()
+
+    def eventFilter(self, editor: QObject | None, event: QEvent | None) -> bool:
+        key = (
+            event.key()
+            if isinstance(event, QKeyEvent) and event.type() == event.Type.KeyPress
+            else 0
+        )
+        if key not in ENTER:
+            return super().eventFilter(editor, event)
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+        self.entered.emit()
+        return True
+
+
+class _TypeChoice(_Typing):
     def createEditor(
         self, parent: QWidget | None, option: QStyleOptionViewItem, index: QModelIndex
     ) -> QWidget:
@@ -51,13 +70,16 @@ class SheetView(RowView):
 
     def __init__(self) -> None:
         super().__init__()
-        self._moving = False
         self.sheet = SheetModel()
         self.show_model(self.sheet)
         self.setSelectionBehavior(RowView.SelectionBehavior.SelectItems)
         self.setSelectionMode(RowView.SelectionMode.ExtendedSelection)
         self.setTabKeyNavigation(True)
-        self.setItemDelegateForColumn(1 + FIELDS.index("type"), _TypeChoice(self))
+        typing, choosing = _Typing(self), _TypeChoice(self)
+        self.setItemDelegate(typing)
+        self.setItemDelegateForColumn(1 + FIELDS.index("type"), choosing)
+        for delegate in (typing, choosing):
+            delegate.entered.connect(self._move_down)
         self.filter = QLineEdit()
         self.filter.setPlaceholderText("Filter samples")
         self.filter.setClearButtonEnabled(True)
@@ -79,12 +101,14 @@ class SheetView(RowView):
             self.addAction(action)
 
     def fill(self, columns: Sequence[Column]) -> None:
-        if not self.sheet.update(columns):
+        """While the sheet keeps its shape, its columns only grow."""
+        if not (in_place := self.sheet.update(columns)):
             self._arrange(columns)
-            rows = range(self.sheet.rowCount())
-            for number in range(len(columns)):
-                texts = (self.sheet.index(row, number).data() or "" for row in rows)
-                self.fit_column(number, max(texts, key=len, default="") + ROOM_TO_TYPE)
+        for number in range(len(columns)):
+            texts = (self.sheet.index(n, number).data() or "" for n in range(self.sheet.rowCount()))
+            width = self.columnWidth(number) * in_place
+            self.fit_column(number, max(texts, key=len, default="") + ROOM_TO_TYPE)
+            self.setColumnWidth(number, max(width, self.columnWidth(number)))
         if viewport := self.viewport():
             viewport.update()  # the labels follow the groups
 
@@ -103,21 +127,9 @@ class SheetView(RowView):
             return
         super().commitData(editor)
 
-    def closeEditor(self, editor: QWidget | None, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        super().closeEditor(editor, hint)
-        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and not self._moving:
-            self._move_down()
-
-    def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
-        """Leaving a row closes its editor with the same hint as Enter does."""
-        self._moving = True
-        super().currentChanged(current, previous)
-        self._moving = False
-
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event and event.key() in ENTER:
-            if self.state() != RowView.State.EditingState:
-                self._move_down()
+            self._move_down()
         else:
             super().keyPressEvent(event)
 

@@ -108,6 +108,7 @@ class Findings(QWidget):
             samples=next(iter(chosen[Kind.SAMPLES]), None),
             libraries=tuple(chosen[Kind.LIBRARY]),
             ladder=next(iter(chosen[Kind.LADDER]), None),
+            targets=next(iter(chosen[Kind.TARGETS]), None),
         )
 
     def _items(self) -> list[QListWidgetItem]:

@@ -103,9 +103,8 @@ class StartTab(Tab):
         new = self.findings.study()
         inputs = [path for path in new.inputs if path != new.ladder]
         options: dict[str, Any] = {"libraries": new.libraries} if new.libraries else {}
-        self.jobs.extend(
-            new.project, inputs=inputs, samples=new.samples, ladder=new.ladder, **options
-        )
+        options |= {"samples": new.samples, "ladder": new.ladder, "targets": new.targets}
+        self.jobs.extend(new.project, inputs=inputs, **options)
 
 
 def _card(title: str, text: str, buttons: Sequence[QPushButton]) -> tuple[QFrame, QVBoxLayout]:
