@@ -8,6 +8,7 @@ import numpy as np
 
 from peakloom.model import Peak, PeakList
 from peakloom.model.arrays import Floats
+from peakloom.numerics.even_series import even_series
 from peakloom.numerics.masses import nominal_mass
 
 CH2 = 14
@@ -23,6 +24,7 @@ SKIPS = (1, 2, 3, 4)  # carbons between neighbouring markers
 # A ladder is mixed in like amounts, where a fat has three or four main acids.
 LADDER_MARKERS = 5  # counted as if they were all of one size
 LADDER_SHARE = 0.4  # of the area from its first marker to its last
+PLAIN_MARKERS, PLAIN_SHARE, PLAIN_BEND = 8, 0.8, 0.1  # the bend is of the gaps' logarithms
 LADDER_LARGEST = 15  # among so many of a run's largest peaks are some of its markers
 
 
@@ -41,6 +43,7 @@ class Series:
 ALKANES = Series("alkanes", 2, (43, 57, 71, 85), (57, 71), (1, 0, 13), ())
 FAMES = Series("fames", 46, (74, 87, 43), (74, 87), (3, 4, 5, 1, 13), (31, 43))
 SERIES = {series.name: series for series in (ALKANES, FAMES)}
+UNKNOWN = Series("evenly spaced peaks", 0, (), (), (), ())  # where there are no spectra
 
 
 @dataclass(frozen=True)
@@ -83,11 +86,27 @@ def find_homologues(peaks: PeakList, series: Series) -> Homologues | None:
     )
 
 
+def find_without_spectra(peaks: PeakList) -> Homologues | None:
+    """Such as in GC-FID. Its carbons count from 0, since nothing shows the first one's."""
+    times, sizes = peaks.rt_seconds, np.array([_size(peak) for peak in peaks])
+    if not (found := even_series(times, sizes)):
+        return None
+    chain, steps = found
+    area = float(sizes[chain].sum())
+    series = Homologues(
+        UNKNOWN, tuple(times[chain].tolist()), tuple(steps), (False,) * len(chain), area
+    )
+    return series if _share(series, times, sizes) >= LADDER_SHARE else None
+
+
 def ladder_like(peaks: PeakList) -> Homologues | None:
     """The series that makes up this run, if many members of like size dominate their stretch."""
     if len(peaks) < LADDER_MARKERS:
         return None
     times, sizes = peaks.rt_seconds, np.array([_size(peak) for peak in peaks])
+    if "single_signal" in peaks.estimates:
+        found = find_without_spectra(peaks)
+        return found if found and _is_plainly_even(found, times, sizes) else None
     largest = [_spectrum_of(peaks[n]) for n in np.argsort(-sizes)[:LADDER_LARGEST]]
     for series in SERIES.values():
         if sum(_belongs(spectrum, series) for spectrum in largest) < LEAST_MARKERS:
@@ -99,9 +118,21 @@ def ladder_like(peaks: PeakList) -> Homologues | None:
 
 def _dominates(found: Homologues, times: Floats, sizes: Floats) -> bool:
     own = sizes[np.isin(times, found.rt_seconds)]
-    between = sizes[(times >= found.rt_seconds[0]) & (times <= found.rt_seconds[-1])]
     is_even = own.sum() ** 2 >= LADDER_MARKERS * (own @ own)
-    return bool(is_even and own.sum() >= LADDER_SHARE * between.sum())
+    return bool(is_even and _share(found, times, sizes) >= LADDER_SHARE)
+
+
+def _is_plainly_even(found: Homologues, times: Floats, sizes: Floats) -> bool:
+    """Spacing alone is weak evidence, so there must be more of it."""
+    bends = np.abs(np.diff(np.log(np.diff(found.rt_seconds) / np.diff(found.carbons)), 2))
+    is_long = len(found.carbons) >= PLAIN_MARKERS and np.median(bends) < PLAIN_BEND
+    is_pure = _share(found, times, sizes) >= PLAIN_SHARE
+    return bool(is_long and is_pure and _dominates(found, times, sizes))
+
+
+def _share(found: Homologues, times: Floats, sizes: Floats) -> float:
+    between = (times >= found.rt_seconds[0]) & (times <= found.rt_seconds[-1])
+    return found.area / float(sizes[between].sum())
 
 
 def _size(peak: Peak) -> float:

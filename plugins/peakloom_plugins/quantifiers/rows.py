@@ -28,6 +28,9 @@ MEASURES = ("rt_seconds", "area", "height", "start_seconds", "end_seconds")
 MOST_SPECTRA = 15  # a consensus gains nothing from a row's smaller peaks
 TYPICAL_POWER = 8
 LEAST_PRESENCE = 0.2  # an ion belongs to the compound if this share of the evidence has it
+COMMON_SHARE = 0.25  # of the samples: a row found so often is believed, however faint
+COMMON_COUNT = 12  # and so is one found this often in a large study, unless neighbours explain it
+STRONG_SNR = 40.0  # one so strong is believed, however rare
 
 
 def member_values(study: Study, members: NDArray[np.integer], name: str) -> NDArray[np.float64]:
@@ -58,6 +61,13 @@ def row_times(study: Study, alignment: Alignment) -> NDArray[np.float64]:
 def peaks_in_rows(study: Study, members: NDArray[np.integer]) -> list[list[Peak]]:
     lists = [peaks.peaks for peaks in study.peak_lists]
     return [[lists[s][row[s]] for s in np.flatnonzero(row != NO_PEAK)] for row in members]
+
+
+def is_believable(peaks: Sequence[Peak], samples: int) -> bool:
+    """Noise gives faint peaks, and seldom in one place twice."""
+    if len(peaks) >= min(max(COMMON_SHARE * samples, 2), samples, COMMON_COUNT + samples // 50):
+        return True
+    return any(peak.quality.get("signal_to_noise", np.inf) >= STRONG_SNR for peak in peaks)
 
 
 def consensus_spectrum(peaks: Sequence[Peak], *, tolerance: float | None = None) -> Spectrum | None:

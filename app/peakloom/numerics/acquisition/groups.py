@@ -17,6 +17,7 @@ from peakloom.numerics.acquisition.scan_lists import (
     fingerprints,
     lowest_reading,
 )
+from peakloom.numerics.acquisition.series import is_single_signal
 from peakloom.numerics.masses import nominal_mass
 
 LEAST_GROUP_SCANS = 5
@@ -50,6 +51,9 @@ class MassGroup:
 def find_groups(run: Run) -> tuple[MassGroup, ...]:
     if not len(run.mz):
         return ()
+    if is_single_signal(run):
+        start, end = run.rt_seconds[[0, -1]].tolist()
+        return (MassGroup(start_seconds=start, end_seconds=end, low_mz=0, high_mz=0, ions=(0,)),)
     masses = nominal_mass(run.mz)
     listed, abrupt = _list_changes(run), _abrupt_changes(run, masses)
     switches = sorted({*listed, *abrupt})

@@ -28,6 +28,11 @@ MANY_IONS = 6  # so many do not fall below the threshold all at once
 LONGEST_DROPOUT_SCANS = 2
 
 
+def is_single_signal(run: Run) -> bool:
+    """As of GC-FID: every scan is one point, at m/z 0."""
+    return 0 < len(run) == len(run.mz) and not run.mz.any()
+
+
 def main_series(run: Run) -> tuple[Run, int]:
     """One scan for each cycle, and how many selected-ion scans were left out.
 
@@ -104,7 +109,7 @@ def blind_scans(run: Run) -> Flags:
     Scans are also empty where nothing reaches the threshold, but then the signal fades into them.
     """
     base, blind = run.base_peak_intensity(), np.zeros(len(run), bool)
-    if base.all() or not base.any():
+    if base.all() or not base.any() or is_single_signal(run):  # a signal may well rest at 0
         return blind
     strong = base > ABOVE_THRESHOLD * lowest_reading(run)
     ions = np.diff(np.append(0, np.cumsum(run.intensity > 0))[run.offsets])
@@ -124,6 +129,8 @@ def blind_scans(run: Run) -> Flags:
 
 def zigzags(run: Run) -> bool:
     """Whether the total signal goes up and down from scan to scan, far longer than noise would."""
+    if is_single_signal(run):
+        return False  # it has one kind of scan, and the mains may hum in it
     change = np.diff(run.total_ion_current())
     starts, ends = stretches(change[1:] * change[:-1] < 0)
     return bool((ends - starts >= LEAST_ZIGZAG_SCANS).any())

@@ -9,7 +9,7 @@ from pathlib import Path
 from peakloom.analysis.settings import IndexSettings
 from peakloom.execution.monitor import Monitor
 from peakloom.model import SampleType
-from peakloom.numerics.homologues import ladder_like
+from peakloom.numerics.homologues import UNKNOWN, ladder_like
 from peakloom.store import Store
 from peakloom.store.results import Column
 from peakloom.workflow.step_choices import StepChoices
@@ -57,6 +57,8 @@ def warn_of_ladder_runs(
             f"{run} To take retention indices from it and leave it out of the table, give it the "
             "type ladder: --samples with a sheet whose columns sample and type have the row "
             f"{run.sample},ladder."
+            + " Then set ri.first_carbon too."
+            * (UNKNOWN.name in run.content)
         )
 
 

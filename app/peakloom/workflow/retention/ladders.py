@@ -27,7 +27,7 @@ from peakloom.model import (
     SampleType,
 )
 from peakloom.name_lists import listed
-from peakloom.numerics.homologues import SERIES, find_homologues
+from peakloom.numerics.homologues import SERIES, Homologues, find_homologues, find_without_spectra
 from peakloom.store import Store
 from peakloom.store.annotations import StoredLadder
 from peakloom.store.results import Column
@@ -84,24 +84,21 @@ def ladder_in(
     peaks: PeakList, source: str, settings: IndexSettings, spiked: str | None = None
 ) -> StoredLadder:
     """Raises PeakloomError if there is none, or if its carbon numbers would be a guess."""
-    sought = [SERIES[spiked]] if spiked else SERIES.values()
-    options = [found for series in sought if (found := find_homologues(peaks, series))]
-    found = max(options, key=lambda option: option.area, default=None)
-    if not found or (
-        not spiked and found.area < LEAST_SHARE_OF_RUN * np.nansum(peaks.values("area"))
-    ):
-        raise PeakloomError(f"no series of {spiked or 'alkanes or FAMEs'} was found")
+    found = _series_in(peaks, spiked)
     carbons, first = np.array(found.carbons), settings.first_carbon
+    is_known = found.series.name in SERIES
     times = listed([f"{seconds / 60:.2f}" for seconds in found.rt_seconds])
     if not found.certain:
         if first is None:
+            lack = "their spectra do not show" if is_known else "there are no spectra to show"
             raise PeakloomError(
-                f"{len(carbons)} {found.series.name} were found, at {times} min, but their "
-                "spectra do not show the carbon numbers. Give the first one's in the setting "
+                f"{len(carbons)} {found.series.name} were found, at {times} min, but "
+                f"{lack} the carbon numbers. Give the first one's in the setting "
                 "ri.first_carbon, and set ri.carbon_step to 2 for every second one"
             )
         steps = np.diff(carbons, prepend=carbons[0])
-        carbons = first + np.cumsum(np.round(steps / np.median(steps[1:]) * settings.carbon_step))
+        usual = np.median(steps[1:]) if is_known else steps[1:].min()
+        carbons = first + np.cumsum(np.round(steps / usual * settings.carbon_step))
     elif first is not None and first != carbons[0] and not spiked:
         raise PeakloomError(
             f"ri.first_carbon is {first}, but the molecular ions show that the markers at {times} "
@@ -112,9 +109,33 @@ def ladder_in(
         for seconds, n in zip(found.rt_seconds, map(int, carbons), strict=True)
     )
     try:
-        return StoredLadder(ladder=Ladder(tuple(markers)), source=source, series=found.series.name)
+        return StoredLadder(
+            ladder=Ladder(tuple(markers)),
+            source=source,
+            series=found.series.name if is_known else None,
+        )
     except ValueError as error:
         raise PeakloomError(str(error)) from None
+
+
+def _series_in(peaks: PeakList, spiked: str | None) -> Homologues:
+    if len(peaks) and not any(peak.spectrum for peak in peaks):
+        if spiked:
+            raise PeakloomError(f"without spectra, {spiked} cannot be told from its own peaks")
+        if not (even := find_without_spectra(peaks)):
+            raise PeakloomError(
+                "it has no spectra, and no series of large peaks whose spacing is regular enough "
+                "to count them by. Give the markers as a table"
+            )
+        return even
+    sought = [SERIES[spiked]] if spiked else SERIES.values()
+    options = [found for series in sought if (found := find_homologues(peaks, series))]
+    found = max(options, key=lambda option: option.area, default=None)
+    if not found or (
+        not spiked and found.area < LEAST_SHARE_OF_RUN * np.nansum(peaks.values("area"))
+    ):
+        raise PeakloomError(f"no series of {spiked or 'alkanes or FAMEs'} was found")
+    return found
 
 
 def describe(stored: StoredLadder) -> str:

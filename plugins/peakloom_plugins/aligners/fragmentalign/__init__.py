@@ -7,6 +7,7 @@ from pathlib import Path
 
 from peakloom import Aligner, Alignment, Context, Need, Study, setting
 from peakloom_plugins.aligners.fragmentalign.parameters import Matching
+from peakloom_plugins.single_signal import require_spectra_of_all
 
 MODES = ("tolerant", "strict")
 
@@ -47,6 +48,7 @@ class FragmentAlignAligner(Aligner[Settings]):
         return settings.scale == "ri"
 
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:
+        require_spectra_of_all(study, f"{self.kind} {self.name}")
         from peakloom_plugins.aligners.fragmentalign.method import align
 
         return align(study, settings, context)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from peakloom import Aligner, Alignment, Context, Need, Study, setting
+from peakloom_plugins.single_signal import require_spectra_of_all
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class MetcofeiAligner(Aligner[Settings]):
     needs = frozenset({Need.SPECTRA})
 
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:
+        require_spectra_of_all(study, f"{self.kind} {self.name}")
         from peakloom_plugins.aligners.metcofei.method import align
 
         return align(study, settings, context)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from peakloom import MAX_MZ, Aligner, Alignment, Context, Need, Study, setting
+from peakloom_plugins.single_signal import require_spectra_of_all
 
 # At the cutoff, time alone then leaves a score of 0.88, and the paper's gap asks for 0.84. Any
 # narrower, and D would part identical spectra that the cutoff is meant to allow.
@@ -81,6 +82,7 @@ class QpmassAligner(Aligner[Settings]):
     uses_sample_sheet = True
 
     def align(self, study: Study, settings: Settings, context: Context) -> Alignment:
+        require_spectra_of_all(study, f"{self.kind} {self.name}")
         from peakloom_plugins.aligners.qpmass.method import align
 
         return align(study, settings, context)

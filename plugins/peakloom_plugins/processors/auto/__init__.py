@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from peakloom import Context, PeakList, Processor, Run, setting
+from peakloom_plugins.single_signal import is_single_signal
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class AutoProcessor(Processor[Settings]):
     settings = Settings
 
     def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:
+        if is_single_signal(run):
+            from peakloom_plugins.single_signal import peaks
+
+            span = settings.start_seconds, settings.end_seconds
+            return peaks.find_peaks(run, settings.min_signal_to_noise, *span)
         from peakloom_plugins.processors.auto.method import find_peaks
 
         return find_peaks(run, settings)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from peakloom import Context, PeakList, Processor, Run, setting
+from peakloom_plugins.single_signal import require_spectra
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class FragmentAlignProcessor(Processor[Settings]):
     settings = Settings
 
     def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:
+        require_spectra(run, self.name)
         from peakloom_plugins.processors.fragmentalign.method import find_peaks
 
         return find_peaks(run, settings)

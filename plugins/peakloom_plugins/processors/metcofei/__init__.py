@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from peakloom import Context, PeakList, Processor, Run
 from peakloom_plugins.processors.metcofei.settings import Settings
+from peakloom_plugins.single_signal import require_spectra
 
 
 class MetcofeiProcessor(Processor[Settings]):
@@ -13,6 +14,7 @@ class MetcofeiProcessor(Processor[Settings]):
     settings = Settings
 
     def find_peaks(self, run: Run, settings: Settings, context: Context) -> PeakList:
+        require_spectra(run, self.name)
         from peakloom_plugins.processors.metcofei.method import find_peaks
 
         return find_peaks(run, settings, context)

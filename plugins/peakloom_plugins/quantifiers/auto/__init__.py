@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from peakloom import Alignment, Context, FeatureTable, Quantifier, Study, setting
+from peakloom_plugins.single_signal import is_of_single_signals
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class AutoQuantifier(Quantifier[Settings]):
     def quantify(
         self, study: Study, alignment: Alignment, settings: Settings, context: Context
     ) -> FeatureTable:
+        if is_of_single_signals(study):
+            from peakloom_plugins.single_signal.table import tabulate
+
+            limit, keep_weak = settings.detection_limit, settings.keep_weak_rows
+            return tabulate(study, alignment, limit, keep_weak, context)
         from peakloom_plugins.quantifiers.auto.method import quantify
 
         return quantify(study, alignment, settings, context)

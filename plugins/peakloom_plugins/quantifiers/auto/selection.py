@@ -21,9 +21,6 @@ from peakloom_plugins.quantifiers.auto.consensus import (
 )
 from peakloom_plugins.traces.traits import Traits
 
-COMMON_SHARE = 0.25  # of the samples: a row found so often is believed, however faint
-COMMON_COUNT = 12  # and so is one found this often in a large study, unless neighbours explain it
-STRONG_SNR = 40.0  # one so strong is believed, however rare
 RARE_PURITY = 0.5
 SELDOM = 0.3  # of a row's samples
 # Rows are twins at a cosine above the first number and a gap, in widths, below the second.
@@ -43,7 +40,7 @@ class Rows(NamedTuple):
 def settle_rows(study: Study, alignment: Alignment, traits: Traits, keep_weak: bool) -> Rows | None:
     """The rows to measure, with twins merged; None if there are none."""
     peaks = plain.peaks_in_rows(study, alignment.members)
-    believed = [keep_weak or _is_believable(row, len(study.samples)) for row in peaks]
+    believed = [keep_weak or plain.is_believable(row, len(study.samples)) for row in peaks]
     describe = _Describer(study, alignment, traits.width_seconds, traits.mass_tolerance)
     if (rows := describe(alignment.members[np.array(believed, bool)])) is None:
         return None
@@ -102,13 +99,6 @@ class _Describer:
         return feature, shape, float(np.fmax(width_seconds(max(peaks, key=size_of)), shape.width))
 
 
-def _is_believable(peaks: Sequence[Peak], samples: int) -> bool:
-    """Noise gives faint peaks, and seldom in one place twice."""
-    if len(peaks) >= min(max(COMMON_SHARE * samples, 2), samples, COMMON_COUNT + samples // 50):
-        return True
-    return any(peak.quality.get("signal_to_noise", np.inf) >= STRONG_SNR for peak in peaks)
-
-
 def _merge_twins(study: Study, rows: Rows) -> Array:
     """The members of the rows that stay. Where twins share a sample, its larger peak stays.
 
@@ -160,8 +150,10 @@ def _meets(rules: Sequence[tuple[float, float]], cosine: Array, gap: Array) -> A
 def _stands_alone(rows: Rows) -> Array:
     """False for a rare row that its neighbours' ions account for: a leftover of a poor fit."""
     consensus, support = rows.consensus, (rows.members != NO_PEAK).mean(axis=1)
-    weighted = consensus._replace(height=consensus.height * np.minimum(support / COMMON_SHARE, 1))
+    weighted = consensus._replace(
+        height=consensus.height * np.minimum(support / plain.COMMON_SHARE, 1)
+    )
     own, others = consensus.spectrum * consensus.height[:, None], interference(weighted)
     purity = (own**2 / (own + others + 1e-30)).sum(axis=1) / (own.sum(axis=1) + 1e-30)
-    alone: Array = (support >= COMMON_SHARE) | (purity >= RARE_PURITY)
+    alone: Array = (support >= plain.COMMON_SHARE) | (purity >= RARE_PURITY)
     return alone

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from peakloom import Alignment, Context, FeatureTable, Need, Quantifier, Study, setting
 from peakloom_plugins.aligners.qpmass import IonSettings
+from peakloom_plugins.single_signal import require_spectra_of_all
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class QpmassQuantifier(Quantifier[Settings]):
     def quantify(
         self, study: Study, alignment: Alignment, settings: Settings, context: Context
     ) -> FeatureTable:
+        require_spectra_of_all(study, f"{self.kind} {self.name}")
         from peakloom_plugins.quantifiers.qpmass.method import quantify
 
         return quantify(study, alignment, settings, context)

@@ -1,0 +1,105 @@
+"""Areas in single signals against the vendors' own tables. `--plot FILE` draws the baselines.
+
+A vendor's peak is paired with ours that is nearest in time, within half its width. It is *on a
+tail* within 20 widths after a solvent: the tallest peak, if that is among the first quarter and ten
+times as tall. Otherwise it is *clear* if the signal falls to a tenth of its height on both sides
+before the vendor's next peak. Those under 1% of the second tallest are neither. All this is judged
+from the raw signal and the vendor's times alone.
+"""
+
+import argparse
+import re
+
+import netCDF4
+import numpy as np
+from harness import DATA, require_shared
+from matplotlib.figure import Figure
+
+import peakloom
+from peakloom_plugins.single_signal.peaks import cut_into_peaks, find_peaks
+from peakloom_plugins.single_signal.trace import trace_of
+
+FOLDER = DATA / "vendors" / "fid"
+
+
+def vendors_peaks(path):
+    """Rows of seconds and area. All three vendors give areas in the signal's unit times seconds."""
+    if path.is_dir():
+        report = (path / "Report.TXT").read_text("utf-16").split("Totals")[0]
+        rows = re.findall(r"^ +\d+ +([\d.]+) [A-Z ]+ [\d.]+ +(\S+)", report, re.MULTILINE)
+        return np.array(rows, float) * [60, 1]
+    if path.suffix == ".CDF":
+        with netCDF4.Dataset(path) as file:
+            return np.column_stack([file["peak_retention_time"][:], file["peak_area"][:]]).data
+    table = path.read_text().split("Peak#")[1].split("\n\n")[0].splitlines()[1:]
+    return np.array([line.split("\t")[1:5:3] for line in table], float) * [60, 1]
+
+
+def kinds_of(run, times):
+    """Each of the vendor's peaks as clear, on a tail or other, and its width at half height."""
+    seconds, signal = run.rt_seconds, run.intensity
+    tops = np.searchsorted(seconds, times).clip(0, len(seconds) - 1)
+    bounds = [0, *tops, len(seconds) - 1]
+    kinds, heights, widths = [], [], []
+    for before, top, after in zip(bounds, tops, bounds[2:], strict=False):
+        near = np.abs(seconds - seconds[top]) < 0.05 * np.ptp(seconds)
+        floor = signal[near].min()
+        valley = max(signal[before : top + 1].min(), signal[top : after + 1].min())
+        half = signal[before : after + 1] < (signal[top] + valley) / 2
+        at = top - before
+        low, high = np.flatnonzero(half[:at]), np.flatnonzero(half[at:])
+        span = at - low.max(initial=0) + high.min(initial=after - top)
+        widths.append(span * np.median(np.diff(seconds)))
+        heights.append(signal[top] - valley)
+        kinds.append("clear" if valley - floor <= 0.1 * (signal[top] - floor) else "other")
+    heights = np.array(heights)
+    for n in range(len(tops)):
+        if heights[n] < 0.01 * np.sort(heights)[-2]:
+            kinds[n] = "other"
+        elif (tallest := heights.argmax()) < n and tallest < len(tops) / 4:
+            is_near = times[n] - times[tallest] <= 20 * widths[tallest]
+            kinds[n] = "on a tail" if is_near and heights[tallest] > 10 * heights[n] else kinds[n]
+    return kinds, widths
+
+
+def draw(axes, run, name):
+    trace = trace_of(run)
+    axes.plot(run.rt_seconds, run.intensity, "k", linewidth=0.4)
+    parts = cut_into_peaks(trace)
+    for part in parts:
+        seconds = trace.seconds(part.start + np.arange(len(part.excess)))
+        axes.fill_between(seconds, part.baseline, part.baseline + part.excess, alpha=0.5, lw=0)
+    top = np.quantile([(part.baseline + part.excess).max() for part in parts], 0.7)
+    axes.set(ylim=(run.intensity.min(), top), title=name)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plot", metavar="FILE")
+    plot = parser.parse_args().plot
+    require_shared()
+    paths, figure = sorted(FOLDER.iterdir()), Figure(figsize=(24, 16), layout="tight")
+    for path, axes in zip(paths, figure.subplots(len(paths)), strict=True):
+        run, theirs = peakloom.inspect(path).reading.run, vendors_peaks(path)
+        ours, errors = find_peaks(run, 10), {"clear": [], "on a tail": [], "other": []}
+        for (time, area), kind, width in zip(theirs, *kinds_of(run, theirs[:, 0]), strict=True):
+            peak = ours[np.abs(ours.rt_seconds - time).argmin()]
+            is_paired = abs(peak.rt_seconds - time) <= width / 2
+            errors[kind].append((time, 100 * (peak.area / area - 1) if is_paired else np.inf))
+        print(f"{path.name}: {len(theirs)} peaks of the vendor's, {len(ours)} of ours")
+        for kind, limit in {"clear": 5, "on a tail": 10, "other": 10}.items():
+            if sizes := [abs(error) for _, error in errors[kind]]:
+                off = [f"{t:.0f} s {e:+.0f}%" for t, e in errors[kind] if abs(e) > limit]
+                print(
+                    f"  {kind}: {len(sizes) - len(off)} of {len(sizes)} within {limit}%, median "
+                    f"{np.median(sizes):.1f}%, not found {np.isinf(sizes).sum()}",
+                    *(off if kind != "other" else []),
+                    sep="; ",
+                )
+        draw(axes, run, path.name)
+    if plot:
+        figure.savefig(plot)
+
+
+if __name__ == "__main__":
+    main()
