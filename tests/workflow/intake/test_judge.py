@@ -102,6 +102,9 @@ def test_our_own_results_are_no_inputs(tmp_path):
     write(lists, {"a.csv": SPECTRAL, "b.csv": SPECTRAL})
     peakloom.run(lists, project=tmp_path / "one.peakloom", out=lists, jobs=1)
     write(lists, TARGET_RESULTS)
+    for format, name in {"xlsx": "x.xlsx", "mztab": "x.mztab", "metaboanalyst": "x.csv"}.items():
+        peakloom.export(tmp_path / "one.peakloom", out=lists / name, format=format)
+    write(lists, {"x.html": "<!DOCTYPE html><h1>one</h1><p>Made by Peakloom 1.0.</p>"})
     for given in ([lists], sorted(lists.iterdir())):
         found = discover(given, Reader.installed(), None, [lists])
         assert (list(found.peak_lists), found.skipped) == (["a", "b"], [])

@@ -1,12 +1,13 @@
-"""Telling the files of a results folder from inputs, when both lie in one place."""
+"""Telling what Peakloom wrote from inputs, when both lie in one place."""
 
 from __future__ import annotations
 
 import re
+import zipfile
 from pathlib import Path
 
 from peakloom.model import InputError
-from peakloom.source import Source
+from peakloom.source import HEAD_BYTES, Source
 
 # How each table's first line starts, even after a spreadsheet has saved it again.
 HEADINGS = re.compile(
@@ -15,6 +16,13 @@ HEADINGS = re.compile(
     r"|sample,group,type,batch,order,amount,.*detected,backfilled,manual,"
     r"|target,(?:sample,state,|batch,curve,|sample,shift,)"
 )
+# The HTML report, mzTab-M, and MetaboAnalyst's table.
+OTHER_EXPORTS = re.compile(
+    r"<!DOCTYPE html>.*?<p>Made by Peakloom |MTD\t.*?\nMTD\tsoftware\[1\]\t\[, , Peakloom,"
+    r"|Sample,[^\n]*\nLabel,",
+    re.DOTALL,
+)
+WORKBOOK_SHEETS = ("Areas", "States", "Hits", "Settings")
 FEATURES, SPECTRA = "features.csv", "spectra.msp"
 
 
@@ -22,7 +30,18 @@ def is_own_result(path: Path) -> bool:
     if path.name == SPECTRA:  # by its content alone it is a library like any other
         head = _head(path)
         return _is_own_table(path.with_name(FEATURES)) and (not head or "\nDB#: " in head)
-    return _is_own_table(path)
+    if path.suffix.lower() == ".xlsx":
+        return _is_own_workbook(path)
+    return _is_own_table(path) or bool(OTHER_EXPORTS.match(_head(path)))
+
+
+def _is_own_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as part:
+            listing = part.read(HEAD_BYTES).decode(errors="replace")
+    except Exception:  # damage has many kinds, and the importer will name it
+        return False
+    return all(f'name="{sheet}"' in listing for sheet in WORKBOOK_SHEETS)
 
 
 def _is_own_table(path: Path) -> bool:

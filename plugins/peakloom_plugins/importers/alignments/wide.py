@@ -51,6 +51,10 @@ def read_wide(source: Source, header: Header, split: Splitter) -> tuple[Table, d
                 raise InputError(source.path, cause, header.place(header.line))
     if not table.rows:
         raise InputError(source.path, "lists no features under its header")
+    numeric = {
+        f"{at}": at for fields in positions.values() for f, at in fields.items() if _is_numeric(f)
+    }
+    table = replace(table, header=replace(table.header, positions=numeric), numeric=[*numeric])
     tables = {sample: _narrowed(table, fields) for sample, fields in positions.items()}
     return tables.pop(""), tables
 
@@ -62,8 +66,12 @@ def _narrowed(table: Table, fields: Mapping[str, int]) -> Table:
         table,
         header=replace(table.header, headings=headings, positions=positions),
         rows=[[row[at] for at in fields.values()] for row in table.rows],
-        numeric=[field for field in fields if field not in (ID, "status", "spectrum")],
+        whole=table,
     )
+
+
+def _is_numeric(field: str) -> bool:
+    return field in ("time", "start", "end", "mz", "area", "height")
 
 
 def aligned_peaks(

@@ -17,7 +17,7 @@ from peakloom_plugins.importers.reports.sections import (
 from peakloom_plugins.importers.tables.grid import Grid, head_grids, whole_grid
 from peakloom_plugins.importers.tables.table import heading_key
 
-_RESULTS = re.compile(r'\s*"?\[contents\]\W*count=\d', re.IGNORECASE)
+_RESULTS = re.compile(r'(?:sep=.)?\s*"?\[contents\]\W*count=\d', re.IGNORECASE)
 _ROW = re.compile(r"\d+=")
 _SIGNAL = re.compile(r"(?:Signal ?: )?(?:TIC|EIC|Ion)\b[^\\]*: (.+\.D)(?:\\.*)?", re.IGNORECASE)
 
@@ -59,6 +59,8 @@ def _read_results(grid: Grid, report: Report) -> None:
             _check_complete(report, missing)
             report.injections.append(Injection(""))
             section, missing = None, 0
+        elif not report.injections:
+            continue
         elif first.startswith("["):
             title = grid.delimiter.join(filter(None, cells)).strip("[]")
             section, missing = _results_section(title), missing - 1

@@ -78,15 +78,24 @@ class _Pages:
 
     def read(self) -> None:
         for at, line in enumerate(self._lines):
-            if line and not (self._is_heading(line) or self._opens_table(at, line)) and self._open:
-                if self._open.ends and line.lstrip().startswith(self._open.ends):
-                    self._open = None
-                else:
-                    self._open.take(at + 1, line)
+            if not line or self._is_heading(line) or self._opens_table(at, line):
+                continue
+            if self._open is None:
+                is_awaited = self._lists_all_peaks and self._signal and not self._signal.rows
+                if is_awaited and _PEAK_START.match(line):
+                    raise self._error(at + 1, "the peak stands under no headings that are known")
+            elif self._open.ends and line.lstrip().startswith(self._open.ends):
+                self._open = None
+            else:
+                self._open.take(at + 1, line)
         is_ended = any("End of Report" in line for line in self._lines[-20:])
         if self._open and self._open.ends == "Totals" and not is_ended:
             raise self._error(self._open.section.rows[-1][0], "no totals follow: is it cut off?")
         self._close()
+
+    @property
+    def _lists_all_peaks(self) -> bool:
+        return self._title.startswith(("Area", "Height")) or not self._title
 
     def _close(self) -> None:
         if self._open and self._open.ends == "Sum of corrected" and self._open.section.rows[1:]:
@@ -121,7 +130,7 @@ class _Pages:
         elif found := _SIGNAL.match(line):
             self._close()
             self._signal = section_of_signal(found[1])
-            if self._title.startswith(("Area", "Height")) or not self._title:
+            if self._lists_all_peaks:
                 self._add(self._signal)  # now, since a signal with no peaks has no table
         return bool(found)
 
@@ -165,11 +174,12 @@ class _Pages:
         above = zip(cells(self._lines[at - 2]), cells(self._lines[at - 1]), strict=True)
         headings = [f"{name} {unit}".strip() for name, unit in above]
         times = [column for column, heading in enumerate(headings) if heading.startswith("RetTime")]
-        if not times:
+        if not times or any("Lvl" in heading for heading in headings):  # a calibration table
             self._close()
             return
-        is_whole = self._title.startswith(("Area", "Height")) or not self._title
-        section = self._section(Role.WHOLE_SIGNAL if is_whole else Role.COMPOUNDS, at, headings)
+        section = self._section(
+            Role.WHOLE_SIGNAL if self._lists_all_peaks else Role.COMPOUNDS, at, headings
+        )
 
         def take(number: int, line: str) -> None:
             row = cells(line)

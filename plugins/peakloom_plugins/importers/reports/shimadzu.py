@@ -42,10 +42,12 @@ class _Block:
     def value(self, key: str) -> str:
         return next((cells[1] for _, cells in self.rows if cells[0] == key and cells[1:]), "")
 
-    def table(self, *first_headings: str) -> list[Row]:
+    def table(self, first: str) -> list[Row]:
         """From the row of headings on, and checked against the count that stands above it."""
-        starts = [at for at, (_, cells) in enumerate(self.rows) if cells[0] in first_headings]
+        starts = [at for at, (_, cells) in enumerate(self.rows) if cells[0] == first]
         rows = self.rows[starts[0] :] if starts else []
+        if not rows and (stray := next((n for n, c in self.rows if c[0].isdecimal()), None)):
+            raise self.error(stray, f"no row of headings that starts with {first} comes before it")
         self._check_count(rows)
         return [(line, self._fitted(cells, rows[0][1])) for line, cells in rows]
 

@@ -31,7 +31,7 @@ class SheetImporter(Importer[NoSettings]):
         return Kind.SAMPLES if headings.is_sheet(source) else None
 
     def read(self, source: Source, settings: NoSettings, context: Context) -> Reading:
-        table = _without_commands(read_table(source, headings.COLUMNS))
+        table = _without_commands(headings.with_row_of_units(read_table(source, headings.COLUMNS)))
         if _header_is_data(table):
             raise InputError(source.path, "found no header row with a column named 'sample'")
         if not table.rows:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from peakloom import InputError, Kind, Source
 from peakloom_plugins.importers.numbers import MISSING
-from peakloom_plugins.importers.sheet.units import split_cell, split_heading
+from peakloom_plugins.importers.sheet.units import scale_of, split_cell, split_heading
 from peakloom_plugins.importers.tables.table import Columns, Table, find_header, heading_key
 
 NAMES = (
@@ -68,6 +68,19 @@ def name_columns(table: Table) -> list[int]:
     """The columns that could name the samples, best first."""
     keys = list(map(heading_key, table.header.headings))
     return [at for _, at in _headed(keys, (*NAMES, *VAGUE_NAMES))]
+
+
+def with_row_of_units(table: Table) -> Table:
+    """A first row that names no sample and has units, such as `mg`, belongs to the headings."""
+    units = [cell.strip("()[]") for cell in table.rows[0]] if table.rows else []
+    if not any(map(scale_of, units)) or any(units[at] for at in name_columns(table)):
+        return table
+    pairs = zip(table.header.headings, units, strict=True)
+    headings = [
+        f"{h} ({u})" if scale_of(u) and split_heading(h)[1] is None else h for h, u in pairs
+    ]
+    header = replace(table.header, headings=headings)
+    return replace(table, header=header, rows=table.rows[1:], lines=table.lines[1:])
 
 
 def with_roles(table: Table) -> Table:

@@ -11,6 +11,7 @@ _BASES = {"g": "mass", "l": "volume", "mol": "moles"}
 # Parts per million may be by mass or by volume, so they convert only among themselves.
 _PARTS = {"ppm": -6, "ppb": -9, "ppt": -12}
 _MICRO = str.maketrans({"\u00b5": "u", "\u03bc": "u", " ": None})
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 _SIMPLE = re.compile(r"(k|d|mc|m|u|n|p|f|)(g|l|mol)")
 _MOLAR = re.compile(r"(m|u|n|p|f|)M")
@@ -56,7 +57,7 @@ def split_heading(heading: str, *, any_in_brackets: bool = False) -> tuple[str, 
     """
     if len(heading) > _LONGEST:
         return heading, None
-    if found := _IN_BRACKETS.fullmatch(heading):
+    if found := _IN_BRACKETS.fullmatch(heading.translate(_FULL_WIDTH)):
         unit = found[2].strip()
         is_unit = any_in_brackets or _starts_with_unit(unit)
         return (found[1].strip(), unit) if is_unit else (heading, None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -56,7 +57,8 @@ class Columns:
     def _known(self, heading: str) -> tuple[str, int] | None:
         if known := self._ranks.get(heading_key(heading)):
             return known
-        if self.any_unit and (parts := _WITH_UNIT.fullmatch(heading)) and not is_share(heading):
+        plain = unicodedata.normalize("NFKC", heading) if self.any_unit else ""
+        if (parts := _WITH_UNIT.fullmatch(plain)) and not is_share(plain):
             known = self._ranks.get(heading_key(parts[1]))
         return known if known and known[0] in self.any_unit else None
 
@@ -92,6 +94,7 @@ class Table:
     assumed: list[str]
     dropped: list[str]
     numeric: Sequence[str] = ()
+    whole: Table | None = None  # of which this is some columns, and whose decimal mark it shares
 
     def has(self, column: str) -> bool:
         return column in self.header.positions
@@ -158,6 +161,8 @@ class Table:
     @cached_property
     def _marks_of_all_columns(self) -> set[str]:
         """Empty where no number holds a comma, since then there is nothing to settle."""
+        if self.whole:
+            return self.whole._marks_of_all_columns
         texts = [text for column in self.numeric if self.has(column) for text in self.texts(column)]
         if not any("," in text and is_number(text) for text in texts):
             return set()
@@ -169,7 +174,8 @@ def heading_key(heading: str) -> str:
 
     A percent sign counts as its word, since `Area %` is not `Area`.
     """
-    return _NOT_LETTER_OR_DIGIT.sub("", heading.casefold().replace("%", "percent"))
+    plain = unicodedata.normalize("NFKC", heading)  # full-width signs of East Asian keyboards
+    return _NOT_LETTER_OR_DIGIT.sub("", plain.casefold().replace("%", "percent"))
 
 
 def is_share(heading: str) -> bool:

@@ -104,3 +104,9 @@ def test_mzmines_names_come_from_its_best_annotation():
         "datafile:a.cdf:area\n1,5,by mass,by spectrum,10\n2,6,by mass,,10\n3,7,,,10\n"
     )
     assert [p.name for p in read_as("mzmine", text).peaks[0]] == ["by spectrum", "by mass", None]
+
+
+def test_all_samples_share_one_decimal_mark():
+    text = "id;rt;datafile:a:area;datafile:b:area\n1;5,25;1.000,5;2.000\n"
+    with pytest.raises(InputError, match=r"could mean 2000 or 2\.000"):
+        read_as("mzmine", text)

@@ -154,3 +154,8 @@ def test_real_reports_of_one_run_agree(shared):
     areas = book[0].values("area")
     assert search[0].values("area") == pytest.approx(100 * areas / areas.sum(), abs=0.006)
     assert search[0].rt_seconds == pytest.approx(book[0].rt_seconds)
+
+
+def test_peaks_under_unknown_headings_are_not_taken_for_an_empty_list():
+    with pytest.raises(InputError, match=r"line 8.*no headings"):
+        read(GC.replace("RetTime", "RetZeit"))

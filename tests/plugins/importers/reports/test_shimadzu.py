@@ -99,6 +99,7 @@ def test_deleted_rows_are_a_notice():
         (ONE[: ONE.index("2\t7.5")], "line 4.*cut off"),
         (ONE[: ONE.index("000\t900")], "line 9.*cut off"),
         (ONE.replace("3000", "many"), "line 9, column 'Area'"),
+        (ONE.replace("Peak#", "No"), "line 8.*no row of headings"),
         (ONE + ONE, "2 times"),
         (ONE + HEADER.format("b"), "b has no section"),
         (HEADER.format("a"), "no table of peaks"),
