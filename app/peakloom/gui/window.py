@@ -45,6 +45,7 @@ from peakloom.gui.tabs.review.tab import ReviewTab
 from peakloom.gui.tabs.samples.tab import SamplesTab
 from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.tabs.statistics.tab import StatisticsTab
+from peakloom.gui.tabs.targets.tab import TargetsTab
 from peakloom.gui.theme import DARK, LIGHT, apply_theme, desktop_is_dark
 from peakloom.gui.widgets.text import plain_label
 from peakloom.model import PeakloomError
@@ -56,7 +57,8 @@ FIRST_SIZE = QSize(1340, 700)  # fits a 1366x768 screen with its title bar and t
 FRAME = QSize(10, 40)
 TABS: tuple[type[Tab], ...] = (
     *(StartTab, SamplesTab, ProcessTab, ChromatogramsTab, PeaksTab),
-    *(RetentionTab, AlignmentTab, ChecksTab, ReviewTab, LibraryTab, StatisticsTab),
+    *(RetentionTab, AlignmentTab, TargetsTab, ChecksTab, ReviewTab),
+    *(LibraryTab, StatisticsTab),
 )
 READ_ONLY = "Read-only: to edit this project, copy it to a folder that you can write to."
 

@@ -8,8 +8,10 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog
 from support.toy_plugins import ToyProcessor
 
+from peakloom import PeakloomError
 from peakloom.gui.preferences import set_worker_count
 from peakloom.gui.shell.export_dialog import ExportDialog
+from peakloom.gui.tabs.process.tab import ProcessTab
 from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.window import MainWindow
 from peakloom_example.study import make_example
@@ -171,3 +173,22 @@ def test_the_example_is_made_and_opened(window, settle, home, monkeypatch):
     document = window.state.document.value
     assert document.project.path == home / "example" / "simulated.peakloom"
     assert any(feature.name and feature.ri for feature in document.result.table.features)
+    assert document.result.targets
+
+
+def test_a_target_list_beside_the_runs_goes_to_the_run(
+    tmp_path, window, drop, findings, monkeypatch, user
+):
+    def refuse(*, targets, **_):
+        raise PeakloomError(f"given {targets}")
+
+    monkeypatch.setattr("peakloom.workflow.pipeline.unfinished.run", refuse)
+    make_example(tmp_path, replicates=1, compounds=1)
+    (tmp_path / "list.csv").write_text("name,rt_seconds,quant_mz\nfirst,300,73\n")
+    drop(tmp_path)
+    assert ticks(findings)["Target list: list.csv"]
+    user.click(findings.process_button)
+    assert window.errors.label.text() == f"given {tmp_path / 'list.csv'}"
+    user.click(findings.methods_button)
+    user.click(window.tabs[ProcessTab].process_button)
+    assert window.errors.isVisible() and window.errors.label.text().endswith("list.csv")

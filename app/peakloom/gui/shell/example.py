@@ -6,7 +6,7 @@ from pathlib import Path
 
 from peakloom.extensions.user_folders import own_folder
 from peakloom.gui.jobs import Jobs
-from peakloom.workflow.intake.example import LIBRARY, RUNS, SHEET, write_example
+from peakloom.workflow.intake.example import LIBRARY, RUNS, SHEET, TARGETS, write_example
 from peakloom.workflow.pipeline.recipes import recipe_of
 
 
@@ -22,4 +22,9 @@ def _prepare(project: Path) -> dict[str, object]:
         write_example(folder)
     if (recipe := recipe_of(project)).methods:
         return recipe.options()  # it stays as the user left it
-    return {"inputs": folder / RUNS, "samples": folder / SHEET, "libraries": [folder / LIBRARY]}
+    return {
+        "inputs": folder / RUNS,
+        "samples": folder / SHEET,
+        "libraries": [folder / LIBRARY],
+        "targets": folder / TARGETS if (folder / TARGETS).exists() else None,
+    }
