@@ -18,7 +18,8 @@ INTRODUCTION = """\
 This bundle holds the software below. Each has its notices in the folder of its name.
 
 PyQt5 is under the GNU General Public License, version 3 (https://www.gnu.org/licenses/gpl-3.0.txt),
-and Qt under the Lesser GPL, version 3. Whoever passes this bundle on must keep to both.
+and Qt and rainbow-api under the Lesser GPL, version 3. Whoever passes this bundle on must keep to
+both.
 
 """
 

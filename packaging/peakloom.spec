@@ -26,7 +26,8 @@ analysis = Analysis(
     hiddenimports=[*contents.own_modules(), *sorted(for_plugins)],
     excludes=contents.LEFT_OUT_MODULES,
     datas=contents.own_data(),
-    module_collection_mode=dict.fromkeys(contents.kernel_modules(), "py"),
+    # rainbow stays source because its licence, the LGPL, wants it replaceable.
+    module_collection_mode=dict.fromkeys([*contents.kernel_modules(), "rainbow"], "py"),
     runtime_hooks=[str(contents.write_kernel_stamp(work))],
     hooksconfig={"matplotlib": {"backends": ["QtAgg", "Agg", "pdf", "svg"]}},
 )

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
+from start_checks import run_checks
 from start_environment import Environment
 from start_system import (
-    OFFSCREEN_LIBRARIES,
     WINDOW_LIBRARIES,
     SetupError,
     has_display,
@@ -19,13 +18,6 @@ from start_system import (
 )
 
 ROOT = Path(__file__).resolve().parents[1]
-CHECKS = (
-    "ruff check",
-    "ruff format --check",
-    "mypy",
-    "lint-imports",
-    "pytest -n 2 --dist loadfile",
-)
 QT_PROBE = "from PyQt5.QtWidgets import QApplication; QApplication([])"
 INTERRUPTED = 130
 
@@ -78,20 +70,6 @@ def show_example(environment: Environment) -> int:
         say(probe.stderr.decode(errors="replace").strip())
         return 0
     return environment.run("peakloom", "gui", project)
-
-
-def run_checks(environment: Environment) -> int:
-    """Every check runs even after one has failed, so that one pass shows all faults."""
-    environment.install("test")
-    provide_libraries(OFFSCREEN_LIBRARIES)
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    failed = []
-    for check in CHECKS:
-        say(f"== {check}")
-        if environment.run(*check.split()):
-            failed.append(check)
-    say(f"Failed: {', '.join(failed)}" if failed else "All checks passed.")
-    return 1 if failed else 0
 
 
 def build_bundle(environment: Environment) -> int:

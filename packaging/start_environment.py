@@ -4,15 +4,25 @@ from __future__ import annotations
 
 import hashlib
 import importlib.util
+import platform
+import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from start_system import SetupError, install_packages, say
 
 INSTALL_DEPENDS_ON = ("setup.cfg", "pyproject.toml")
+# Where the newest version has no wheel, as on Intel Macs, pip is to take an older one that has.
+NEED_A_COMPILER = (
+    *("cftime", "llvmlite", "lxml", "matplotlib", "netCDF4", "numba", "numpy", "PyQt5"),
+    *("PyQt5-Qt5", "scipy", "zstandard"),
+)
+_NOT_FOUND = re.compile("No matching distribution found for|ResolutionImpossible")
+_OFFLINE = re.compile("Retrying|Could not fetch URL")
 
 
 @dataclass(frozen=True)
@@ -30,8 +40,23 @@ class Environment:
 
     def run(self, name: str, *arguments: str | Path) -> int:
         """Run one of the environment's programs in the project's folder, for its exit status."""
+        return self._start(name, arguments).returncode
+
+    def output(self, name: str, *arguments: str | Path) -> tuple[int, str]:
+        """As `run`, also for all that it printed."""
+        done = self._start(name, arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        return done.returncode, done.stdout.decode(errors="replace").strip()
+
+    def _start(
+        self,
+        name: str,
+        arguments: Sequence[str | Path],
+        stdout: int | None = None,
+        stderr: int | None = None,
+    ) -> subprocess.CompletedProcess[bytes]:
+        command = [self.program(name), *arguments]
         try:
-            return subprocess.run([self.program(name), *arguments], cwd=self.root).returncode
+            return subprocess.run(command, cwd=self.root, stdout=stdout, stderr=stderr)
         except OSError as error:
             raise SetupError(
                 f"Cannot run {name}: {error.strerror}. Delete {self.folder} and start again."
@@ -51,8 +76,14 @@ class Environment:
             return
         say(f"Installing Peakloom and its libraries in {self.folder}. This takes a few minutes.")
         quietly = ("--quiet", "--disable-pip-version-check")
-        if self.run("python", "-m", "pip", "install", *quietly, "--editable", target):
-            raise SetupError("The installation failed; pip's message is above.")
+        wheels = ("--prefer-binary", "--only-binary", ",".join(NEED_A_COMPILER))
+        status, printed = self.output(
+            "python", "-m", "pip", "install", *quietly, *wheels, "--editable", target
+        )
+        if printed:
+            say(printed)
+        if status:
+            raise SetupError(_why_not_installed(printed))
         self._remember("installed", f"{digest} {target}")
 
     def _create(self, *, afresh: bool) -> None:
@@ -73,3 +104,14 @@ class Environment:
 
     def _remember(self, fact: str, value: str) -> None:
         (self.folder / f"peakloom-{fact}.txt").write_text(value, encoding="utf-8")
+
+
+def _why_not_installed(printed: str) -> str:
+    if _OFFLINE.search(printed) or not _NOT_FOUND.search(printed):
+        return "The installation failed; pip's message is above."
+    return (
+        f"The library that pip names above has no ready-built version for Python "
+        f"{platform.python_version()} on this {platform.system()} ({platform.machine()}). "
+        "Install a 64-bit Python 3.12 from python.org, delete the folder .venv, and run this "
+        "command with that Python. If that fails too, this system is too old or too rare."
+    )

@@ -6,10 +6,16 @@ from pathlib import Path
 import pytest
 
 
+@pytest.fixture(scope="session")
+def environment_with_support():
+    paths = [str(Path(__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    return lambda: os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+
+
 @pytest.fixture
-def start(study):
+def start(study, environment_with_support):
     """The command line with the toy plugins, as a process of its own."""
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    environment = environment_with_support()
     started = []
 
     def start(*words, **options):

@@ -3,7 +3,7 @@
 Half of them come as a commit begins, which is when the file itself is being changed.
 """
 
-import os
+import json
 import pickle
 import random
 import shutil
@@ -25,32 +25,38 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 
 MOMENTS = 25
 LONGEST_DELAY_SECONDS = 0.002
-GIVE_UP_SECONDS = 300
-
-
-def victim(job, folder, project, statement=-1, delay=0):
-    """Workers hold the pipe open while they live, so this also waits for the last of them."""
-    command = [sys.executable, "-m", "support.victim", job, folder, project, statement, delay]
-    done = subprocess.run(
-        list(map(str, command)),
-        env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])},
-        stdout=subprocess.PIPE,
-        text=True,
-        timeout=GIVE_UP_SECONDS,
-    )
-    assert done.returncode == (0 if statement < 0 else -signal.SIGKILL)
-    return done.stdout.splitlines()
+WITH_WORKERS = 5  # one victim in so many, since only the parent writes and workers start slowly
 
 
 @pytest.fixture(scope="module")
-def undisturbed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("undisturbed")
-    make_example(folder, replicates=1, compounds=12)
+def folder(tmp_path_factory):
+    make_example(folder := tmp_path_factory.mktemp("undisturbed"), replicates=1, compounds=12)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def victim(folder, environment_with_support):
+    def victim(job, project, statement=-1, delay=0, jobs=1):
+        print(
+            json.dumps([job, str(project), statement, delay, jobs]), file=server.stdin, flush=True
+        )
+        status, printed = json.loads(server.stdout.readline())
+        assert status == (0 if statement < 0 else -signal.SIGKILL)
+        return printed
+
+    command = [sys.executable, "-m", "support.victim", folder]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, env=environment_with_support(), **pipes) as server:
+        yield victim
+
+
+@pytest.fixture(scope="module")
+def undisturbed(folder, victim):
     processed, edited = folder / "processed.peakloom", folder / "edited.peakloom"
-    words = {"process": victim("process", folder, processed)[-1].split()}
+    words = {"process": victim("process", processed)[-1].split()}
     commands = edit_script.table_edits(processed)
     (folder / "commands.pickle").write_bytes(pickle.dumps(commands))
-    words["edit"] = victim("edit", folder, shutil.copy(processed, edited))[-1].split()
+    words["edit"] = victim("edit", shutil.copy(processed, edited))[-1].split()
     states = [snapshot(shutil.copy(processed, edited))]
     for step in edit_script.steps(folder, edited, commands):
         step()
@@ -59,12 +65,13 @@ def undisturbed(tmp_path_factory):
 
 
 @pytest.fixture
-def kill(undisturbed, record_property):
+def kill(undisturbed, victim, record_property):
     def kill(job, project, seed):
         chance, words = random.Random(f"{job} {seed}"), undisturbed.words[job]
         places = [n for n, word in enumerate(words) if seed % 2 or word == "COMMIT"]
         delay = LONGEST_DELAY_SECONDS * chance.random() ** 2
-        printed = victim(job, undisturbed.folder, project, chance.choice(places), delay)
+        jobs = 1 if seed % WITH_WORKERS else 2
+        printed = victim(job, project, chance.choice(places), delay, jobs)
         record_property("left_a_journal", Path(f"{project}-journal").exists())
         if project.exists():  # in a copy, so that Peakloom itself meets the journal
             copy = Path(shutil.copytree(project.parent, project.parent / "copy"), project.name)

@@ -11,13 +11,15 @@ from importlib.metadata import requires, version
 from pathlib import Path
 
 import pytest
+from support import raw_writers
 
 import peakloom
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it is tried on Linux only")
 
 ROOT = Path(__file__).parents[2]
-MAIN_JOB = "run study/runs --samples study/samples.csv --library study/library.msp --jobs 2"
+MAIN_JOB = "run study/runs --samples study/samples.csv --library study/library.msp"
+SCANS = [(60.0 + n, [73.0, 147.0], [100.0, 50.0]) for n in range(5)]
 WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -51,7 +53,8 @@ def bundle(tmp_path_factory):
         path.chmod(path.stat().st_mode & ~WRITE)
     before, bundle = stamps(folder), Bundle(folder, work)
     bundle("example study")
-    bundle(f"{MAIN_JOB} --project study.peakloom --out out")
+    # With more jobs each would compile the same code. Later tests have workers.
+    bundle(f"{MAIN_JOB} --project study.peakloom --out out --jobs 1")
     yield bundle
     assert stamps(folder) == before  # root could write there in spite of the modes
     for path in paths:
@@ -70,12 +73,17 @@ def test_it_makes_the_same_table_as_the_source(bundle, tmp_path):
 
 
 def test_the_main_job_needs_no_variable_at_all(bundle):
-    """It then compiles into the real user's cache, from which that is removed again."""
+    """It then uses the real user's cache, which gets the compiled code for so long."""
     import pwd
 
     compiled = Path(pwd.getpwuid(os.getuid()).pw_dir, ".cache", "Peakloom", "compiled", "peakloom")
-    before, words = set(compiled.glob("*")), f"{MAIN_JOB} --project bare.peakloom --out bare"
+    before, words = (
+        set(compiled.glob("*")),
+        f"{MAIN_JOB} --project bare.peakloom --out bare --jobs 2",
+    )
     try:
+        ready = bundle.home / "cache" / "compiled" / "peakloom"
+        shutil.copytree(ready, compiled, dirs_exist_ok=True)
         subprocess.run(
             [bundle.folder / "peakloom", *words.split()], env={}, cwd=bundle.work, check=True
         )
@@ -89,7 +97,10 @@ def test_the_main_job_needs_no_variable_at_all(bundle):
 def test_compiled_code_is_kept_for_a_start_from_another_folder(bundle):
     compiled = stamps(bundle.home / "cache" / "compiled")
     assert any(path.suffix == ".nbc" for path in compiled)
-    bundle(f"{MAIN_JOB.replace('study/', '')} --project again.peakloom", cwd=bundle.work / "study")
+    bundle(
+        f"{MAIN_JOB.replace('study/', '')} --project again.peakloom --jobs 2",
+        cwd=bundle.work / "study",
+    )
     files = {path: stamp for path, stamp in compiled.items() if path.is_file()}
     assert {
         p: s for p, s in stamps(bundle.home / "cache" / "compiled").items() if p.is_file()
@@ -107,6 +118,12 @@ def test_it_has_every_plugin_and_draws_every_tab(bundle):
     assert "data:image/" in (bundle.work / "table.html").read_text("utf-8")
     bundle("gui study.peakloom --screenshots tabs")
     assert len(list((bundle.work / "tabs").glob("*.png"))) == 11
+
+
+def test_it_reads_masshunter_with_a_library_that_can_be_replaced(bundle):
+    raw_writers.masshunter(bundle.work / "hunter.D", SCANS)
+    assert json.loads(bundle("inspect hunter.D --json"))["scans"] == len(SCANS)
+    assert (bundle.folder / "_internal/rainbow/agilent/masshunter.py").is_file()
 
 
 def test_it_loads_new_plugins_as_a_folder_a_file_and_a_wheel(bundle):

@@ -1,6 +1,7 @@
 """The start script, with every program that it would run recorded instead."""
 
 import importlib
+import re
 import runpy
 import subprocess
 import sys
@@ -22,7 +23,12 @@ def machine(tmp_path, monkeypatch):
     for name in ("setup.cfg", "pyproject.toml"):
         (root / name).write_text("first")
     state = SimpleNamespace(
-        root=root, missing=set(), is_root=False, failing=None, manager="apt-get"
+        root=root,
+        missing=set(),
+        is_root=False,
+        failing=None,
+        manager="apt-get",
+        printed=lambda _: "",
     )
     ran = []
 
@@ -40,7 +46,7 @@ def machine(tmp_path, monkeypatch):
             command[-1].mkdir()
             (command[-1] / "samples.csv").touch()
         failed = state.failing is not None and state.failing in line
-        return subprocess.CompletedProcess(command, int(failed), b"", b"")
+        return subprocess.CompletedProcess(command, int(failed), state.printed(line).encode(), b"")
 
     def start(*arguments):
         ran.clear()
@@ -136,11 +142,29 @@ def test_others_get_the_table_and_the_exact_command(desktop, capsys, manager, ad
 
 def test_all_checks_run_and_one_failure_fails_the_whole(machine):
     assert machine.start("test")[0] == 0
-    machine.failing = "mypy"
-    assert machine.start("test") == (
-        1,
-        "ruff check\nruff format --check\nmypy\nlint-imports\npytest -n 2 --dist loadfile",
-    )
+    for machine.failing in ("ruff check", "ruff format", "mypy", "lint-imports", "pytest"):
+        status, ran = machine.start("test")
+        assert status == 1
+        assert all(tool in ran for tool in ("ruff", "lint-imports", "pytest", "win32", "darwin"))
+
+
+@pytest.mark.parametrize("system", ["win32", "darwin"])
+def test_a_type_error_on_another_system_alone_fails_the_checks(machine, capsys, system):
+    fault = 'a.py:1: error: Module has no attribute "fork"'
+    machine.printed = lambda line: f"everywhere\n{fault * (system in line)}"
+    assert machine.start("test")[0] == 1
+    said = capsys.readouterr().err
+    assert f"== mypy for {system}\n{fault}\n" in said and f"Failed: mypy for {system}\n" in said
+
+
+@pytest.mark.parametrize("offline", [False, True])
+def test_nothing_is_compiled_and_a_missing_wheel_is_explained(machine, capsys, offline):
+    answer = "WARNING: Retrying\n" * offline + "ERROR: No matching distribution found for llvmlite"
+    machine.failing, machine.printed = "pip install", lambda _: answer
+    status, ran = machine.start()
+    assert status == 1 and re.search("--prefer-binary --only-binary .*llvmlite.*netCDF4", ran)
+    said = capsys.readouterr().err
+    assert answer in said and ("no ready-built version for Python" in said) != offline
 
 
 def test_the_bundle_is_built_with_the_windows_libraries_at_hand(machine):

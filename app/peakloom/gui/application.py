@@ -7,7 +7,8 @@ import signal
 import sys
 from pathlib import Path
 
-from PyQt5.QtCore import QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+import PyQt5
+from PyQt5.QtCore import QMessageLogContext, Qt, QTextCodec, QtMsgType, qInstallMessageHandler
 from PyQt5.QtGui import QIcon
 from PyQt5.QtWidgets import QApplication
 
@@ -44,6 +45,7 @@ def _start_qt() -> QApplication:
     # Otherwise a screen at 150% is drawn at 200%, and the window outgrows it.
     exact = Qt.HighDpiScaleFactorRoundingPolicy.PassThrough
     QApplication.setHighDpiScaleFactorRoundingPolicy(exact)
+    point_to_qt_plugins()
     qInstallMessageHandler(_report_start_failure)
     application = QApplication([TITLE])
     qInstallMessageHandler(None)
@@ -54,6 +56,17 @@ def _start_qt() -> QApplication:
         font.setPointSize(DESKTOP_FONT_POINTS)
         application.setFont(font)
     return application
+
+
+def point_to_qt_plugins() -> None:
+    """The path that PyQt gives Qt for them is garbled unless it is plain ASCII."""
+    plugins = Path(PyQt5.__file__).parent / "Qt5" / "plugins"
+    if str(plugins).isascii() or not plugins.is_dir():  # a system's own Qt keeps them elsewhere
+        return
+    if sys.platform == "linux" and sys.getfilesystemencoding() == "utf-8":
+        # Qt would name files in ASCII under LC_ALL=C.
+        QTextCodec.setCodecForLocale(QTextCodec.codecForName(b"UTF-8"))
+    QApplication.addLibraryPath(str(plugins))
 
 
 def _report_start_failure(kind: QtMsgType, _: QMessageLogContext, message: str | None) -> None:
