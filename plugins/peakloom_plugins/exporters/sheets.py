@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import errno
 import math
+import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,7 @@ Cell = str | float | None
 MAX_COLUMNS = 16_384  # Excel's own limits
 MAX_LETTERS = 32_767  # in a cell, counted as in UTF-16
 CUT = " [cut]"
+_LXML_FAILURE = re.compile(r"IO_(E[A-Z]+)")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -42,13 +46,26 @@ def _as_text(cell: Cell) -> str:
 
 
 def _write_workbook(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
+    with new_workbook(path) as book:
+        sheet = book.create_sheet("Peaks")
+        for row in rows:
+            sheet.append(workbook_row(path, sheet, row))
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Any]:
+    """A write-only one, which is saved at the end."""
     from openpyxl import Workbook
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("Peaks")
-    for row in rows:
-        sheet.append(workbook_row(path, sheet, row))
-    book.save(path)
+    try:
+        yield (book := Workbook(write_only=True))
+        book.save(path)
+    except Exception as error:
+        # Where lxml is installed it does the writing, and calls a full disk "IO_ENOSPC".
+        if (named := _LXML_FAILURE.fullmatch(str(error))) and hasattr(errno, named[1]):
+            number = getattr(errno, named[1])
+            raise OSError(number, os.strerror(number)) from error
+        raise
 
 
 def workbook_row(

@@ -10,7 +10,7 @@ from peakloom import Context, Exporter, Result, Source, setting
 from peakloom_plugins.exporters import result_tables
 from peakloom_plugins.exporters.earlier_files import sheet_titles
 from peakloom_plugins.exporters.result_tables import Rows
-from peakloom_plugins.exporters.sheets import workbook_row
+from peakloom_plugins.exporters.sheets import new_workbook, workbook_row
 from peakloom_plugins.exporters.targets.sheets import add_pictures, target_tables
 
 WIDTH, NAME_WIDTH = 14, 34
@@ -39,8 +39,6 @@ class WorkbookExporter(Exporter[WorkbookSettings]):
     def write(
         self, result: Result, path: Path, settings: WorkbookSettings, context: Context
     ) -> None:
-        from openpyxl import Workbook
-
         tables = {"Areas": result_tables.area_rows(result, result_tables.raw_areas(result))}
         if result.statistics and result.statistics.steps:
             tables["Normalised"] = result_tables.area_rows(result, result.statistics.area)
@@ -55,14 +53,13 @@ class WorkbookExporter(Exporter[WorkbookSettings]):
         tables |= target_tables(result)
         for title in list(tables) if settings.minutes else tables.keys() - SAMPLES_ACROSS:
             tables[title] = _with_minutes(tables[title], at_end=not settings.minutes)
-        workbook = Workbook(write_only=True)
-        for done, (title, rows) in enumerate(tables.items()):
-            context.progress(done, len(tables))
-            _fill(path, workbook.create_sheet(title), rows, context)
-        add_pictures(workbook, result, context)
-        if "Concentrations" in tables:
-            workbook.active = list(tables).index("Concentrations")
-        workbook.save(path)
+        with new_workbook(path) as workbook:
+            for done, (title, rows) in enumerate(tables.items()):
+                context.progress(done, len(tables))
+                _fill(path, workbook.create_sheet(title), rows, context)
+            add_pictures(workbook, result, context)
+            if "Concentrations" in tables:
+                workbook.active = list(tables).index("Concentrations")
 
 
 def _with_minutes(rows: Rows, *, at_end: bool) -> Rows:
