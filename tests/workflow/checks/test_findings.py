@@ -130,6 +130,8 @@ def test_the_sheet_tells_blanks_and_groups_from_faults(checked):
     assert checked.check(samples=checked.sheet(sheet.format("sample"))) == {}
     sheet = sheet.format("blank")
     assert list(checked.check(samples=checked.sheet(sheet))) == [("c", "full-blank")]
+    sheet = "sample,type\nd,standard\ne,standard\n"
+    assert list(checked.check(samples=checked.sheet(sheet + "c,sample\n"))) == [("d", "low-signal")]
 
 
 def one_ion(seed, height, ceiling=1e6):

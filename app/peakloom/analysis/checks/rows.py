@@ -100,8 +100,9 @@ def _saturation(table: FeatureTable, runs: Runs) -> Iterator[Finding]:
     cut = _any_ion_cut(table, runs) & _measured_ion_cut(table, runs)
     for column in np.flatnonzero(cut.any(axis=0)).tolist():
         features = [table.features[row] for row in np.flatnonzero(cut[:, column]).tolist()]
+        what = "measured ion" if any(feature.quant_mz for feature in features) else "signal"
         message = (
-            f"The detector cut off the measured ion of {_named(features)}, so the area is too "
+            f"The detector cut off the {what} of {_named(features)}, so the area is too "
             "small, or else estimated from the flanks and other ions. Dilute the sample or raise "
             "the split, if that area matters."
         )
@@ -129,7 +130,7 @@ def _unexplained(table: FeatureTable, runs: Runs) -> Iterator[Finding]:
         manual = cells.state[:, column] == State.MANUAL
         starts, ends = cells.start_seconds[manual, column], cells.end_seconds[manual, column]
         places = [
-            f"{at(time)} on m/z {mz}"
+            at(time) + f" on m/z {mz}" * bool(mz)
             for time, mz in runs[name].unexplained
             if not ((starts <= time) & (time <= ends)).any()
         ]

@@ -49,15 +49,18 @@ def sample_findings(result: Result, unusable: Collection[str]) -> Iterator[Findi
     signal = cells.area * np.nan_to_num(whole_signal_factors(result.table), nan=1.0)[:, None]
     # Lists of times alone have no areas, and there each peak counts as one.
     size = np.where(present, np.nan_to_num(signal) if np.nansum(signal) else 1.0, 0.0)
-    real = [n for n in usable if samples[n].type is not SampleType.BLANK]
+    # A standard is meant to be weak or strong, and unlike the samples, but not to be empty.
+    known = [n for n in usable if samples[n].type in (SampleType.STANDARD, SampleType.CHECK)]
+    real = [n for n in usable if samples[n].type is not SampleType.BLANK and n not in known]
     failed = dict(_failed(result, size.sum(axis=0), real))
-    for column, share in failed.items():
+    failed |= {n: 0.0 for n in known if not present[:, n].any()}
+    for column, share in sorted(failed.items()):
         yield Finding(sample=names[column], check="low-signal", message=_low_signal(share))
     real = [n for n in real if n not in failed and present[:, n].sum() >= LEAST_COMPOUNDS]
     yield from _strangers(result, size, real)
     yield from _full_blanks(result, size, real)
     yield from _shifts(result, usable)
-    yield from _widths(result, real)
+    yield from _widths(result, sorted({*real, *known} - failed.keys()))
 
 
 def _failed(result: Result, totals: Floats, real: Sequence[int]) -> Iterator[tuple[int, float]]:

@@ -86,10 +86,14 @@ def _few_points(runs: Runs, result: Result) -> Iterator[Finding]:
     points = {name: BASE_WIDTHS * run.peak_scans for name, run in runs.items() if run.peak_scans}
 
     def message(names: Sequence[str]) -> str:
+        is_single = all(group.ions == (0,) for name in names for group in runs[name].groups)
+        advice = (
+            "Record more often" if is_single else "Scan faster: fewer masses, or a shorter dwell"
+        )
         return (
             f"The narrower of the large peaks have about {median(points[n] for n in names):.1f} "
             "scans from foot to foot, where 10 are usual. Areas and spectra are less sure, and "
-            "close compounds may merge. Scan faster: fewer masses, or a shorter dwell."
+            f"close compounds may merge. {advice}."
         )
 
     few = [name for name, count in points.items() if count < LEAST_POINTS]

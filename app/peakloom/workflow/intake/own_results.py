@@ -18,7 +18,7 @@ HEADINGS = re.compile(
 )
 # The HTML report, mzTab-M, and MetaboAnalyst's table.
 OTHER_EXPORTS = re.compile(
-    r"<!DOCTYPE html>.*?<p>Made by Peakloom |MTD\t.*?\nMTD\tsoftware\[1\]\t\[, , Peakloom,"
+    r"<!DOCTYPE html>.*?<p>Made by Peakloom |MTD\t.*?\nMTD\tsoftware\[1\]\t[^\n]*Peakloom"
     r"|Sample,[^\n]*\nLabel,",
     re.DOTALL,
 )

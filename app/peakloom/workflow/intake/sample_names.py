@@ -92,12 +92,14 @@ def match_sheet(
     names: Collection[str],
     warn: Callable[[str], None] | None = None,
     extensions: Collection[str] = (),
+    unused: Collection[str] = (),
 ) -> dict[str, Sample]:
     """The sheet's rows by sample, going by whichever column names the most samples.
 
     Given `warn`, rows with no sample are left out, unless the sheet seems to be another study's.
+    The `unused` names need no row, but may have one.
     """
-    column = _best_column(rows, _Finder(names, extensions), may_guess=bool(warn))
+    column = _best_column(rows, _Finder({*names, *unused}, extensions), may_guess=bool(warn))
     matched: dict[str, Sample] = {}
     for row, name in zip(rows, column.samples, strict=True):
         if name in matched:

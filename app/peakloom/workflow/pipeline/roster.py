@@ -68,8 +68,8 @@ class Roster:
         found = (*self.discovery.runs.values(), *self.discovery.peak_lists.values())
         files = [*(one.file.path for one in found), *(Path(o.path) for o in self._origins.values())]
         extensions = {Source(file).suffix for file in (*files, *unused)}
-        names = self._names() | set(map(sample_name, unused))
-        return match_sheet(path, rows, names, warn, extensions)
+        others = set(map(sample_name, unused))
+        return match_sheet(path, rows, self._names(), warn, extensions, others)
 
     def read_alignment(self, path: Path, source: PeakSource) -> ImportedAlignment:
         reading = self._reader.read(path, Kind.ALIGNMENT)

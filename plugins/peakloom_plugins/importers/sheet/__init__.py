@@ -39,7 +39,9 @@ class SheetImporter(Importer[NoSettings]):
         names = _names(table)
         table = headings.with_roles(table)
         types, groups = labels.types_and_groups(table)
-        if not {SampleType.STANDARD, SampleType.CHECK} & set(types):
+        if {SampleType.STANDARD, SampleType.CHECK} & set(types):
+            quantities.note_unread_concentrations(table)
+        else:
             table = quantities.without_worded_doses(table)
         batches, orders = labels.unified(table, "batch"), _orders(table)
         amounts, attributes = quantities.of(table)

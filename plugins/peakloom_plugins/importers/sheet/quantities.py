@@ -19,6 +19,7 @@ from peakloom_plugins.importers.tables.table import Table
 Values = list[Decimal | None]
 
 UNDILUTED = ("neat", "undiluted", "undil", "undil.")
+_LIKE_CONCENTRATION = re.compile(r"conc(?:entrations?)?[\W_]", re.IGNORECASE)
 _RATIO = re.compile(r"1 ?(?::|/|in) ?([1-9][\d.,]*|0[.,]\d+)", re.IGNORECASE)
 _TIMES = re.compile(r"[x\u00d7] ?([\d.,]+)|([\d.,]+)[ -]?(?:[x\u00d7]|fold)", re.IGNORECASE)
 
@@ -48,15 +49,23 @@ def of(table: Table) -> tuple[list[float | None], list[dict[str, str]]]:
 
 
 def without_worded_doses(table: Table) -> Table:
-    """With no standards, a concentration of `low` or `high` just describes the samples."""
-    worded = [
-        role
-        for role in _concentration_roles(table)
-        if any(text.lower() not in MISSING and not split_cell(text) for text in table.texts(role))
-        and not any(split_cell(text) for text in table.texts(role))
-    ]
-    positions = {role: at for role, at in table.header.positions.items() if role not in worded}
-    return replace(table, header=replace(table.header, positions=positions))
+    """With no standards, a concentration such as `low` or `vehicle` just describes its sample."""
+    positions, headings = dict(table.header.positions), list(table.header.headings)
+    for role in _concentration_roles(table):
+        if any(text.lower() not in MISSING and not split_cell(text) for text in table.texts(role)):
+            table.assumed.append(f"The column {table.heading(role)!r} has words, and stays text.")
+            at = positions.pop(role)
+            headings[at] += " (text)" * (headings[at] == role)  # that key promises a number
+    return replace(table, header=replace(table.header, positions=positions, headings=headings))
+
+
+def note_unread_concentrations(table: Table) -> None:
+    for at, heading in enumerate(table.header.headings):
+        if at not in table.header.positions.values() and _LIKE_CONCENTRATION.match(heading):
+            table.dropped.append(
+                f"The column {heading!r} is not used for curves. For one target's "
+                "concentrations, head it concentration:NAME."
+            )
 
 
 def _concentration_roles(table: Table) -> list[str]:
