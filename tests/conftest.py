@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -20,6 +21,12 @@ FIRST_FILES = ("test_method_combinations.py", "test_bundle.py", "test_kills.py")
 def pytest_collection_modifyitems(items):
     ranks = {name: rank for rank, name in enumerate(FIRST_FILES)}
     items.sort(key=lambda item: ranks.get(item.path.name, len(ranks)))
+
+
+def pytest_collection_finish():
+    """Looking for garbage among the modules and tests would take a twelfth of the time."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @pytest.fixture(scope="session")

@@ -1,11 +1,13 @@
-"""With no settings, real studies give a table that has their largest peaks."""
+"""With no settings, real studies give their largest peaks, and agree with other programs."""
 
 import csv
 import re
+from functools import cache
 
 import numpy as np
 import pytest
 from scipy.signal import find_peaks
+from support.real_studies import agreement_with_vendor, rows_for_reported_peaks
 from typer.testing import CliRunner
 
 import peakloom
@@ -22,11 +24,28 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+@pytest.fixture(scope="module")
+def processed(tmp_path_factory):
+    """The folder with the project and results of these inputs. Each study is processed once."""
+
+    @cache
+    def processed(*inputs):
+        folder = tmp_path_factory.mktemp("real")
+        words = ["run", *inputs, "--project", folder / "p.peakloom", "--out", folder / "out"]
+        printed = CliRunner().invoke(app, [*map(str, words), "--jobs", "1"])
+        assert printed.exit_code == 0, printed.stderr
+        return folder
+
+    return processed
+
+
+def table_in(folder):
+    with peakloom.Project(folder / "p.peakloom") as project:
+        return project.result().table
+
+
 def measured_cells(runs, folder):
     """For each sample, the time, the area and the measured m/z of each cell with an area."""
-    words = ["run", runs, "--project", folder / "p.peakloom", "--out", folder / "out", "--jobs", 1]
-    printed = CliRunner().invoke(app, list(map(str, words)))
-    assert printed.exit_code == 0, printed.stderr
     masses = {row["feature"]: row["quant_mz"] for row in rows_of(folder / "out/features.csv")}
     cells = {path.stem: [] for path in runs.iterdir()}
     for cell in rows_of(folder / "out/cells.csv"):
@@ -74,9 +93,9 @@ def largest_peaks(runs):
 
 
 @pytest.mark.parametrize("study", ["eley-geco", "tms-media"])
-def test_the_largest_peaks_are_in_the_table(shared, tmp_path, study):
+def test_the_largest_peaks_are_in_the_table(shared, processed, study):
     runs = shared / "data/studies" / study / "runs"
-    cells, peaks = measured_cells(runs, tmp_path), largest_peaks(runs)
+    cells, peaks = measured_cells(runs, processed(runs)), largest_peaks(runs)
     assert len(peaks) == LARGEST
     missed = [
         f"{sample}, {start:.1f} to {end:.1f} s"
@@ -86,9 +105,11 @@ def test_the_largest_peaks_are_in_the_table(shared, tmp_path, study):
     assert not missed
 
 
-def test_every_peak_that_the_vendor_reports_is_in_the_table(shared, tmp_path):
+def test_every_peak_that_the_vendor_reports_is_in_the_table(shared, processed):
     runs = shared / "data/studies/kinetics/runs"
-    apexes = {name: np.array(cells)[:, 0] for name, cells in measured_cells(runs, tmp_path).items()}
+    apexes = {
+        name: np.array(cells)[:, 0] for name, cells in measured_cells(runs, processed(runs)).items()
+    }
     reported = [
         (report.parent.stem, 60 * float(minutes))
         for report in sorted(runs.glob("*/RESULTS.CSV"))
@@ -97,3 +118,28 @@ def test_every_peak_that_the_vendor_reports_is_in_the_table(shared, tmp_path):
     assert len({round(seconds / 3) for _, seconds in reported}) >= 4
     missed = [(name, time) for name, time in reported if np.abs(apexes[name] - time).min() > 1]
     assert not missed
+
+
+def test_areas_follow_the_vendors(shared, processed):
+    runs = shared / "data/studies/kinetics/runs"
+    r_squared = agreement_with_vendor(table_in(processed(runs)), runs)
+    assert min(r_squared[6.06], r_squared[10.29]) >= 0.99
+    assert min(r_squared[6.30], r_squared[10.16]) >= 0.98
+
+
+def test_each_standard_has_one_row_despite_long_tails(shared, processed):
+    study = shared / "data/studies/standard-mix"
+    table = table_in(processed(*study.glob("*.CDF")))
+    assert list(rows_for_reported_peaks(table, study / "amdis_report.csv").values()) == [1] * 12
+
+
+def test_overloaded_glucose_has_one_row_with_its_traces_in_the_blanks(shared, processed):
+    table = table_in(processed(shared / "data/studies/tms-media/runs"))
+    sugars = [
+        row
+        for row, feature in enumerate(table.features)
+        if 1021 < feature.rt_seconds < 1028
+        and feature.spectrum.intensity[np.round(feature.spectrum.mz) == 319].sum() > 200
+    ]
+    (row,) = sugars
+    assert table.cells.area[row, [name.startswith("M_") for name in table.samples]].min() > 1e7

@@ -14,6 +14,7 @@ import pytest
 from support import raw_writers
 
 import peakloom
+from peakloom.gui.window import TABS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it is tried on Linux only")
 
@@ -117,7 +118,7 @@ def test_it_has_every_plugin_and_draws_every_tab(bundle):
         bundle(f"export study.peakloom --format {format} --out table.{format}")
     assert "data:image/" in (bundle.work / "table.html").read_text("utf-8")
     bundle("gui study.peakloom --screenshots tabs")
-    assert len(list((bundle.work / "tabs").glob("*.png"))) == 11
+    assert len(list((bundle.work / "tabs").glob("*.png"))) == len(TABS)
 
 
 def test_it_reads_masshunter_with_a_library_that_can_be_replaced(bundle):

@@ -183,3 +183,10 @@ def test_a_row_marked_as_unknown_stays_so_until_taken_back(listed):
 def test_the_least_probability_acts(listed):
     result = searched(listed, listed.library(), settings={"search.min_probability": 1})
     assert names(result) == [None] * COUNT
+
+
+def test_no_library_is_searched_for_a_table_without_spectra(listed, recorder):
+    times = listed.table("times.csv", [["sample", "rt_seconds", "area"], ["a", 400, 5]])
+    listed.run(times, libraries=listed.library(), monitor=recorder)
+    assert not listed.report.searched
+    assert recorder.warnings[-1] == "No feature has a spectrum, so no library was searched."

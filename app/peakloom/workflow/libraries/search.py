@@ -58,6 +58,10 @@ def search(
     """
     record = store.annotations.get(search_record(number)) or {}
     features = result.table.features
+    if files and features and not any(feature.spectrum for feature in features):
+        if not unasked:
+            context.warn("No feature has a spectrum, so no library was searched.")
+        return None
     queries = [(f.number, f.ri, f.spectrum and f.spectrum.intensity.sum()) for f in features]
     key, sources = key_of(SEARCHING.version, vars(settings), queries), [file.key for file in files]
     given = bool(files) and not unasked
