@@ -1,112 +1,141 @@
-"""Which rows and cells most deserve a person's look, and why."""
+"""What most deserves a person's look: the chance that a number is wrong, times how much it matters."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from peakloom.analysis.flags import of_type
 from peakloom.analysis.likeness import cosine
-from peakloom.model import Confidence, FeatureTable, Flag, Result, SampleType, State
+from peakloom.model import FeatureTable, Flag, Result, SampleType, State
 from peakloom.model.arrays import Floats
 from peakloom.numerics.normalisation import quietly
+from peakloom.workflow.curation.cell_doubts import CellDoubts
 from peakloom.workflow.edits.cell import ACCEPTED
 
-MOST_LISTED = 2000  # more than anyone reads at a sitting; the next move up as these go
-# Where doubt begins, where it is greatest, and its weight there. A wrong compound weighs most.
-MEASURED = {
-    "fit": (0.9, 0.5, 1.0, "its ions fit the feature's spectrum poorly ({:.2f})"),
-    "purity": (0.5, 0.0, 0.6, "neighbours overlap it: {:.0%} of the signal is its own"),
-    "signal_to_noise": (10, 0, 0.4, "it is faint: {:.1f} times the noise"),
-    "saturated": (0, 1, 0.6, "it saturates the detector"),
-}
-OFF_TIME = 0.15, 0.5, 0.9  # likewise, as a share of the row's width between bounds
-GAP = 0.7, 1.0, 0.7  # likewise, for the share of a sample's replicates that have the compound
-LEAST_REPLICATES = 2
-FLAGGED = {
-    Flag.BLEED: (0.7, "it looks like a siloxane from the column or septum"),
-    Flag.VARYING_SPECTRUM: (0.5, "its spectrum differs much between samples"),
-    Flag.BLANK: (0.5, "it is not clearly above the blanks"),
-    Flag.ISOMERS: (0.4, "another compound fits about as well as its name"),
-    Flag.OUTSIDE_LADDER: (0.1, "its index is extrapolated beyond the ladder"),
-}
-WEAK_NAME = 0.35
-TWIN_SECONDS, TWIN_COSINE, TWIN_WEIGHT = 3.0, 0.9, 0.8
+MOST_MEASURED = 150  # cells are measured again on their raw traces; more move up as these go
+MOST_IN_A_ROW = 3  # likewise: a row that is bad throughout must not fill the list
+MOST_FINDINGS = 5
+LEAST_SUSPECT, LEAST_LISTED = 0.002, 0.01  # priorities
+BACKGROUND = 0.3  # how much bleed and what is also in the blanks matter, and the blanks' own cells
+FAINTEST, UNNAMED = 0.7, 0.9  # likewise for the row with the least area, and one with no name
+TWIN_WIDTHS, TWIN_COSINE, TWIN_CHANCE, TWIN_HARM = 1.0, 0.85, 0.6, 0.5
+VARYING_CHANCE, VARYING_HARM = 0.25, 0.3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Doubt:
-    """`weight` runs from 0 to 1. It is an order to work in, and no probability."""
+    """Of a cell, of a whole row, or with no `row` a finding of the checks, which has no figures.
 
-    weight: float
-    row: int
+    `impact` runs from 0 to 1: the harm that a wrong number would do, times how much its row matters.
+    """
+
+    row: int | None
     column: int | None
     reason: str
+    chance: float = math.nan
+    impact: float = math.nan
+
+    @property
+    def priority(self) -> float:
+        return self.chance * self.impact
 
 
-def find_doubts(result: Result) -> tuple[list[Doubt], int]:
-    """The worst first, and how many there are in all. What a person has settled is left out."""
-    doubts, cells = list(_row_doubts(result.table)), result.table.cells
-    signs, trust = list(_cell_signs(result)), np.ones(cells.state.shape)
-    for weights, _, _ in signs:
-        trust *= 1 - weights
-    trust[(cells.state == State.MANUAL) | (cells.quality.get(ACCEPTED, 0) == 1)] = 1
-    doubted = np.flatnonzero(trust < 1)
-    total = len(doubts) + len(doubted)
-    for flat in doubted[np.argsort(trust.flat[doubted], kind="stable")[:MOST_LISTED]].tolist():
-        row, column = cell = divmod(flat, len(result.table.samples))
-        reasons = [(float(w[cell]), text.format(v[cell])) for w, v, text in signs if w[cell] > 0]
-        doubts.append(_doubt(row, column, reasons))
-    return sorted(doubts, key=lambda doubt: -doubt.weight)[:MOST_LISTED], total
+def find_doubts(result: Result, hidden: np.ndarray | None = None) -> list[Doubt]:
+    """The study's findings, and then the worst first. What is settled or `hidden` is left out."""
+    table = result.table
+    if not table.features:
+        return list(_findings(result))
+    matters = _importance(table) * (1 if hidden is None else ~hidden)
+    doubts = [*_row_doubts(table, matters), *_cell_doubts(result, matters)]
+    ranked = sorted((d for d in doubts if d.priority >= LEAST_LISTED), key=lambda d: -d.priority)
+    listed: Counter[int | None] = Counter()
+    kept = list(_findings(result))
+    for doubt in ranked:
+        listed[doubt.row] += 1
+        kept += [doubt] * (listed[doubt.row] <= MOST_IN_A_ROW)
+    return kept
 
 
-def _doubt(row: int, column: int | None, reasons: list[tuple[float, str]]) -> Doubt:
-    text = "; ".join(reason for _, reason in sorted(reasons, reverse=True))
-    weight = 1 - float(np.prod([1 - weight for weight, _ in reasons]))
-    return Doubt(weight, row, column, text[0].upper() + text[1:])
+def _findings(result: Result) -> Iterator[Doubt]:
+    """One line for each kind, however many samples it names."""
+    kinds = defaultdict(list)
+    for finding in result.checks:
+        kinds[finding.check].append(finding)
+    for check, (first, *more) in list(kinds.items())[:MOST_FINDINGS]:
+        samples = result.table.samples
+        rest = f" The Checks tab has {len(more):,} more of this kind." * bool(more)
+        column = samples.index(first.sample) if first.sample in samples else None
+        yield Doubt(row=None, column=column, reason=f"Check “{check}”: {first.message}{rest}")
+    if (others := len(kinds) - MOST_FINDINGS) > 0:
+        yield Doubt(row=None, column=None, reason=f"The Checks tab has {others} more kinds.")
 
 
-def _ramp(values: Floats, fine: float, worst: float, weight: float) -> Floats:
-    return np.asarray(weight * np.nan_to_num(np.clip((values - fine) / (worst - fine), 0, 1)))
+def _importance(table: FeatureTable) -> Floats:
+    rank = np.nansum(table.cells.area, axis=1).argsort().argsort() + 1
+    kinds = [
+        BACKGROUND if {Flag.BLEED, Flag.BLANK} & set(f.flags) else 1 if f.name else UNNAMED
+        for f in table.features
+    ]
+    return np.asarray((FAINTEST + (1 - FAINTEST) * rank / len(rank)) * kinds)
 
 
-def _cell_signs(result: Result) -> Iterator[tuple[Floats, Floats, str]]:
-    """Each sign's weight and value in every cell, and its wording."""
-    cells = result.table.cells
-    filled = cells.state >= State.DETECTED
-    for name, (fine, worst, weight, text) in MEASURED.items():
-        if (values := cells.quality.get(name)) is not None:
-            yield _ramp(values, fine, worst, weight) * filled, values, text
-    if (residual := cells.quality.get("retention_residual_seconds")) is not None:
-        with quietly():
-            width = np.nanmedian(cells.end_seconds - cells.start_seconds, axis=1, keepdims=True)
-            share = np.abs(residual) / width
-        yield _ramp(share, *OFF_TIME) * filled, residual, "its apex is {:+.1f} s from its time"
-    groups, shares = defaultdict(list), np.zeros(filled.shape)
-    for column, sample in enumerate(result.study.samples):
-        if sample.type is not SampleType.BLANK:
-            groups[sample.type, sample.group].append(column)
-    for columns in groups.values():
-        if (others := len(columns) - 1) >= LEAST_REPLICATES:
-            shares[:, columns] = filled[:, columns].sum(axis=1, keepdims=True) / others
-    yield _ramp(shares, *GAP) * ~filled, shares, "it is lacking, though {:.0%} of its group have it"
+def _cell_doubts(result: Result, rows_matter: Floats) -> Iterator[Doubt]:
+    cells, doubts = result.table.cells, CellDoubts(result)
+    blanks = of_type(result.study.samples, SampleType.BLANK)
+    matters = np.outer(rows_matter, np.where(blanks, BACKGROUND, 1))
+    matters[(cells.state == State.MANUAL) | (cells.quality.get(ACCEPTED, 0) == 1)] = 0
+    # What nothing was recorded for is a finding of the checks, and no edit can mend it.
+    matters[(cells.state == State.MISSING) & np.array(result.study.has_signal)] = 0
+    priority = (doubts.chance * doubts.harm * matters).ravel()
+    suspects = np.flatnonzero(priority >= LEAST_SUSPECT)
+    for flat in suspects[np.argsort(-priority[suspects], kind="stable")[:MOST_MEASURED]].tolist():
+        row, column = divmod(flat, len(result.table.samples))
+        verdict = doubts.verdict(row, column)
+        if verdict.reasons:
+            yield Doubt(
+                row=row,
+                column=column,
+                reason=_sentence(verdict.reasons),
+                chance=verdict.chance,
+                impact=verdict.harm * float(matters[row, column]),
+            )
 
 
-def _row_doubts(table: FeatureTable) -> Iterator[Doubt]:
-    times = np.array([feature.rt_seconds for feature in table.features])
+def _row_doubts(table: FeatureTable, matters: Floats) -> Iterator[Doubt]:
+    times, cells = np.array([feature.rt_seconds for feature in table.features]), table.cells
+    sizes = np.nansum(cells.area, axis=1)
+    with quietly():
+        widths = np.nan_to_num(np.nanmedian(cells.area / cells.height, axis=1), nan=2)
     for row, feature in enumerate(table.features):
-        if feature.quality.get(ACCEPTED):
+        if feature.quality.get(ACCEPTED) or not matters[row]:
             continue
-        reasons = [FLAGGED[flag] for flag in feature.flags if flag in FLAGGED]
-        if feature.confidence is Confidence.LOW:
-            reasons.append((WEAK_NAME, "its name has low confidence"))
-        for near in np.flatnonzero(np.abs(times - feature.rt_seconds) < TWIN_SECONDS).tolist():
+        signs = []
+        if Flag.VARYING_SPECTRUM in feature.flags and not feature.quality.get("summed_cluster"):
+            signs.append((VARYING_CHANCE, VARYING_HARM, "its spectrum differs between samples"))
+        close = np.abs(times - times[row]) < TWIN_WIDTHS * np.maximum(widths, widths[row])
+        for near in np.flatnonzero(close & (matters > 0)).tolist():
             other = table.features[near]
-            if near < row and cosine(feature.spectrum, other.spectrum) > TWIN_COSINE:
-                reasons.append(
-                    (TWIN_WEIGHT, f"it may be the same compound as feature {other.number}")
-                )
-        if reasons:
-            yield _doubt(row, None, reasons)
+            smaller = (sizes[row], near) < (sizes[near], row)
+            if smaller and (likeness := cosine(feature.spectrum, other.spectrum)) > TWIN_COSINE:
+                gap = abs(times[near] - times[row])
+                text = f"it may be part of feature {other.number}: {gap:.1f} s apart, cosine {likeness:.2f}"
+                signs.append((TWIN_CHANCE, TWIN_HARM, text))
+        if signs:
+            chances, harms, reasons = zip(*signs, strict=True)
+            yield Doubt(
+                row=row,
+                column=None,
+                reason=_sentence(reasons),
+                chance=1 - math.prod(1 - chance for chance in chances),
+                impact=max(harms) * float(matters[row]),
+            )
+
+
+def _sentence(reasons: Sequence[str]) -> str:
+    text = "; ".join(reasons)
+    return text[0].upper() + text[1:]

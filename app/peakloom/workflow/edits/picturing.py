@@ -40,12 +40,6 @@ class Picturing:
             )
         return start, end
 
-    def span(self, row: int, column: int) -> Pair:
-        """The bounds with their flanks."""
-        start, end = self.bounds(row, column)
-        flank = max(FLANK * (end - start), LEAST_FLANK_SECONDS)
-        return start - flank, end + flank
-
     def ion(self, row: int, column: int) -> float | None:
         """A row with no quantifier ion has its peaks' own areas, each perhaps on its own ion."""
         ion, position = self._table.features[row].quant_mz, self._cells.peak[row, column]
@@ -60,13 +54,32 @@ class Picturing:
 
         None if the cell has neither raw signal nor a profile.
         """
-        cells, cell, span = self._cells, (row, column), self.span(row, column)
+        valued = mz is None and self._cells.state[row, column] >= State.DETECTED
+        shape = None if valued else self._shape(row, column, mz)
+        return self._picture((row, column), self.bounds(row, column), reach, mz, shape, valued)
+
+    def afresh(self, row: int, column: int) -> Picture | None:
+        """The picture that the cell would have if it were empty."""
+        start, end = self._result.alignment.warps[column].restore(self.usual_bounds(row)).tolist()
+        shape = self._shape(row, column, None)
+        return self._picture((row, column), (start, end), None, None, shape, False)
+
+    def _picture(
+        self,
+        cell: tuple[int, int],
+        bounds: Pair,
+        reach: Pair | None,
+        mz: float | None,
+        shape: Profile | None,
+        valued: bool,
+    ) -> Picture | None:
+        cells, (row, column) = self._cells, cell
+        flank = max(FLANK * (bounds[1] - bounds[0]), LEAST_FLANK_SECONDS)
+        span = bounds[0] - flank, bounds[1] + flank
         window = min(span[0], (reach or span)[0]), max(span[1], (reach or span)[1])
         raw = read_trace(self._result.study, column, mz or self.ion(row, column), *window)
-        valued = mz is None and cells.state[cell] >= State.DETECTED
         profiles = self._profiles(row) if valued else None
         profile = profiles[column] if profiles else None
-        bounds = self.bounds(row, column)
         if not (raw or profile) or (seconds := _grid(profile, raw, bounds, span, window)) is None:
             return None
         own = np.full(len(seconds), np.nan)
@@ -79,7 +92,7 @@ class Picturing:
         apex, shade = float(cells.rt_seconds[cell]), Shade(int(np.nan_to_num(kept.get(SHADE, 0))))
         if raw:
             fit = TraceFit(seconds, raw.at(seconds), [n.counts for n in neighbours], bounds, span)
-            if not profile and (shape := self._shape(row, column, mz)):
+            if shape:
                 own, shift = fit.peak(shape, movable=mz is None)
                 apex = float(shape.rt_seconds[shape.intensity.argmax()]) + shift
             if not (valued and math.isfinite(sum(levels))):
@@ -109,7 +122,7 @@ class Picturing:
             fitted = np.isfinite(cells.quality["fit"][cell]) if "fit" in cells.quality else False
             traced = SHADE in cells.quality and cells.quality[SHADE][cell] > Shade.FIT
             return profiles[column] if fitted and not traced else None
-        if cells.state[cell] >= State.DETECTED or not (usual := self._usual_shape(row)):
+        if not (usual := self._usual_shape(row)):
             return None
         warp = self._result.alignment.warps[column]
         seconds = float(warp.restore(self._table.features[row].rt_seconds))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAction
@@ -16,13 +17,18 @@ from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.switch import button_for
 from peakloom.gui.widgets.text import single_line
 from peakloom.gui.wording import SECONDS_IN_MINUTE, counted
-from peakloom.model import FeatureTable
+from peakloom.model import FeatureTable, State
 from peakloom.workflow.curation.doubts import Doubt, find_doubts
 from peakloom.workflow.edits.command import Command
+from peakloom.workflow.edits.hand_commands import Integrate
 from peakloom.workflow.edits.label_commands import Accept
 
-KEYS = "A accepts, X marks absent, I integrates, P picks another peak, F2 renames, Del deletes."
-NO_DOUBTS = "Nothing is in doubt. The Alignment tab shows the whole table."
+KEYS = "A accepts, I integrates, X marks absent, P picks another peak, G shows each sample."
+NO_DOUBTS = "Nothing is in doubt. The Compounds tab shows the whole table."
+LOOKING = "Measuring the doubtful cells again…"
+INTEGRATED = "Integrated by hand. A goes on to the next line"
+
+Place = tuple[int | None, str | None]  # a feature and a sample, by number and name to outlast edits
 
 
 class ReviewTab(EditingTab):
@@ -30,16 +36,20 @@ class ReviewTab(EditingTab):
 
     def build(self, actions: Mapping[str, QAction]) -> None:
         super().build(actions)
-        self._places: list[tuple[int | None, str | None]] = []  # by number, to outlast edits
+        self._places: list[Place] = []
+        self._reasons: list[str] = []
         self._resume_at: int | None = None  # the line to go on from, if the selected one goes
+        self._integrated: Place | None = None  # it stays listed, for a second bound to be moved
         self.doubts = DataTable("doubts")
         self.doubts.chosen.connect(self._choose)
+        self.doubts.view.selected.connect(self.enable_edits)
         self.doubts.view.addActions(self.edits.menu.actions())
         self.doubts.view.headings.setStretchLastSection(True)
         for name in ("Accept", "Mark Absent", "Integrate"):
             self.doubts.controls.addWidget(button_for(self.edits.named[name]))
         self.doubts.controls.addWidget(self.edit_button)
         self.edits.submitted.connect(self._go_on)
+        self.edits.deleting.connect(self._go_past)
         self.state.document.watch(lambda: self._background.forget(self.doubts))
         self.caption = single_line()
         self.put_above_plots(self.doubts)
@@ -51,61 +61,126 @@ class ReviewTab(EditingTab):
 
     def load_table(self, document: Document | None, same: bool) -> None:
         if not same:
-            self._places = []
+            self._places, self._integrated = [], None
+            self.doubts.reset()
             self.doubts.fill([])
-            self.caption.clear()
+            self.doubts.say("")
+            self.caption.setText(LOOKING)
         if document and (result := document.result):
+            hidden = self.hidden()
             self._background.request(
                 self.doubts,
-                lambda: find_doubts(result),
-                lambda found: self._fill(result.table, *found, same),
+                lambda: find_doubts(result, hidden),
+                lambda doubts: self._fill(document, result.table, doubts),
             )
 
     def refresh(self, document: Document) -> None:
-        super().refresh(document)
         if self.state.selection.value.feature is not None:
-            self.doubts.follow(self._selected())
+            self._follow(self._selected())
+        super().refresh(document)
+
+    def targets(self, focus: Focus) -> list[Focus]:
+        """The selected lines, or another sample of a line's feature that the plots have picked."""
+        places = [self._places[record] for record in self.doubts.selected_records()]
+        if len(places) > 1:
+            found = (Anchor(n, sample, None).focus(self.state) for n, sample in places if n)
+            return [each for each in found if each]
+        return [focus] if places and places[0][0] == focus.number else []
 
     def _selected(self) -> int | None:
-        focus = Focus.of(self.state)
-        place = (focus.number, focus.sample) if focus else (None, None)
-        return self._places.index(place) if place in self._places else None
-
-    def _fill(self, table: FeatureTable, doubts: list[Doubt], total: int, same: bool) -> None:
-        features = [table.features[doubt.row] for doubt in doubts]
-        samples = [None if d.column is None else table.samples[d.column] for d in doubts]
-        self._places = [(f.number, name) for f, name in zip(features, samples, strict=True)]
-        self.doubts.fill(
-            [
-                Column("Doubt", [doubt.weight for doubt in doubts], ".2f"),
-                Column("Feature", [feature.number for feature in features], ".0f"),
-                Column("Time (min)", [f.rt_seconds / SECONDS_IN_MINUTE for f in features], ".3f"),
-                Column("Name", [feature.name for feature in features]),
-                Column("Sample", [name or "(whole row)" for name in samples]),
-                Column("Reason", [doubt.reason for doubt in doubts]),
-            ]
+        """The line in view that has the selected cell, or else one that has its feature."""
+        if not (focus := Focus.of(self.state)):
+            return None
+        shown = self.doubts.model.records.tolist()
+        lines = [record for record in shown if self._places[record][0] == focus.number]
+        exact = [record for record in lines if self._places[record][1] == focus.sample]
+        return next(
+            iter(exact + [self.doubts.record] * (self.doubts.record in lines) + lines), None
         )
-        share = f"The worst {len(doubts):,} of " * (len(doubts) < total)
-        self.caption.setText(f"{share}{counted(total, 'doubt')}. {KEYS}" if total else NO_DOUBTS)
+
+    def _fill(self, document: Document, table: FeatureTable, doubts: list[Doubt]) -> None:
+        first, before = not self._places, self.doubts.record
+        count, chosen = len(doubts), None if before is None else self._places[before]
+        focus = Focus.of(self.state)
+        if focus and (focus.number, focus.sample) == self._integrated:
+            kept = Doubt(row=focus.row, column=focus.column, reason=INTEGRATED)
+            if not any((d.row, d.column) == (kept.row, kept.column) for d in doubts):
+                doubts.insert(before or 0, kept)
+        self._places = [_place(table, doubt) for doubt in doubts]
+        self._reasons = [doubt.reason for doubt in doubts]
+        self.doubts.fill(_columns(document, table, doubts))
+        self.caption.setText(f"{counted(count, 'doubt')}. {KEYS}" if count else NO_DOUBTS)
         line, self._resume_at = self._resume_at, None
-        if not same:
-            line = None if self.state.selection.value.sample else 0
-        self.doubts.follow(self._selected())
-        if line is not None and (self._selected() is None or not same):
+        record = self._selected()
+        settled = record is None or not focus or self._places[record][1] != focus.sample
+        self._follow(record)
+        if first and not self.state.selection.value.sample:
+            self._go_to(0)
+        elif line is not None and settled:
             self._go_to(line)
+        elif not focus and chosen in self._places:
+            self._follow(self._places.index(chosen))
 
     def _go_on(self, command: Command) -> None:
         """An acceptance moves on at once, so that the next key acts on the next line."""
-        line = self.doubts.view.currentIndex().row()
-        self._resume_at = line if line >= 0 else None
-        if isinstance(command, Accept) and line >= 0:
-            self._go_to(line + 1)
+        lines, focus = self.doubts.view.selected_rows(), Focus.of(self.state)
+        self._resume_at, self._integrated = min(lines, default=None), None
+        if isinstance(command, Accept) and lines:
+            self._go_to(max(lines) + 1)
+        elif isinstance(command, Integrate) and focus:
+            one = len(command.bounds) == 1
+            self._integrated = focus.number, next(iter(command.bounds)) if one else focus.sample
+
+    def _go_past(self, deleted: Collection[int]) -> None:
+        numbers = [self._places[record][0] for record in self.doubts.model.records]
+        left = [line for line, number in enumerate(numbers) if number not in deleted]
+        if later := [line for line in left if line >= (self._resume_at or 0)] or left[-1:]:
+            self._go_to(later[0])
 
     def _go_to(self, line: int) -> None:
+        """Lines count as they are in view, so the selection never lands on a hidden one."""
         if len(records := self.doubts.model.records):
-            self._choose(records[min(line, len(records) - 1)])
+            self._follow(record := int(records[min(line, len(records) - 1)]))
+            self._choose(record)
+
+    def _follow(self, record: int | None) -> None:
+        self.doubts.follow(record)
+        self._spell_out(record)
+
+    def _spell_out(self, record: int | None) -> None:
+        self.doubts.say("" if record is None else self._reasons[record].rstrip(".") + ".")
 
     def _choose(self, record: int) -> None:
         number, sample = self._places[record]
-        if focus := Anchor(number or 0, sample, None).focus(self.state):
+        self._spell_out(record)
+        if number is None:
+            self.state.selection.set(Selection(None, sample))
+        elif focus := Anchor(number, sample, None).focus(self.state):
             self.state.selection.set(Selection(focus.row, sample))
+
+
+def _place(table: FeatureTable, doubt: Doubt) -> Place:
+    number = None if doubt.row is None else table.features[doubt.row].number
+    return number, None if doubt.column is None else table.samples[doubt.column]
+
+
+def _columns(document: Document, table: FeatureTable, doubts: list[Doubt]) -> list[Column]:
+    features = [None if d.row is None else table.features[d.row] for d in doubts]
+    cells = [None if d.row is None or d.column is None else (d.row, d.column) for d in doubts]
+    samples = [
+        document.labels[table.samples[d.column]]
+        if d.column is not None
+        else f"(whole {'study' if d.row is None else 'row'})"
+        for d in doubts
+    ]
+    return [
+        Column("Chance", [doubt.chance for doubt in doubts], ".2f"),
+        Column("Impact", [doubt.impact for doubt in doubts], ".2f"),
+        Column("Feature", [f and f.number for f in features], ".0f"),
+        Column("Time (min)", [f and f.rt_seconds / SECONDS_IN_MINUTE for f in features], ".3f"),
+        Column("Name", [f and f.name for f in features]),
+        Column("Sample", samples),
+        Column("State", [cell and State(table.cells.state[cell]).name.lower() for cell in cells]),
+        Column("Area", [table.cells.area[cell] if cell else math.nan for cell in cells], ",.0f"),
+        Column("Evidence", [doubt.reason for doubt in doubts]),
+    ]
