@@ -101,9 +101,7 @@ if __name__ == "__main__":
             pl.run(wine / "runs", project=path, samples=wine / "samples.csv", libraries=library)
         with pl.Project(path) as project:
             result = project.result()
-            print(
-                f"{len(find_doubts(result))} lines for {len(result.table.features)} rows as they are"
-            )
+            print(f"Uncorrupted: {len(find_doubts(result))} lines")
             for name, kinds in (
                 ("three kinds", (neighbours_peak, cut_tail, false_absent)),
                 ("the number alone", (too_large,)),

@@ -3,8 +3,8 @@
 import peakloom as pl
 from peakloom.analysis.settings import SearchSettings
 from peakloom.workflow.curation import ladder_changes, settings_changes, sheet_changes
-from peakloom.workflow.curation.editing import edit, redo, undo
-from peakloom.workflow.edits import cell_commands, label_commands, row_commands
+from peakloom.workflow.curation.editing import edit, edit_together, redo, undo
+from peakloom.workflow.edits import cell_commands, hand_commands, label_commands, row_commands
 from peakloom.workflow.libraries import hit_changes
 from peakloom.workflow.pipeline import reprocessing
 
@@ -46,6 +46,9 @@ def table_edits(project):
         ),
         cell_commands.MarkAbsent(c.number, FIRST),
         row_commands.DeleteGroup(d.number),
+        hand_commands.Integrate(c.number, {FIRST: (c.rt_seconds - 3, c.rt_seconds + 3)}),
+        hand_commands.Remeasure(c.number, float(c.spectrum.mz[c.spectrum.intensity.argsort()[-2]])),
+        hand_commands.CutPeak(c.number, c.rt_seconds + 0.2),
     ]
 
 
@@ -55,6 +58,7 @@ def steps(folder, project, commands):
     ladder.write_text("RT (s),Carbon\n" + "".join(f"{55 * n - 350},{n}\n" for n in range(9, 20)))
     return [
         *(lambda command=command: edit(project, command) for command in commands),
+        lambda: edit_together(project, [commands[1], commands[0]], "Two at once"),
         lambda: sheet_changes.edit_samples(project, {FIRST: {"amount": "2.5", "batch": "b"}}),
         lambda: ladder_changes.give_ladder_file(project, ladder, (None, None)),
         lambda: hit_changes.clear_hits(project),

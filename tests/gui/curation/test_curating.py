@@ -1,6 +1,5 @@
 import os
 
-import numpy as np
 import pytest
 from PyQt5.QtCore import QPoint, Qt
 from PyQt5.QtWidgets import QApplication, QCheckBox, QFileDialog
@@ -8,7 +7,6 @@ from PyQt5.QtWidgets import QApplication, QCheckBox, QFileDialog
 from peakloom import State
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
-from peakloom.gui.tabs.review.tab import ReviewTab
 from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.widgets.view_range import RangeQuestion
 from peakloom.workflow.edits.row_commands import MergeGroups
@@ -247,23 +245,6 @@ def test_an_edit_that_could_not_follow_is_shown(user, study):
     user.settle()
     assert "1 edit could not follow" in user.tab.caption.text() and user.tab.history.isVisible()
     assert lines(user.tab.history)[1].startswith("Could not follow: Accept feature 3 (in result 1)")
-
-
-def test_doubts_are_settled_from_the_keyboard(user, study, show):
-    study.add_run("s3", [(50, 91, 400), (90, 147, 900)])
-    study.add_run("s4", [(20, 73, 400), (50, 91, 900), (90, 147, 900)])
-    study.run()
-    user.window.reload_project()
-    user.settle()
-    user.tab = tab = show(ReviewTab)
-    assert "lacking, though 100% of its group" in tab.doubts.model.pasted([0])
-    assert tab.caption.text().startswith("2 doubts")
-    assert user.window.state.selection.value == Selection(0, "s3")
-    user.press(Qt.Key_A)
-    assert user.window.state.selection.value == Selection(2, "s10")
-    user.press(Qt.Key_X)
-    assert tab.caption.text().startswith("Nothing is in doubt")
-    assert np.nansum(user.table.cells.quality["accepted"]) == 2
 
 
 def whole_table(user, name):

@@ -23,6 +23,7 @@ PRIOR_ODDS = {True: 0.01, False: 0.05}  # for a cell with a value, and for one w
 WRONG_SCATTER = 0.8  # of the logarithm of a wrong area around the right one
 SHOWS = 0.3  # of wrong cells show any one sign of time, bounds or fit
 MOST_TELLING = 300.0  # no one sign proves more, since real peaks do odd things
+SUREST = 0.99
 WORTH_SAYING = 2.0  # a sign that multiplies the odds by less is not mentioned
 LEAST_CELLS = 3  # for a row to have a usual time or width
 # How far a right cell strays at the least, and a wrong one usually.
@@ -128,10 +129,12 @@ class CellDoubts:
                 likely = traced
             if abs(off) > 2 * spread:
                 reasons.insert(0, f"the raw trace holds {_rounded(area)} at the feature's time")
+            elif reasons:
+                reasons.append("but the raw trace bears it out")
             odds = ratio + fooled
         odds *= float(self._shape[cell])
         return Verdict(
-            chance=odds / (1 + odds),
+            chance=min(odds / (1 + odds), SUREST),
             harm=float(_harm(self._off(cell, likely), scatter)),
             reasons=reasons,
         )

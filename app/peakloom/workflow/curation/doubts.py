@@ -1,4 +1,4 @@
-"""What most deserves a person's look: the chance that a number is wrong, times how much it matters."""
+"""What most deserves a look: the chance that a number is wrong, times how much that matters."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ VARYING_CHANCE, VARYING_HARM = 0.25, 0.3
 class Doubt:
     """Of a cell, of a whole row, or with no `row` a finding of the checks, which has no figures.
 
-    `impact` runs from 0 to 1: the harm that a wrong number would do, times how much its row matters.
+    `impact` runs from 0 to 1: the harm of a wrong number, times how much its row matters.
     """
 
     row: int | None
@@ -122,8 +122,8 @@ def _row_doubts(table: FeatureTable, matters: Floats) -> Iterator[Doubt]:
             other = table.features[near]
             smaller = (sizes[row], near) < (sizes[near], row)
             if smaller and (likeness := cosine(feature.spectrum, other.spectrum)) > TWIN_COSINE:
-                gap = abs(times[near] - times[row])
-                text = f"it may be part of feature {other.number}: {gap:.1f} s apart, cosine {likeness:.2f}"
+                how = f"{abs(times[near] - times[row]):.1f} s apart, cosine {likeness:.2f}"
+                text = f"it may be part of feature {other.number}: {how}"
                 signs.append((TWIN_CHANCE, TWIN_HARM, text))
         if signs:
             chances, harms, reasons = zip(*signs, strict=True)
