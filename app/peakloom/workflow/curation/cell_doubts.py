@@ -61,7 +61,7 @@ def _density(deviation: ArrayLike, scale: ArrayLike, freedom: int = 4) -> Floats
     """Student's, since real cells stray far more often than normal ones would."""
     height = math.gamma((freedom + 1) / 2) / math.gamma(freedom / 2) / math.sqrt(freedom * math.pi)
     spread = (1 + np.square(np.divide(deviation, scale)) / freedom) ** ((freedom + 1) / 2)
-    return np.asarray(height / spread / scale)
+    return np.asarray(np.divide(height / spread, scale))
 
 
 def _if_wrong(deviation: ArrayLike) -> Floats:
