@@ -178,10 +178,10 @@ def test_a_gap_in_the_recording_is_never_absent_nor_a_silent_part_of_a_peak(targ
 
 
 def test_a_place_under_a_large_neighbour_is_missing(targeted):
-    targeted.add("a", peak(200, 4e4))
-    targeted.add("b", peak(200, 4e4))
+    targeted.add("a", peak(200, 4e4, {60: 1, 70: 1}))
+    targeted.add("b", peak(200, 4e4, {60: 1, 70: 1}))
     targeted.add("covered", peak(195, 4e7, width=16))
-    (x,) = targeted.measure(target())
+    (x,) = targeted.measure(target(qualifiers=((70, 100),)))
     assert x.state["covered"] == "missing" and "covers its place" in x.reason["covered"]
 
 

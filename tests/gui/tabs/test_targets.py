@@ -7,7 +7,7 @@ from support.targeted import TargetedStudy, peak, target
 
 from peakloom.gui.tabs.targets.tab import TargetsTab
 from peakloom.workflow.curation.editing import undo
-from peakloom.workflow.curation.sheet_changes import set_cells
+from peakloom.workflow.curation.sheet_changes import edit_samples
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def test_a_target_is_added_changed_and_removed(targeted, window, settle, show, u
     fill_in(user, question, name="<b>x", rt_seconds="3,3", quant_mz="60")
     assert question.isVisible() and "decimal point" in question.remark.text()
     fill_in(user, question, rt_seconds="3.3")
-    assert tab.isVisible() and user.column(tab.list, "Found in") == ["5"]
+    assert tab.isVisible() and user.column(tab.list, "Found") == ["5"]
     assert float(user.column(tab.values, "Concentration")[0]) == approx(4, rel=0.02)
     user.click(tab.list_actions.change_button)
     fill_in(user, tab.list_actions.question, quant_mz="70")
@@ -110,7 +110,7 @@ def test_a_standard_is_picked_on_the_curve_and_excluded(tab, targeted, user):
 
 
 def test_a_change_of_the_standards_measures_again_unasked(tab, user):
-    tab.change(lambda path: set_cells(path, {("std10", "type"): "check"}))
+    tab.change(lambda path: edit_samples(path, {"std10": {"type": "check"}}))
     user.settle()
     user.settle()
     assert "above-range" in user.column(tab.values, "Flags")[-1]
@@ -134,4 +134,4 @@ def test_rows_and_library_entries_become_targets(project, example, show, user, a
         user.click_row(question.table, row)
         user.click(question.accept_button)
     assert user.column(tab.list, "Target") == ["Simulated compound 01", "Simulated compound 02"]
-    assert user.column(tab.list, "Found in") == ["6", "6"]
+    assert user.column(tab.list, "Found") == ["6", "6"]

@@ -17,12 +17,12 @@ def target_columns(targets: Sequence[Target], found: Sequence[Quantitation]) -> 
     minutes = [t.rt_seconds and t.rt_seconds / SECONDS_IN_MINUTE for t in targets]
     columns = [
         Column("Target", [target.name for target in targets]),
-        Column("Time (min)", minutes, ".2f"),
+        Column("min", minutes, ".2f"),
         Column("m/z", [target.quant_mz for target in targets], "g"),
     ]
     if found:
         counts = [int(np.count_nonzero(~np.isnan(one.cells.area))) for one in found]
-        columns += [Column("Found in", counts, "d")]
+        columns += [Column("Found", counts, "d")]
         columns += [Column("Flagged", [sum(map(bool, one.flags)) for one in found], "d")]
     return [*columns, Column("Internal standard", [t.internal_standard for t in targets])]
 
@@ -40,13 +40,13 @@ def value_columns(
     cluster = one.isotopologues
     return [
         Column("Sample", labels),
-        Column("Type", [sample.type.value for sample in samples]),
         Column(str(*units) if len(units) == 1 else "Concentration", one.concentration, "#.4g"),
         *[Column("Unit", one.units)] * (len(units) > 1),
-        Column("Accuracy %", 100 * one.accuracy, ".1f"),
         *([Column("Enrichment %", 100 * cluster.enrichment, ".1f")] if cluster else []),
         Column("Flags", remarks),
+        Column("Accuracy %", 100 * one.accuracy, ".1f"),
         Column("Area", one.cells.area, ",.0f" if is_large else ".4g"),
+        Column("Type", [sample.type.value for sample in samples]),
         *(
             Column(f"{mz:g} %", percent, ".1f")
             for (mz, _), percent in zip(

@@ -17,7 +17,7 @@ from peakloom.gui.plots.axes import FONT_SIZE
 from peakloom.gui.plots.points import decorate_plainly, ring
 from peakloom.model import Isotopologues, Quantitation, Sample, SampleType
 
-MOST_BAR_LABELS, LABEL_LETTERS = 8, 12
+MOST_BAR_LABELS, LABEL_LETTERS = 10, 12
 
 
 def curve_points(one: Quantitation, samples: Sequence[Sample]) -> tuple[np.ndarray, np.ndarray]:

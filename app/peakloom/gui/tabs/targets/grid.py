@@ -24,8 +24,9 @@ from peakloom.gui.theme import current_theme
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.model import Quantitation
 
-LEAST_WIDTH, HEIGHT, PADDING = 100, 88, 4  # of one plot, in pixels
-OPACITY = 115
+LEAST_WIDTH, HEIGHT, PADDING = 100, 84, 4  # of one plot, in pixels
+OPACITY, SMALL_PRINT = 115, 0.85
+USUAL_LINES = 3  # with few samples, the plots widen rather than leave these empty
 PLAIN_COLOUR, FLAGGED_COLOUR = COLOURS[0], COLOURS[1]
 
 
@@ -37,6 +38,9 @@ class PeakGrid(QWidget):
         self._one: Quantitation | None = None
         self._labels: Sequence[str] = ()
         self._selected: int | None = None
+        font = self.font()
+        font.setPointSizeF(SMALL_PRINT * font.pointSizeF())
+        self.setFont(font)
         self.scroller = QScrollArea()
         self.scroller.setWidgetResizable(True)
         self.scroller.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
@@ -60,7 +64,8 @@ class PeakGrid(QWidget):
 
     @property
     def _across(self) -> int:
-        return max(self.width() // LEAST_WIDTH, 1)
+        wanted = max(-(-len(self._labels) // USUAL_LINES), USUAL_LINES + 1)
+        return max(min(self.width() // LEAST_WIDTH, wanted), 1)
 
     def _fit(self) -> None:
         self.setMinimumHeight(HEIGHT * -(-len(self._labels) // self._across))
@@ -78,7 +83,11 @@ class PeakGrid(QWidget):
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QHelpEvent) and self._one:
             if (n := self._sample_at(event.pos())) is not None:
-                lines = self._labels[n], value_text(self._one, n), *self._one.flags[n]
+                lines = (
+                    self._labels[n],
+                    value_text(self._one, n, with_unit=True),
+                    *self._one.flags[n],
+                )
                 QToolTip.showText(event.globalPos(), plain_tooltip("\n".join(lines)), self)
             return True
         return super().event(event)
@@ -99,7 +108,7 @@ class PeakGrid(QWidget):
         painter.setPen(QPen(QColor(theme.ink if selected else theme.frame), 1 + selected))
         painter.drawRect(frame.adjusted(1, 1, -1, -1))
         room = frame.adjusted(PADDING, PADDING, -PADDING, -PADDING)
-        value = "! " * flagged + value_text(one, sample)
+        value = "! " * flagged + value_text(one, sample, with_unit=len(set(one.units)) > 1)
         for text, colour, cut in (
             (self._labels[sample], theme.ink, Qt.TextElideMode.ElideMiddle),
             (value, FLAGGED_COLOUR if flagged else theme.ink, Qt.TextElideMode.ElideRight),

@@ -48,7 +48,12 @@ class PeakPlot(PlotPanel):
                 axes.plot(shape.minutes, trace, color=colour, linewidth=0.8, label=f"{mz:g}")
             if others:
                 axes.legend(
-                    frameon=False, fontsize=FONT_SIZE - 1, handlelength=1, loc="upper right"
+                    frameon=False,
+                    fontsize=FONT_SIZE - 1,
+                    handlelength=1,
+                    loc="upper right",
+                    ncols=2,
+                    columnspacing=0.8,
                 )
             if shape.bounds:
                 axes.fill(*shape.area.T, color=COLOURS[0], alpha=0.35, linewidth=0)

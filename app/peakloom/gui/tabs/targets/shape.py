@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from peakloom.gui.curation.areas.outline import area_text
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import Quantitation, State
 from peakloom.model.arrays import Floats
@@ -80,10 +81,10 @@ def shape_of(one: Quantitation, sample: int) -> PeakShape | None:
     )
 
 
-def value_text(one: Quantitation, sample: int) -> str:
+def value_text(one: Quantitation, sample: int, *, with_unit: bool) -> str:
     """The concentration, else the area, else the state."""
     if not np.isnan(concentration := one.concentration[sample]):
-        return f"{concentration:.4g} {one.units[sample] or ''}".strip()
+        return f"{concentration:.4g} {(one.units[sample] or '') * with_unit}".strip()
     if np.isnan(area := one.cells.area[sample]):
         return State(one.cells.state[sample]).name.lower()
-    return f"area {area:,.0f}" if area >= 1000 else f"area {area:.3g}"
+    return f"area {area_text(area)}"

@@ -76,14 +76,14 @@ class TargetsTab(Tab):
     def _lay_out(self) -> None:
         self.list.controls.addWidget(self.measure_button)
         self.curve.controls.addWidget(self.exclude_button)
-        self.curve.controls.addStretch(1)
+        for panel in (self.peak, self.curve, self.isotopologues):
+            panel.controls.addStretch(1)
         edits = QHBoxLayout()
         for one in (self.bounds_button, self.skim_button, self.absent_button, self.restore_button):
             edits.addWidget(one)
         self.pages = QTabWidget()
         self.pages.addTab(self.curve, "Curve")
         self.pages.addTab(self.isotopologues, "Isotopologues")
-        self.pages.setTabBarAutoHide(True)
         self.pages.setDocumentMode(True)
         upright, level = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
         left = _split(upright, {_stack(self.list, self.list_actions): 280, self.values: 360})
@@ -157,6 +157,8 @@ class TargetsTab(Tab):
             self.about.setText(columns.about_target(one))
             self.pages.setTabVisible(0, bool(one.curves or not one.isotopologues))
             self.pages.setTabVisible(1, bool(one.isotopologues))
+            if bar := self.pages.tabBar():
+                bar.setVisible(bool(one.curves and one.isotopologues))
             with self.isotopologues.redrawing():
                 if cluster := one.isotopologues:
                     drawing.draw_isotopologues(self.isotopologues.axes[0], cluster, samples, labels)
