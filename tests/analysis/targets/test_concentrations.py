@@ -133,6 +133,11 @@ def test_qualifiers_go_by_the_list_or_else_by_the_standards(targeted):
     )
 
 
+def test_a_neighbour_on_the_qualifier_alone_raises_no_flag(targeted):
+    targeted.add("a", peak(200, 4e5, BOTH), peak(203.5, 4e5, {70: 1}, width=1.5))
+    assert not targeted.measure(target(qualifiers=((70, 50),)))[0].flags["a"]
+
+
 def test_a_dirty_blank_flags_the_values_that_it_could_explain(targeted):
     targeted.add("blank", peak(200, 5e3), sheet={"type": "blank"})
     targeted.add("low", peak(200, 1e4))

@@ -43,6 +43,18 @@ def test_a_rider_is_skimmed_off_its_neighbours_tail(targeted):
     assert x.flags["a"] == {"overlap"}
 
 
+def test_a_shelf_behind_a_peak_is_not_counted(targeted):
+    targeted.add("a", peak(200, 4e4), lambda times: {60: 3e3 * (np.abs(times - 206) < 6)})
+    (x,) = targeted.measure(target())
+    assert x.area["a"] == approx(4e4, rel=0.08) and x.flags["a"] == {"overlap"}
+
+
+def test_a_far_peak_that_nothing_confirms_is_a_finding(targeted):
+    targeted.add("a", peak(207, 4e4))
+    assert targeted.measure(target())[0].state["a"] == "detected"
+    assert "7 s from where it was expected" in targeted.findings[0]
+
+
 def test_a_broad_low_peak_among_narrow_ones_is_whole(targeted):
     for name in "ab":
         targeted.add(name, peak(200, 2e4, width=18))

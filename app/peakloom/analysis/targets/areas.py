@@ -1,4 +1,4 @@
-"""The one way that a target's area is summed, whoever set its bounds."""
+"""The one way that a target's area and qualifiers are measured, whoever set its bounds."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom.model.arrays import Floats
+
+FOOT = 0.15  # of the height
 
 
 class Bounds(NamedTuple):
@@ -27,3 +29,17 @@ def areas_between(times: Floats, intensity: Floats, bounds: Bounds) -> Floats:
     along = ((low + high) / 2 - knots[:-1]) / np.diff(knots)
     weights = np.append((high - low) * (1 - along), 0) + np.append(0, (high - low) * along)
     return np.asarray(intensity[:, first : last + 1] @ weights - baseline.mean(1) * (end - start))
+
+
+def percentages(intensity: Floats) -> Floats:
+    """How much each further ion of `intensity[ion, scan]` rises and falls with the first.
+
+    Only the peak above its feet counts, so a qualifier's background and neighbours hardly do.
+    """
+    if len(intensity) < 2 or not intensity.shape[1]:
+        return np.full(len(intensity) - 1, np.nan)
+    first = intensity[0]
+    core = np.flatnonzero(first - first.min() >= FOOT * (first.max() - first.min()))
+    block = intensity[:, max(core[0] - 1, 0) : core[-1] + 2].astype(float)
+    shape = block[0] - block[0].mean()
+    return np.asarray(100 * np.maximum(block[1:] @ shape / (shape @ shape or np.inf), 0))

@@ -38,7 +38,7 @@ MEANINGS = {
     Caution.AMBIGUOUS: "another peak fits the list about as well",
     Caution.SHIFTED: "the peak is not where the other samples have it",
     Caution.PEAK_NEARBY: "a peak stands near the expected time, and was not taken",
-    Caution.SHAPE: "the peak is much wider or narrower than in the other samples",
+    Caution.SHAPE: "the peak is much wider or narrower than usual, or mostly foot",
     Caution.OVERLAP: "a neighbour on the same ion is poorly parted from it",
     Caution.CUT: "the recording starts, pauses or ends within the peak",
     Caution.SATURATED: "the detector cut off its top",

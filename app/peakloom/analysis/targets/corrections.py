@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from peakloom.analysis.targets.areas import Bounds, areas_between
+from peakloom.analysis.targets.areas import Bounds
 from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.measurement import Measurement, Traces
 from peakloom.model import State
@@ -104,7 +104,5 @@ def _integrate(
     lasting = (Caution.SATURATED, Caution.CUT, Caution.OTHER_SIGNAL) if same_peak else ()
     measured.flags[sample] = [flag for flag in measured.flags[sample] if flag in lasting]
     measured.state[sample], measured.reasons[sample] = State.MANUAL, None
-    measured.start_seconds[sample], measured.end_seconds[sample] = span
     measured.rt_seconds[sample], measured.height[sample] = grid[excess.argmax()], excess.max()
-    measured.baseline[sample] = baseline
-    measured.area[sample] = areas_between(times, intensity, Bounds(span[0], span[1], baseline))
+    measured.integrate(sample, traces, Bounds(span[0], span[1], baseline))

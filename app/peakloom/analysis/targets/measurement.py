@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from peakloom.analysis.targets.areas import Bounds, areas_between, percentages
 from peakloom.model import State
 from peakloom.model.arrays import Floats, Integers, offsets_of
 
@@ -17,7 +18,10 @@ Traces = tuple[Floats, Floats]  # times, and intensity[ion, scan]
 
 @dataclass(eq=False, kw_only=True)
 class Measurement:
-    """By sample, and `area` and `baseline` by ion next. The first `summed` ions make the target."""
+    """By sample, and `area` and `baseline` by ion next. The first `summed` ions make the target.
+
+    The others are its qualifiers, which have a `percent`.
+    """
 
     ions: list[float]
     summed: int
@@ -29,6 +33,7 @@ class Measurement:
     height: Floats
     area: Floats
     baseline: Floats
+    percent: Floats
     flags: list[list[str]]
     signals: list[str | None]
     reasons: list[str | None]
@@ -48,6 +53,7 @@ class Measurement:
             height=np.full(count, np.nan),
             area=np.full((count, len(ions)), np.nan),
             baseline=np.full((count, len(ions), 2), np.nan),
+            percent=np.full((count, len(ions) - summed), np.nan),
             flags=[[] for _ in range(count)],
             signals=[None] * count,
             reasons=[None] * count,
@@ -58,7 +64,15 @@ class Measurement:
         self.state[sample], self.reasons[sample], self.flags[sample] = state, reason, []
         for values in (self.rt_seconds, self.start_seconds, self.end_seconds, self.height):
             values[sample] = np.nan
-        self.area[sample] = self.baseline[sample] = np.nan
+        self.area[sample] = self.baseline[sample] = self.percent[sample] = np.nan
+
+    def integrate(self, sample: int, traces: Traces, bounds: Bounds) -> None:
+        times, intensity = traces
+        self.start_seconds[sample], self.end_seconds[sample], self.baseline[sample] = bounds
+        self.area[sample] = areas_between(times, intensity, bounds)
+        if self.percent.shape[1]:
+            inside = (times >= bounds.start) & (times <= bounds.end)
+            self.percent[sample] = percentages(intensity[:, inside])
 
     @classmethod
     def unpacked(cls, packed: Packed) -> Measurement:

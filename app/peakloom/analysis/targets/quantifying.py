@@ -84,7 +84,7 @@ def _areas(one: Measured, samples: Sequence[Sample], settings: TargetSettings) -
             marks.notes.append("Its qualifiers are not used, since a label moves them too.")
         return _Areas(cluster.total_area, cluster, np.empty((len(samples), 0)), np.empty(0), marks)
     area = found.area[:, 0].clip(0)
-    percent = 100 * found.area[:, 1:].clip(0) / np.where(area > 0, area, np.nan)[:, None]
+    percent = found.percent
     return _Areas(
         area, None, percent, _judge_qualifiers(one, percent, samples, settings, marks), marks
     )

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakloom.analysis.checks.wording import at
-from peakloom.analysis.targets.areas import Bounds, areas_between
+from peakloom.analysis.targets.areas import Bounds
 from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.finding.choosing import RATIO_FACTOR, Case
-from peakloom.analysis.targets.finding.integration import bounds_of, skim_anchors
+from peakloom.analysis.targets.finding.integration import bounds_of
 from peakloom.analysis.targets.finding.peaks import Summit, Survey
 from peakloom.analysis.targets.finding.shoulders import cut_short, has_shoulder
 from peakloom.analysis.targets.finding.slots import NONE, Slot, distances
@@ -21,6 +21,7 @@ from peakloom.model import State
 SHIFTED_WIDTHS = 6.0  # without qualifiers, a lone peak is taken from no further away
 LEAST_STRAY_HEIGHT = 0.05  # of the slot's
 SHAPE_FACTOR = 2.5
+MOST_BULK = 2.0  # area over height times width: 1.06 for a bell, and 1.44 for a pure tail
 NEIGHBOUR_WIDTHS = 3.0
 HIDING_SHARE = 0.15  # of a neighbour's height, or twice that of its own: a peak could hide there
 HIGH_VALLEY = 0.5
@@ -73,11 +74,9 @@ class Filling:
         assert found is not None
         times, intensity = found.excerpt.rt_seconds, found.excerpt.intensity
         measured.state[sample], measured.reasons[sample] = State.DETECTED, None
-        measured.rt_seconds[sample], measured.baseline[sample] = apex, bounds.baseline
-        measured.start_seconds[sample], measured.end_seconds[sample] = bounds[:2]
-        measured.area[sample] = areas_between(times, intensity, bounds)
-        measured.height[sample] = self._excess(found, bounds)[1].max(initial=0)
-        inside = (times >= bounds.start) & (times <= bounds.end)
+        measured.integrate(sample, (times, intensity), bounds)
+        inside, excess = self._excess(found, bounds)
+        measured.rt_seconds[sample], measured.height[sample] = apex, excess.max(initial=0)
         self.flag(
             sample,
             Caution.SATURATED,
@@ -92,7 +91,7 @@ class Filling:
         return scans, np.nansum(found.excerpt.intensity[:summed, scans], axis=0) - line
 
     def _integrate(self, sample: int, found: Survey, summit: Summit, slot: Slot) -> None:
-        bounds = bounds_of(found, summit, slot.width)
+        bounds, skimmed = bounds_of(found, summit, slot.width)
         scans, excess = self._excess(found, bounds)
         times, height = found.excerpt.rt_seconds, excess.max()
         waits = np.diff(times, prepend=-np.inf, append=np.inf) > BREAK_STEPS * found.step_seconds
@@ -107,9 +106,11 @@ class Filling:
         self.flag(sample, Caution.CUT, at_break > CUT_SHARE * height)
         valleys = found.smooth[[summit.first, summit.last]] - found.smooth[summit.scan]
         self.flag(sample, Caution.OVERLAP, valleys.max() > (HIGH_VALLEY - 1) * summit.height)
-        self.flag(sample, Caution.OVERLAP, skim_anchors(found, summit))
+        self.flag(sample, Caution.OVERLAP, skimmed)
         wider = summit.width / slot.width
         self.flag(sample, Caution.SHAPE, max(wider, 1 / wider) > SHAPE_FACTOR)
+        area = np.nansum(self.measurement.area[sample, : self.measurement.summed])
+        self.flag(sample, Caution.SHAPE, area > MOST_BULK * summit.height * summit.width)
 
     def _declare_empty(self, sample: int, found: Survey, usual_height: float) -> None:
         """It is absent only if it could have been seen."""

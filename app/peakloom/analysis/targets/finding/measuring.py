@@ -25,6 +25,7 @@ from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
 
 WIDE_FACTOR = 2.0  # a target so much wider than the study's peaks is surveyed again
+FAR_WIDTHS = 3.0
 MERGED_WIDTHS = 2.0  # isomers further apart have a valley
 
 
@@ -82,19 +83,15 @@ def _surveys(job: Job) -> list[Survey | None]:
     return [found if isinstance(found, Survey) else None for found in job.surveys]
 
 
-def _qualifiers(job: Job) -> slice:
-    return slice(job.search.summed, len(job.search.ions))
-
-
 def _without_drift(jobs: Sequence[Job], width: float) -> list[Job]:
-    pools = [pool_of(_surveys(j), j.expected, j.search.window_seconds, slice(0, 0)) for j in jobs]
+    pools = [pool_of(_surveys(j), j.expected, j.search.window_seconds, 0) for j in jobs]
     listed = np.array([job.seconds for job in jobs])
     drift = common_drift(pools, listed, len(jobs[0].expected), width)
     return [replace(job, expected=job.expected + row) for job, row in zip(jobs, drift, strict=True)]
 
 
 def _case(job: Job, width: float) -> Case:
-    window, qualifiers = job.search.window_seconds, _qualifiers(job)
+    window, qualifiers = job.search.window_seconds, len(job.search.ions) - job.search.summed
     pool = pool_of(_surveys(job), job.expected, window, qualifiers)
     slots = slots_of(pool, len(job.expected), width / 2)
     return Case(
@@ -187,6 +184,12 @@ def _filled(
         )
         for sample in detected:
             filling.flag(sample, Caution.AMBIGUOUS)
+    is_confirmed = bool(case.percentages) or (case.levels > 0).any()
+    if slot and not is_confirmed and abs(slot.apex) > FAR_WIDTHS * max(slot.width, width):
+        measured.doubts.append(
+            f"The peak at {at(case.seconds + slot.apex)} was taken, {abs(slot.apex):.0f} s from "
+            "where it was expected, and nothing confirms it. Give that time, or qualifiers."
+        )
     if not slot and (others := [s for s in case.slots if not is_taken(s)]):
         nearest = max(others, key=lambda other: other.height)
         measured.doubts.append(

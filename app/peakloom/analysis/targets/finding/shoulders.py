@@ -67,7 +67,9 @@ def part(found: Survey, bounds: Bounds, spacing: float, width: float) -> Parting
         low = [times[0], width / 20, -0.6, *(x * (1 - SPACING_LEEWAY) for x in apart)]
         high = [times[-1], 3 * width, 0.6, *(x * (1 + SPACING_LEEWAY) for x in apart)]
         start = [max(centre, times[0]), width / BELL_WIDTH, 0.05, *apart]
-        fitted = least_squares(lambda v: parts(v).sum(axis=0) - trace, start, bounds=(low, high))
+        fitted = least_squares(
+            lambda v: parts(v).sum(axis=0) - trace, start, bounds=(low, high), ftol=1e-2
+        )
         return float(fitted.cost), fitted.x
 
     cost, values = min((fit(apex - x, spacing) for x in (0, spacing)), key=lambda f: f[0])

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from peakloom.analysis.targets.areas import percentages
 from peakloom.analysis.targets.finding.peaks import Survey
 from peakloom.model.arrays import Floats, Integers
 
@@ -48,7 +49,7 @@ class Slot:
 
 
 def pool_of(
-    surveys: Sequence[Survey | None], expected: Floats, window: float, qualifiers: slice
+    surveys: Sequence[Survey | None], expected: Floats, window: float, qualifiers: int
 ) -> Pool:
     rows, ratios = [], []
     for sample, (found, centre) in enumerate(zip(surveys, expected.tolist(), strict=True)):
@@ -56,7 +57,7 @@ def pool_of(
             if found and peak.front - window <= centre <= peak.tail + window:
                 times = peak.front - centre, peak.apex - centre, peak.tail - centre
                 rows.append((sample, number, *times, peak.width, peak.height))
-                ratios.append(_percentages(found, peak.front, peak.tail, qualifiers))
+                ratios.append(_percentages(found, peak.front, peak.tail) if qualifiers else ())
     table = np.reshape(rows, (-1, 7))
     return Pool(
         sample=table[:, 0].astype(int),
@@ -64,18 +65,13 @@ def pool_of(
         times=table[:, 2:5],
         width=table[:, 5],
         height=table[:, 6],
-        ratios=np.reshape(ratios, (len(rows), qualifiers.stop - qualifiers.start)),
+        ratios=np.reshape(ratios, (len(rows), qualifiers)),
     )
 
 
-def _percentages(found: Survey, front: float, tail: float, qualifiers: slice) -> Floats:
-    """How each qualifier rises and falls with the quantifier, which no level background does."""
-    if qualifiers.start == qualifiers.stop:
-        return np.empty(0)
+def _percentages(found: Survey, front: float, tail: float) -> Floats:
     first, end = np.searchsorted(found.excerpt.rt_seconds, (front, tail)).tolist()
-    block = found.excerpt.intensity[:, max(first - 1, 0) : end + 1].astype(float)
-    shape = block[0] - block[0].mean()
-    return np.asarray(100 * (block[qualifiers] @ shape / (shape @ shape or np.inf)).clip(0))
+    return percentages(found.excerpt.intensity[:, max(first - 1, 0) : end + 1])
 
 
 def distances(pool: Pool, times: Floats, width: float, height: float) -> Floats:
