@@ -1,7 +1,8 @@
 """Creating, recognising and opening the SQLite file.
 
 It keeps SQLite's rollback journal. Unlike a write-ahead log, that leaves one file at rest, opens
-from a read-only folder and works on network drives; writes are short, so readers wait little.
+from a read-only folder and needs no shared memory, which network drives lack. Writes are short, so
+readers wait little.
 """
 
 from __future__ import annotations
