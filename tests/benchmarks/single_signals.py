@@ -16,6 +16,7 @@ from harness import DATA, require_shared
 from matplotlib.figure import Figure
 
 import peakloom
+from peakloom_plugins.single_signal import signal_run
 from peakloom_plugins.single_signal.peaks import cut_into_peaks, find_peaks
 from peakloom_plugins.single_signal.trace import trace_of
 
@@ -73,6 +74,24 @@ def draw(axes, run, name):
     axes.set(ylim=(run.intensity.min(), top), title=name)
 
 
+def total_ion_currents():
+    """Runs that took no part in making the method: GC-MS, summed, against ChemStation's areas."""
+    errors = []
+    for folder in sorted((DATA / "studies" / "kinetics" / "runs").iterdir()):
+        run = peakloom.inspect(folder).reading.run
+        ours = find_peaks(signal_run(run.rt_seconds, run.total_ion_current(), {}), 10)
+        lines = (folder / "RESULTS.CSV").read_text().splitlines()
+        rows = [line.split(",") for line in lines if re.match(r"\d+=, *\d", line)]
+        theirs = np.array([[row[2], row[8]] for row in rows], float) * [60, 0.1]  # in tenths of s
+        for time, area in theirs[theirs[:, 1] >= 0.1 * theirs[:, 1].max()]:
+            errors.append(100 * abs(ours[np.abs(ours.rt_seconds - time).argmin()].area / area - 1))
+    within = sum(error <= 5 for error in errors)
+    print(
+        f"kinetics, peaks over a tenth of the largest: {within} of {len(errors)} within 5%, "
+        f"median {np.median(errors):.1f}%, worst {max(errors):.0f}%"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", metavar="FILE")
@@ -97,6 +116,7 @@ def main():
                     sep="; ",
                 )
         draw(axes, run, path.name)
+    total_ion_currents()
     if plot:
         figure.savefig(plot)
 

@@ -28,8 +28,15 @@ with atheris.instrument_imports(include=["peakloom_plugins"]):
     from peakloom_plugins.importers.runs.xml_formats import numpress
 
 PROFILE = [(301.0, [50 + step / 10 for step in range(14)], [0, 1, 5, 9, 4, 1, 0] * 2)]
+SIGNAL = [6.0, 6.2, 6.4, 6.6], [1, 5, 10**6, -3]
 FURTHER_SEEDS = {
-    "andi": [write.andi(write.SCANS, "NETCDF3_64BIT_DATA", unlimited=True)],
+    "agilent": [[write.agilent_signal(*SIGNAL, version)] for version in (8, 30, 81, 130, 179, 181)],
+    "andi": [
+        write.andi(write.SCANS, "NETCDF3_64BIT_DATA", unlimited=True),
+        [write.andi_chromatogram(SIGNAL[1], {"retention_unit": "min"}, actual_sampling_interval=1)],
+        [write.andi_chromatogram(SIGNAL[1], raw_data_retention=SIGNAL[0])],
+    ],
+    "shimadzu-chromatogram": [[write.shimadzu_text(*SIGNAL)]],
     "jcamp": [
         [b"##TITLE=\n##FIRSTX=1\n##LASTX=7\n##XYDATA=(X++(Y..Y))\n1A0J0T%T\n5C0l5N\n7@\n##END="],
         [b"##TITLE=a\n##RI=5\n##RT=2 min\n##YFACTOR=2\n##MOLFORM=C 1\n##PEAK TABLE=(XY..XY)\n5,1"],
@@ -44,7 +51,9 @@ FURTHER_SEEDS = {
 
 def fuzz_importer(name, folder):
     (importer,) = (importer for importer in register_importers() if importer.name == name)
-    usual = [write.WRITERS[name](scans) for scans in (write.SCANS, PROFILE)]
+    usual = [
+        write.WRITERS[name](scans) for scans in (write.SCANS, PROFILE) if name in write.WRITERS
+    ]
     for number, pieces in enumerate([*usual, *FURTHER_SEEDS.get(name, [])]):
         (folder / "corpus" / str(number)).write_bytes(b"".join(pieces))
 

@@ -24,6 +24,7 @@ QUIET_SHARE = 0.1  # of the stretches have no peak, even in a crowded run
 QUIET_TO_USUAL = 1.6  # a straight line through so short a stretch takes up some of its noise
 NOISE_STRETCHES, MOST_NOISE_RISE = 51, 2.0  # noise grows with the column's bleed
 SPIKE_NOISES, LEAST_SPIKED_WIDTH = 10, 5
+DIP_NOISES = 2
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def trace_of(run: Run) -> Trace | None:
     joined = int(np.clip(width // POINTS_IN_WIDTH, 1, len(values) // LEAST_POINTS))
     values = values[: len(values) // joined * joined].reshape(-1, joined).mean(axis=1)
     width /= joined
+    values = _without_dips(values, width)
     smooth = ndimage.gaussian_filter1d(values, SMOOTHING * width, mode="nearest")
     # A quiet signal may rest on one reading, and a simulated one may have no noise at all.
     least_noise = max(min(least_step / 3, 1e-3 * np.ptp(values)), 1e-8 * np.ptp(values), 1e-300)
@@ -102,6 +104,15 @@ def _without_spikes(values: Array) -> Array:
     around = ndimage.maximum_filter1d(calm, 7) - ndimage.minimum_filter1d(calm, 7)
     is_spike = np.abs(values - calm) > around + SPIKE_NOISES * _scatter(values)
     return np.where(is_spike, calm, values)
+
+
+def _without_dips(values: Array, width: float) -> Array:
+    """A valve that switches dents the background, and what lies between two dents is no peak."""
+    span = 2 * int(width / 2) + 1
+    calm = ndimage.median_filter(values, span, mode="mirror")
+    around = ndimage.maximum_filter1d(calm, span + 2) - ndimage.minimum_filter1d(calm, span + 2)
+    is_dip = calm - values > 2 * around + DIP_NOISES * _scatter(values)
+    return np.where(is_dip, calm, values)
 
 
 def _noise(smooth: Array, width: float) -> Array:

@@ -65,6 +65,13 @@ def test_noise_and_spikes_are_no_peaks(filtered):
     assert_found(SIZES, peaks_of(spiked), 0.03)
 
 
+def test_what_lies_between_two_dents_is_no_peak():
+    def dents(times):
+        return -5 * sum(np.exp(-(((times - when) / 0.4) ** 2)) for when in (20, 40, 108))
+
+    assert_found(SIZES, peaks_of(fid_run(SIZES, background=dents)), 0.05)
+
+
 def test_a_cut_off_top_is_one_peak_and_the_unit_does_not_matter():
     run = fid_run(SIZES)
     cut = np.minimum(run.intensity, 1e4)
