@@ -13,6 +13,7 @@ from peakloom.gui.palette import GroupStyle, styles_of
 from peakloom.gui.sample_labels import short_labels
 from peakloom.model import Result, Sample, SampleType, Warp
 from peakloom.name_lists import natural_order
+from peakloom.numerics.acquisition import is_single_signal
 from peakloom.workflow import Project
 from peakloom.workflow.curation.settings_changes import remembered_choices
 from peakloom.workflow.curation.sheet_changes import doubted_samples
@@ -86,6 +87,14 @@ class Document:
     def labels(self) -> Mapping[str, str]:
         """What tables and legends call each sample, by its name."""
         return short_labels(self.samples)
+
+    def single_signal_unit(self, sample: str) -> str | None:
+        """For a run with no spectra, as of GC-FID, what its axis is called."""
+        overview = self.project.overview(sample)
+        if not (overview and len(overview.rt_seconds)):
+            return None
+        run = self.project.signal(sample, *[float(overview.rt_seconds[0])] * 2)
+        return run.attributes.get("unit", "Signal") if run and is_single_signal(run) else None
 
     def out_of_date(self) -> list[str]:
         """Samples that the table lacks, and ladders and removed samples that it has."""

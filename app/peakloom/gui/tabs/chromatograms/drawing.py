@@ -51,7 +51,7 @@ def plot_ions(axes: Axes, ions: Mapping[str, Trace], scale: Scale) -> None:
 
 
 def finish(axes: Axes, title: str, scale: Scale) -> None:
-    decorate(axes, title, scale.heading, "Counts")
+    decorate(axes, title, scale.heading, scale.unit)
     axes.margins(x=0)
     fit_height(axes)
 

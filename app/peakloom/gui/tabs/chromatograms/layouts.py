@@ -48,7 +48,7 @@ def plot_stacked(
         for row, line, trace in zip(rows, lines, traces, strict=True):
             line.set_ydata(row + trace.intensity / height)
         counts = EngFormatter(sep="", places=1)(height)
-        axes.set_ylabel(f"Counts ({counts} to a row)", fontsize=FONT_SIZE)
+        axes.set_ylabel(f"{scale.unit} ({counts} to a row)", fontsize=FONT_SIZE)
 
     fit_rows()
     axes.set_ylim(0, len(traces) + 0.1)

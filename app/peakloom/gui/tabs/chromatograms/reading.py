@@ -24,10 +24,11 @@ MAP_COLUMNS, MAP_ROWS = 2400, 800  # a larger run is pooled, keeping each cell's
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """What the horizontal axis shows. `ladders` go by sample name."""
+    """What the horizontal axis shows, and the `unit` of the other. `ladders` go by sample name."""
 
     label: str
     ladders: Mapping[str, Calibration | None]
+    unit: str = "Counts"
 
     def covers(self, sample: str) -> bool:
         return self.label != INDEX or self.ladders.get(sample) is not None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +58,8 @@ from peakloom.model import Calibration, Feature, UsageError
 
 TOTAL, BASE_PEAK, EXTRACTED = "Total ion current", "Base peak", "Extracted ions"
 NO_SIGNAL = "No raw signal. The Samples tab adds runs."
-HINT = "Point for the spectrum there, and click to keep it. Drag a box or turn the wheel to zoom."
+SCAN_HINT = "Point for the spectrum there, and click to keep it."
+ZOOM_HINT = "Drag a box or turn the wheel to zoom."
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,15 @@ class Kind:
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """Each sample's traces, of which extracted ions have several, and the run shown below."""
+    """Each sample's traces, of which extracted ions have several, and the run shown below.
+
+    Only a run with no spectra has a `unit`.
+    """
 
     kind: Kind
     traces: Mapping[str, list[Trace]]
     run: RunMap | None
+    unit: str | None = None
 
 
 class ChromatogramsTab(Tab):
@@ -112,7 +117,8 @@ class ChromatogramsTab(Tab):
         ):
             signal.connect(lambda: self.invalidate())
         self.panel, self.scans = ClickablePanel(), ScanView()
-        self.panel.controls.addWidget(paragraph(HINT), 1)
+        self.hint = paragraph()
+        self.panel.controls.addWidget(self.hint, 1)
         self.panel.clicked.connect(self._pick)
         for event in ("motion_notify_event", "figure_leave_event"):
             self.panel.canvas.mpl_connect(event, self._point)
@@ -240,6 +246,11 @@ class ChromatogramsTab(Tab):
         focus = traces[found.run.sample] if found.run else next(iter(traces.values()))
         (axes,), places, separate = self.panel.axes, scale.places(focus), len(traces) == 1
         title = f"m/z {(', ' if separate else ' + ').join(kind.labels)}" if kind.bins else kind.name
+        self.scans.setHidden(bool(found.unit))
+        self.hint.setText(ZOOM_HINT if found.unit else f"{SCAN_HINT} {ZOOM_HINT}")
+        self.kind.setHidden(bool(found.unit) and kind.name == TOTAL)
+        if found.unit:
+            title, scale = "Signal", replace(scale, unit=found.unit)
         title += share_shown(len(found.traces), len(self._names)) * (not self.alone.isChecked())
         arrangement = OVERLAID if separate else self.arrangement.value
         across, earlier = axes.get_xlim(), self._drawn
@@ -294,7 +305,8 @@ class ChromatogramsTab(Tab):
                 traces, selected = told_apart(traces, labels), None
                 title += f" of {labels[traces[0].sample]}" * (len(traces) == 1)
             plot_samples(axes, traces, scale, selected)
-            add_legend(axes, traces, selected)
+            labelled = [replace(trace, sample=labels[trace.sample]) for trace in traces]
+            add_legend(axes, labelled, selected and labels[selected])
             finish(axes, title, scale)
 
     def _scan_at_cursor(self, trace: Trace) -> int:
@@ -338,6 +350,8 @@ def _read(
     controls = {sample.name for sample in document.samples if sample.type in CONTROL_STYLES}
     with_signal = sorted((name for name in names if traces[name]), key=controls.__contains__)
     focus = selected if selected in with_signal else next(iter(with_signal), None)
+    if focus and (unit := document.single_signal_unit(focus)):
+        return Found(kind, traces, None, unit)
     if earlier and earlier.run and earlier.run.sample == focus:
         return Found(kind, traces, earlier.run)
     return Found(kind, traces, reading.read_map(document, focus) if focus else None)

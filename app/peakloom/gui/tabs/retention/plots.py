@@ -36,12 +36,14 @@ class RetentionPlots(QSplitter):
         self.addWidget(self.below)
         self.setChildrenCollapsible(False)
 
-    def show_markers(self, trace: Trace | None, markers: Sequence[Marker], current: int) -> None:
+    def show_markers(
+        self, trace: Trace | None, unit: str, markers: Sequence[Marker], current: int
+    ) -> None:
         same = bool(trace and self._trace and trace.sample == self._trace.sample)
         self._trace = trace
         with self.above.redrawing(keep_zoom=same):
             if trace:
-                plot_markers(self.above.axes[0], trace, markers, current)
+                plot_markers(self.above.axes[0], trace, unit, markers, current)
             else:
                 explain_absence(self.above.axes[0], "No raw signal to show markers on.")
 

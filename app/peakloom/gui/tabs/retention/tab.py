@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -24,6 +23,8 @@ from peakloom.workflow.curation.ladder_changes import Scope, StoredLadder
 
 NO_TABLE = "There are no ladders or warps yet. The Process tab makes them."
 NO_LADDER = "No ladder of its own. Add markers, or read them from a file."
+COUNTS = "Counts"
+FILE_TIP = "A table, or a run of markers. Give a GC-FID run in Process > Retention indices."
 HINT = "Select a marker, then click its peak to place it."
 WHOLE_STUDY: Scope = (None, None)
 CORRECTED, ENTERED = " (corrected)", "markers entered in the window"
@@ -46,7 +47,7 @@ class RetentionTab(Tab):
         self.remove_button = button("Remove Marker", self._remove)
         self.save_button = button("Save", self._save)
         self.discard_button = button("Discard Changes", self._discard)
-        self.file_button = button("From File…", self._read_file, "A table, or a run of markers.")
+        self.file_button = button("From File…", self._read_file, FILE_TIP)
         self.take_back_button = button("Take Back", self._take_back, "Remove the given ladder.")
         self.plots = RetentionPlots()
         self.plots.placed.connect(self._place)
@@ -122,14 +123,16 @@ class RetentionTab(Tab):
         ]
         return next(name for name in candidates if name and name in document.styles)
 
-    def _draw(self, document: Document, trace: Trace | None, spectrum: Spectrum | None) -> None:
+    def _draw(
+        self, document: Document, trace: Trace | None, unit: str, spectrum: Spectrum | None
+    ) -> None:
         assert document.result is not None
         table, selected = document.result.table, self.state.selection.value.sample
         markers, names = self.markers.markers(), overlaid(table.samples, selected)
         times = [feature.rt_seconds for feature in table.features]
         shifts = [_shift_of(document, name, min(times), max(times)) for name in names if times]
         title = "Warps" + share_shown(len(names), len(table.samples))
-        self.plots.show_markers(trace, markers, self.markers.currentRow())
+        self.plots.show_markers(trace, unit, markers, self.markers.currentRow())
         heading = markers_heading(markers)
         self.markers.head_indices(heading)
         self.plots.show_curves(spectrum, markers, heading, shifts, selected, title)
@@ -187,16 +190,18 @@ def _label_of(scope: Scope) -> str:
     return f"Sample {sample}" if sample else f"Batch {batch}" if batch else "Whole study"
 
 
-def _read(document: Document, name: str, seconds: float) -> tuple[Trace | None, Spectrum | None]:
-    """A sample's chromatogram, and its spectrum at a time."""
+def _read(
+    document: Document, name: str, seconds: float
+) -> tuple[Trace | None, str, Spectrum | None]:
+    """A sample's chromatogram, its unit, and its spectrum at a time."""
     trace = next(iter(read_chromatograms(document, [name], base_peak=False)), None)
-    if not (trace and len(trace.rt_seconds)) or math.isnan(seconds):
-        return trace, None
-    if not trace.rt_seconds[0] <= seconds <= trace.rt_seconds[-1]:
-        return trace, None
+    if unit := document.single_signal_unit(name):
+        return trace, unit, None
+    if not (trace and len(times := trace.rt_seconds) and times[0] <= seconds <= times[-1]):
+        return trace, COUNTS, None
     scan = float(trace.rt_seconds[np.abs(trace.rt_seconds - seconds).argmin()])
     run = document.project.signal(name, scan, scan)
-    return trace, run.scan(int(np.abs(run.rt_seconds - scan).argmin())) if run else None
+    return trace, COUNTS, run.scan(int(np.abs(run.rt_seconds - scan).argmin())) if run else None
 
 
 def _shift_of(document: Document, name: str, first: float, last: float) -> Trace:
