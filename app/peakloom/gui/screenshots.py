@@ -23,7 +23,7 @@ def save_screenshots(window: MainWindow, project: Path | None, folder: Path) -> 
         folder.mkdir(parents=True, exist_ok=True)
         for kind in window.tabs:
             window.show_tab(kind)
-            _settle(window)
+            settle(window)
             if errors:
                 raise errors[0]
             path = folder / f"{kind.picture or kind.title.lower()}.png"
@@ -35,7 +35,7 @@ def save_screenshots(window: MainWindow, project: Path | None, folder: Path) -> 
         window.close()
 
 
-def _settle(window: MainWindow) -> None:
+def settle(window: MainWindow) -> None:
     QApplication.processEvents()
     while window.background.busy:
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)

@@ -1,6 +1,12 @@
+import numpy as np
 import pytest
 from support.listed_study import COMPOUNDS, seconds_of
+from support.raw_writers import agilent_signal
+from support.single_signals import fid_run
 
+from peakloom.gui.shell.ladder_bar import CarbonQuestion
+from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
+from peakloom.gui.tabs.retention.tab import RetentionTab
 from peakloom_example.compounds import alkane
 
 
@@ -27,3 +33,25 @@ def test_the_answer_that_it_is_a_sample_is_remembered(bar, window, user):
     window.reload_project()
     user.settle()
     assert bar.isHidden() and "mix" in window.state.document.value.result.table.samples
+
+
+def test_a_ladder_without_spectra_needs_its_first_carbon(tmp_path, window, show, user):
+    usual, markers = [(110, 500), (170, 80), (345, 900)], [(60 * n, 1000) for n in range(1, 10)]
+    for seed, (name, peaks) in enumerate({"a": usual, "b": usual, "mix": markers}.items()):
+        run = fid_run(peaks, hertz=4, seed=seed)
+        (folder := tmp_path / "runs" / f"{name}.D").mkdir(parents=True)
+        counts = np.rint(run.intensity * 1000)
+        (folder / "FID1A.ch").write_bytes(agilent_signal(run.rt_seconds, counts, factor=0.001))
+    window.background.jobs.process(tmp_path / "fid.peakloom", inputs=tmp_path / "runs")
+    user.settle()
+    user.click(window.ladder_bar.use_button)
+    question = window.ladder_bar.findChild(CarbonQuestion)
+    assert not question.accept_button.isEnabled()
+    question.first.setValue(8)
+    user.click(question.accept_button)
+    indices = [feature.ri for feature in window.state.document.value.result.table.features]
+    assert indices == pytest.approx([700 + seconds / 0.6 for seconds, _ in usual], abs=3)
+    tab = show(ChromatogramsTab)
+    (axes,) = tab.panel.axes
+    assert (axes.get_title("left"), axes.get_ylabel()) == ("Signal", "pA") and tab.scans.isHidden()
+    assert not show(RetentionTab).plots.below.axes[0].axison
