@@ -71,6 +71,12 @@ def test_naming_a_file_or_its_format_overrules_the_judge(tmp_path):
     assert list(discover([tmp_path / "c"], reader, format, []).peak_lists) == ["c", "d"]
 
 
+def test_naming_every_file_does_not_make_a_sample_of_a_target_list(tmp_path):
+    write(tmp_path, {"a.csv": RUN, "targets.csv": TARGETS})
+    found = discover(sorted(tmp_path.iterdir()), Reader.installed(), None, [])
+    assert not found.peak_lists and "--targets" in found.passed_over[0]
+
+
 def test_a_damaged_file_is_skipped_and_not_passed_over(tmp_path):
     write(tmp_path, {"a.csv": PEAKS, "b.msp": "not a spectrum\n", "c.cdf": "", "d.raw/x": "?"})
     found = discover([tmp_path], Reader.installed(), None, [])

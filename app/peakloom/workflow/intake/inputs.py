@@ -81,7 +81,8 @@ def discover(
     named = {path.resolve() for path in paths}
     verdicts = judge(paths, reader, others)
     exported = {sample_name(verdict.path) for verdict in verdicts if verdict.is_input}
-    # A shell's `runs/*` names every file, so naming overrules nothing while there are other inputs.
+    # A shell's `runs/*` names every file. So beside other inputs, naming makes no sample of a
+    # result or a target list.
     own = [v.path for v in verdicts if v.is_own_result and (exported or v.path not in paths)]
     for folder in dict.fromkeys(path.parent for path in own):
         names = listed([path.name for path in own if path.parent == folder])
@@ -99,7 +100,8 @@ def discover(
                 f"{verdict.path}: it is a folder with no inputs for this study."
             )
             continue
-        if verdict.understood and not (verdict.is_input or format or real in named):
+        is_named = real in named and not (verdict.kind is Kind.TARGETS and exported)
+        if verdict.understood and not (verdict.is_input or format or is_named):
             discovery.passed_over.append(f"{verdict.path}: {_why_no_input(verdict)}")
             continue
         try:
@@ -124,6 +126,8 @@ def _is_beside_the_point(folder: Path, verdicts: Sequence[Verdict], reader: Read
 
 
 def _why_no_input(verdict: Verdict) -> str:
+    if verdict.kind is Kind.TARGETS:
+        return "it seems to be a target list. To use it, give it with --targets."
     if verdict.kind is Kind.PEAKS:
         cause = "it is a peak list beside runs, and no run has its name."
     elif verdict.kind is None:
