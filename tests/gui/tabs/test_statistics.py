@@ -29,7 +29,9 @@ def test_the_figures_are_the_projects_and_points_select(project, window, show, u
     best = int(np.nanargmin(contrast.p))
     user.click_point(volcano, (contrast.log2_fold_change[best], -np.log10(contrast.p[best])))
     assert window.state.selection.value.feature == tab.table.record == best
-    np.testing.assert_array_equal(tab.panel.points[values][:, 1], expected.area[best])
+    np.testing.assert_array_equal(
+        tab.panel.points[values][:, 1], np.nan_to_num(expected.area[best])
+    )
 
     user.choose(tab.panel.pair, "PC1, PC3")
     user.click_point(scores, expected.components.scores[4, [0, 2]])

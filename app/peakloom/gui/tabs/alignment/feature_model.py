@@ -29,6 +29,7 @@ from peakloom.model import (
     SampleType,
     State,
 )
+from peakloom.name_lists import natural_order
 from peakloom.numerics.normalisation import quietly
 from peakloom.workflow.edits.cell import ACCEPTED
 from peakloom.workflow.edits.label_commands import LANDMARK
@@ -94,7 +95,7 @@ def _flags_of(feature: Feature) -> str:
 class FeatureModel(QAbstractTableModel):
     """A `feature` is a position in the table, and a `row` one in the sorted and filtered view.
 
-    The samples that are `last`, which are the blanks, come after the others.
+    Samples stand group by group. Those that are `last`, which are the blanks, follow the others.
     """
 
     def __init__(
@@ -117,7 +118,8 @@ class FeatureModel(QAbstractTableModel):
             Column(f"Mean {group}".strip(), values, AREA)
             for (group, _), values in zip(self._groups, means, strict=True)
         ]
-        self._places = sorted(range(len(table.samples)), key=lambda n: table.samples[n] in last)
+        ranks = [(name in last, natural_order(styles[name].label)) for name in table.samples]
+        self._places = sorted(range(len(table.samples)), key=ranks.__getitem__)
         self._samples = [table.samples[place] for place in self._places]
         self.areas = [
             Column(self._labels.get(sample, sample), areas[:, place], AREA)

@@ -21,6 +21,7 @@ LEAST_P = 1e-300  # a p of 0 has no logarithm
 MARKERS = dict(zip(DASHES, "os^D", strict=True))
 SPREAD = 0.22  # of the distance between groups, to either side
 MOST_LEVEL_LABELS = 4
+FOOTROOM = 0.04  # so that a point at 0 is whole
 
 
 def plot_scores(
@@ -46,7 +47,9 @@ def plot_volcano(axes: Axes, contrast: Contrast) -> Floats:
     ):
         axes.scatter(points[chosen, 0], points[chosen, 1], size, color=colour, marker=marker)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)
-    title = f"{significant.sum():,} of {np.isfinite(contrast.p).sum():,} with q < {SIGNIFICANT_Q}"
+    title = (
+        f"{significant.sum():,} of {np.isfinite(contrast.p).sum():,} differ at q < {SIGNIFICANT_Q}"
+    )
     ratio = f"log2 ({shortened(contrast.group)} / {shortened(contrast.control)})"
     decorate_plainly(axes, title, ratio, "-log10 p")
     axes.margins(0.15, 0.1)
@@ -76,7 +79,7 @@ def plot_by_group(axes: Axes, area: Floats, styles: Sequence[GroupStyle], title:
         parse_math=False,
     )
     top = np.nanmax(area, initial=0) * HEADROOM or 1
-    axes.set(xlim=(-0.5, len(groups) - 0.5), ylim=(0, top))
+    axes.set(xlim=(-0.5, len(groups) - 0.5), ylim=(-FOOTROOM * top, top))
     return points
 
 

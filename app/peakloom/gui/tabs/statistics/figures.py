@@ -84,6 +84,12 @@ def verdict_of(found: Statistics, contrast: Contrast | None) -> str:
     return verdict
 
 
+def levels_of(result: Result, found: Statistics) -> np.ndarray:
+    """The corrected areas, with 0 where a compound was looked for and not found."""
+    known = (result.table.cells.state != State.MISSING) & np.isfinite(found.area).any(axis=0)
+    return np.where(known, np.nan_to_num(found.area), np.nan)
+
+
 def columns_of(result: Result, found: Statistics, contrast: Contrast | None) -> list[Column]:
     features, groups = result.table.features, groups_of(result.study.samples)
     columns = [
@@ -99,8 +105,7 @@ def columns_of(result: Result, found: Statistics, contrast: Contrast | None) -> 
     columns.append(
         Column("Time (min)", [f.rt_seconds / SECONDS_IN_MINUTE for f in features], ".3f")
     )
-    known = (result.table.cells.state != State.MISSING) & np.isfinite(found.area).any(axis=0)
-    levels = np.where(known, np.nan_to_num(found.area), np.nan)
+    levels = levels_of(result, found)
     measured = found.area[:, of_type(result.study.samples, SampleType.SAMPLE)]
     with quietly():
         median = np.nanmedian(measured, axis=1)

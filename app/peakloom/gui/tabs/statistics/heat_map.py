@@ -20,29 +20,46 @@ from peakloom.gui.palette import GREY, GroupStyle
 from peakloom.gui.plots.axes import FONT_SIZE
 from peakloom.gui.plots.points import ink
 from peakloom.gui.plots.selection_marks import selection_mark
+from peakloom.gui.tabs.statistics.point_labels import POINTS_IN_INCH
 from peakloom.name_lists import natural_order
 
 # In inches, so that the labels have room at any size.
 TREE, STRIP, GAP, TITLE, KEY, LEGEND, LETTER = 0.45, 0.1, 0.04, 0.26, 0.62, 0.24, 0.078
 LABEL_SIZE = FONT_SIZE - 1
-LABEL_PITCH = 0.105
+LEAST_LABEL_SIZE = 5
+NO_ROOM = "(no room for names)"
 LEAST_SHARE = 0.25  # of the figure's width and height is the map's, however long the labels
 FULL_COLOUR = 2.5  # standard deviations
 MOST_IN_LEGEND = 8
 ABSENT_INK = "#202020"  # on the map's own colours, whatever the theme
 
 
-class _WhereTheyFit(Locator):
-    """A tick for each row or column in view, or none if their labels would overlap."""
+class _Labels(Locator):
+    """A tick for each row or column in view, in smaller type if need be, or one that says why not.
 
-    def __init__(self, axes: Axes, count: int, side: int) -> None:
-        self._axes, self._count, self._side = axes, count, side
+    The labels are measured whenever they are drawn, since zooming and saving change the room.
+    """
+
+    def __init__(self, axes: Axes, side: int, labels: Sequence[str]) -> None:
+        self._axes, self._side, self._size, self._fits = axes, side, float(LABEL_SIZE), True
+        # Ticks are made while drawing, too late to tell each that a dollar sign is no formula.
+        self._texts = {place: label.replace("$", r"\$") for place, label in enumerate(labels)}
+        self._own = axes.yaxis if side else axes.xaxis
+        self._own.set_major_locator(self)
+        self._own.set_major_formatter(FuncFormatter(self._text))
 
     def __call__(self) -> Sequence[float]:
-        low, high = sorted(self._axes.get_ylim() if self._side else self._axes.get_xlim())
-        inches = self._axes.bbox.size[self._side] / self._axes.figure.dpi
-        fits = inches / (high - low) >= LABEL_PITCH
-        return [place for place in range(self._count) if fits and low <= place <= high]
+        low, high = sorted(self._own.get_view_interval())
+        points = POINTS_IN_INCH * self._axes.bbox.size[self._side] / self._axes.figure.dpi
+        size = min(round(points / (high - low), 1), LABEL_SIZE)
+        self._fits = size >= LEAST_LABEL_SIZE
+        if (size := size if self._fits else LABEL_SIZE) != self._size:
+            self._size = size
+            self._own.set_tick_params(labelsize=size)
+        return [n for n in self._texts if low <= n <= high] if self._fits else [(low + high) / 2]
+
+    def _text(self, place: float, _: int | None) -> str:
+        return self._texts.get(round(place), "") if self._fits else NO_ROOM * self._side
 
 
 def plot_heat_map(
@@ -67,9 +84,8 @@ def plot_heat_map(
     axes.yaxis.tick_right()
     axes.tick_params(length=0, labelsize=LABEL_SIZE)
     axes.tick_params(axis="x", labelrotation=90)
-    for side, (axis, labels) in enumerate(((axes.xaxis, samples), (axes.yaxis, features))):
-        axis.set_major_locator(_WhereTheyFit(axes, len(labels), side))
-        axis.set_major_formatter(_plain(labels))
+    _Labels(axes, 0, samples)
+    _Labels(axes, 1, features)
     right, below = (LETTER * max(map(len, labels)) + 2 * GAP for labels in (features, samples))
     margins = KEY + TREE + GAP, below + LEGEND, right, TITLE + TREE + STRIP + 2 * GAP
     axes.set_axes_locator(lambda *_: _inside(axes, *margins))
@@ -98,12 +114,6 @@ def mark_cell(axes: Axes, clustering: Clustering, row: int | None, column: int |
         selection_mark(axes.axhspan(place - 0.5, place + 0.5, **frame))
     for place in np.flatnonzero(clustering.columns == column):
         selection_mark(axes.axvspan(place - 0.5, place + 0.5, **frame))
-
-
-def _plain(labels: Sequence[str]) -> FuncFormatter:
-    """Ticks are made while drawing, so a name's dollar signs are escaped and not switched off."""
-    texts = {place: label.replace("$", r"\$") for place, label in enumerate(labels)}
-    return FuncFormatter(lambda place, _: texts.get(round(place), ""))
 
 
 def _inside(axes: Axes, left: float, bottom: float, right: float, top: float) -> Bbox:

@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QWidget
 from peakloom.analysis.flags import of_type
 from peakloom.analysis.settings import StatisticsSettings
 from peakloom.gui.widgets.choice import Choice
-from peakloom.gui.widgets.text import plain_label
+from peakloom.gui.widgets.text import paragraph, plain_label
 from peakloom.model import Result, SampleType
 from peakloom.numerics.normalisation import LEAST_QCS
 
@@ -23,6 +23,10 @@ METHODS = {
 USUAL_CHAINS = ((), *((method,) for method in METHODS), ("internal-standard", "amount"))
 HIGHEST_BLANK_RATIO = 1e6
 HIGHEST_VALUE = 1e12
+KEY = (
+    "A log2 fold of 1 is twice as much, and -1 half. Of all the rows with q < 0.05, up to one in "
+    "twenty is expected to be there by chance."
+)
 
 
 class NormalisationForm(QWidget):
@@ -59,6 +63,8 @@ class NormalisationForm(QWidget):
         form.addRow(self.blanks)
         form.addRow(self.drift)
         form.addRow(plain_label("Flag below"), self.blank_ratio)
+        self.key = paragraph(KEY)
+        form.addRow(self.key)
 
     def settings(self) -> StatisticsSettings:
         return replace(
@@ -91,6 +97,7 @@ class NormalisationForm(QWidget):
             (self.value, "internal-standard" in chain),
             (self.blanks, has_blanks or settings.subtract_blanks),
             (self.blank_ratio, has_blanks),
+            (self.key, "internal-standard" not in chain and any(s.group for s in samples)),
             (
                 self.drift,
                 of_type(samples, SampleType.QC).sum() >= LEAST_QCS or settings.correct_drift,

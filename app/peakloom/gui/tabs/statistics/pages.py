@@ -22,7 +22,7 @@ from peakloom.gui.plots.axes import explain_absence
 from peakloom.gui.plots.points import nearest, ring
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.statistics.drawing import plot_by_group, plot_scores, plot_volcano
-from peakloom.gui.tabs.statistics.figures import SIGNIFICANT_Q
+from peakloom.gui.tabs.statistics.figures import SIGNIFICANT_Q, levels_of
 from peakloom.gui.tabs.statistics.heat_map import mark_cell, plot_heat_map
 from peakloom.gui.tabs.statistics.point_labels import PointLabels
 from peakloom.gui.widgets.choice import Choice
@@ -142,8 +142,9 @@ class OverviewPage(Page):
                 explain_absence(values, "Select a feature.")
                 return
             feature, styles = table.features[row], [document.styles[s] for s in table.samples]
+            levels = levels_of(scene.result, scene.found)[row]
             name = shortened(feature.name or f"Feature {feature.number}")
-            self.points[values] = plot_by_group(values, scene.found.area[row], styles, name)
+            self.points[values] = plot_by_group(values, levels, styles, name)
             if sample and sample in table.samples:
                 ring(values, self.points[values][table.samples.index(sample)], label)
 
@@ -211,7 +212,7 @@ class HeatMapPage(Page):
         plot_heat_map(
             axes,
             clustering,
-            title=f"{counted(len(clustering.rows), 'feature')} {way}",
+            title=_title_of(scene, len(clustering.rows), way),
             features=[_label_of(table.features[row]) for row in clustering.rows],
             samples=[shortened(scene.document.labels[name]) for name in names],
             styles=[scene.document.styles[name] for name in names],
@@ -264,6 +265,16 @@ def _ways_of(scene: Scene) -> dict[str, str]:
     if anova is not None and np.isfinite(anova).any():
         ways["anova"] = "of lowest p across all groups"
     return ways | {"spread": "that vary most, whatever the groups"}
+
+
+def _title_of(scene: Scene, rows: int, way: str) -> str:
+    """Rows that a filter has chosen are not the study's lowest in p."""
+    hidden, listed = scene.found.hidden, len(scene.listed)
+    if listed == len(scene.result.table.features) - (0 if hidden is None else hidden.sum()):
+        return f"{counted(rows, 'feature')} {way}"
+    return (
+        counted(rows, "chosen feature") if rows == listed else f"{rows} of {listed} chosen, {way}"
+    )
 
 
 def _clustered(scene: Scene, way: str, most: int) -> Clustering | None:

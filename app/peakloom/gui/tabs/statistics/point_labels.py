@@ -17,8 +17,9 @@ from peakloom.model.arrays import Floats
 
 POINTS_IN_INCH = 72
 CLEARANCE = 3  # points around a label, which is about a marker's radius
-GAPS = (5, 14, 26, 40)  # points from a marker to its label, the nearest first
+GAPS = (5, 14, 26, 40, 60)  # points from a marker to its label, the nearest first
 LINE_STEPS = 30
+ENDS_CLEAR = 3  # times as much at either end, where a reader looks for the label's point
 SIDES = ((1, 0), (-1, 0), (0, 1), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, -1))
 LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3}
 
@@ -75,8 +76,10 @@ def _is_clear(box: Bbox, own: Floats, spots: Floats, taken: list[Bbox], margin: 
     around = box.padded(margin)
     if around.count_contains(spots) or around.count_overlaps(taken):
         return False
-    line = own + np.linspace(0, 1, LINE_STEPS)[:, None] * (box.get_points().mean(axis=0) - own)
     others = spots[np.hypot(*(spots - own).T) > 2 * margin]
+    if box.padded(ENDS_CLEAR * margin, margin).count_contains(others):
+        return False
+    line = own + np.linspace(0, 1, LINE_STEPS)[:, None] * (box.get_points().mean(axis=0) - own)
     others = others[np.hypot(*(others - own).T) < np.hypot(*(line[-1] - own))]
     crossed = (np.linalg.norm(others[:, None] - line, axis=2) < margin).any()
     return not (crossed or any(other.count_contains(line) for other in taken))
