@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt5.QtCore import QTimer
+from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from peakloom.gui.library_file import ask_for_library
-from peakloom.gui.search_actions import annotate_all
+from peakloom.gui.search_actions import annotate_all, search_another_library
 from peakloom.gui.tabs.base import Tab
+from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.question import Question
 from peakloom.gui.widgets.text import paragraph
 from peakloom.workflow import Monitor
@@ -35,9 +36,14 @@ class MassBankQuestion(Question):
         self.body.addStretch()
 
 
-def offer_massbank(tab: Tab) -> None:
+def offer_massbank(tab: Tab, *, or_a_file: bool = False) -> None:
     """Nothing is fetched until the licences have been shown and the user agrees."""
     dialog = MassBankQuestion(tab)
+    if or_a_file:
+        instead = button("Use a Library File of Mine Instead…", dialog.reject)
+        instead.setAutoDefault(False)
+        instead.clicked.connect(lambda: search_another_library(tab))
+        dialog.body.addWidget(instead, 0, Qt.AlignmentFlag.AlignLeft)
 
     def fetch() -> None:
         url = dialog.address.text().strip()

@@ -13,16 +13,18 @@ from peakloom.workflow.libraries.collection import own_files
 from peakloom.workflow.libraries.hit_changes import read_hits, search_project
 
 
-def annotate_all(tab: Tab, settings: SearchSettings | None = None) -> None:
+def annotate_all(
+    tab: Tab, settings: SearchSettings | None = None, also: Path | None = None
+) -> None:
     """In the user's own libraries and the open ones, or else those of the last search.
 
-    With none, it asks for one.
+    With none, and no other to search `also`, it asks for one.
     """
     if (document := tab.state.document.value) is None:
         return
     paths = [library.path for library in tab.state.shelf.value if library.path]
     own = [file.path for file in own_files(tab.jobs.warned.emit)]
-    paths = list(dict.fromkeys([*(paths or document.libraries), *own]))
+    paths = list(dict.fromkeys([*(paths or document.libraries), *own, *filter(None, [also])]))
     if not paths and (path := ask_for_library(tab)):
         paths = [path]
 
@@ -32,6 +34,12 @@ def annotate_all(tab: Tab, settings: SearchSettings | None = None) -> None:
 
     if paths:
         tab.jobs.change("Searching", document.project.path, work)
+
+
+def search_another_library(tab: Tab) -> None:
+    """Together with those in use, so that their names are not lost."""
+    if path := ask_for_library(tab):
+        annotate_all(tab, also=path)
 
 
 def read_search_results(tab: Tab) -> None:

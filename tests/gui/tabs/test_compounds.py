@@ -23,6 +23,7 @@ from peakloom_example.compounds import Compound
 
 SAMPLES = [*(f"{group}{n}" for group in "abc" for n in (1, 2, 3)), "0blank"]
 BLEED, BLANK, RARE = [2, 5, 6, 11], [8], [14]  # features' numbers
+SILOXANE = Compound("Siloxane", {207: 1, 208: 0.25, 209: 0.15}, COMPOUNDS[1].ri)
 AREAS = np.geomspace(1e4, 1e6, COUNT)[:, None] * np.random.default_rng(0).lognormal(
     0, 0.05, (COUNT, 10)
 )
@@ -88,7 +89,8 @@ class Driver:
         self.user.settle()
 
     def filter(self, text):
-        self.user.type(self.tab.view.filter, text)
+        self.press(Qt.Key_F, Qt.ControlModifier)
+        self.user.type(self.window.focusWidget(), text)
 
 
 @pytest.fixture
@@ -119,7 +121,7 @@ def test_del_takes_the_rows_that_are_selected_and_never_a_hidden_one(driver):
     assert [n for n, f in driver.features.items() if f.confidence == "given"] == [3, 7, 8]
     driver.press(Qt.Key_Delete)
     assert driver.shown[:3] == [1, 4, 9]
-    assert driver.document.history[-1].summary == "Delete 3 features"
+    assert driver.tab.caption.text().endswith("Last edit: Delete 3 features.")
     driver.press(Qt.Key_Z, Qt.ControlModifier)
     assert everything - set(driver.features) == set(BLEED)
 
@@ -165,7 +167,7 @@ def test_no_action_touches_a_hidden_row(driver, monkeypatch):
     assert touched > len(actions) / 2
 
 
-def test_a_hit_is_compared_taken_and_given_back(driver):
+def test_a_hit_is_compared_taken_and_given_back(driver, stored, answer):
     names, user = driver.tab.names, driver.user
     driver.click(0, column=driver.tab.model.column_of("a1"))
     assert not names.isVisible()
@@ -185,6 +187,10 @@ def test_a_hit_is_compared_taken_and_given_back(driver):
     driver.click(2, Qt.ShiftModifier)
     driver.press(Qt.Key_H)  # the bleed between them has no hit
     assert [n for n, f in driver.features.items() if f.confidence == "given"] == [1, 3]
+
+    answer(ListedStudy(stored.parent).library([SILOXANE], lambda ri: 600 * ri, "more.msp"))
+    user.click(names.search_button)
+    assert [driver.features[n].name for n in (2, 4)] == ["Siloxane", "Simulated 3"]
 
 
 def test_means_indices_and_filters_which_the_next_project_is_free_of(driver, stored, show):

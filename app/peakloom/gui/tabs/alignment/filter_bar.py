@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QHBoxLayout, QWidget
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAction, QHBoxLayout, QWidget
 
 from peakloom.gui.tabs.alignment.feature_model import FeatureModel
 from peakloom.gui.tabs.alignment.feature_view import FeatureView
@@ -35,6 +36,12 @@ class FilterBar(QWidget):
         self.line.setToolTip(HELP)
         self.line.textChanged.connect(lambda: self.edited.emit())
         self.line.returnPressed.connect(view.setFocus)
+        self.finding = QAction("Filter the Compounds", self)
+        self.finding.setShortcut(QKeySequence(QKeySequence.StandardKey.Find))
+        self.finding.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        self.finding.triggered.connect(
+            lambda: self.line.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        )
         self.number_button = button("By Number…", self._ask_for_range)
         self.names_button = button(BY_NAMES, self._ask_for_names)
         self.clear_button = button("Clear", self._clear, "Empty the filter and the list of names.")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from PyQt5.QtCore import QModelIndex, Qt
-from PyQt5.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QAction, QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from peakloom.gui.curation.edit_actions import EditActions
 from peakloom.gui.curation.focus import Focus
@@ -28,7 +28,7 @@ WIDEST_NAME = 300
 
 
 class NamePanel(QSplitter):
-    def __init__(self, edits: EditActions) -> None:
+    def __init__(self, edits: EditActions, searching: QAction) -> None:
         super().__init__()
         self._edits = edits
         self._focus: Focus | None = None
@@ -51,6 +51,8 @@ class NamePanel(QSplitter):
             button.setToolTip(f"Key: {edits.named[name].shortcut().toString()}")
             below.addWidget(button)
         below.addStretch()
+        self.search_button = button_for(searching)
+        below.addWidget(self.search_button)
         left = QWidget()
         layout = QVBoxLayout(left)
         layout.setContentsMargins(6, 4, 0, 2)
@@ -84,6 +86,7 @@ class NamePanel(QSplitter):
     def _list(self, feature: Feature | None, chosen: Hit | None) -> None:
         columns = [column for column in hit_columns(self._hits) if not column.unknown.all()]
         self.model.arrange([Column("", [None] * len(self._hits)), *columns], (), -1, False)
+        self.view.headings.setVisible(bool(columns))
         self.view.fit_column(0, WIDEST_BUTTON)
         for number, column in enumerate(columns, start=1):
             self.view.fit_column(number, column.widest(), WIDEST_NAME)

@@ -49,7 +49,7 @@ from peakloom.workflow.curation.hiding_changes import remember_hiding
 from peakloom.workflow.libraries.collection import own_libraries
 from peakloom.workflow.retention.landmarks import landmark_rows
 
-NO_NAMES = "From your libraries or, if you have none, from MassBank's free one."
+NO_NAMES = "From your libraries, a library file, or MassBank's free one."
 LANDMARKS = (
     "Landmarks are the features with a peak in every sample.\n"
     "Press E to make or unmake one, then choose Whole Table > Align by the Landmarks."
@@ -74,7 +74,7 @@ class AlignmentTab(EditingTab):
         self._new_row: int | None = None
         self._leaving: set[int] = set()  # features whose deletion is still being written
         self._in_view = False  # whether the user watched the table change
-        self._note = ""
+        self._note, self._has_hits = "", False
         self.state.document.watch(self._note_if_in_view)
         self.view = FeatureView()
         self.view.chosen.connect(self.state.selection.set)
@@ -83,11 +83,12 @@ class AlignmentTab(EditingTab):
         self.view.addActions(self.edits.menu.actions())
         self.edits.deleting.connect(self._move_past)
         self.filters, self.hiding = FilterBar(self.view), HidingBar()
+        self.addAction(self.filters.finding)
         self.filters.edited.connect(self._filter)
         self.hiding.edited.connect(self._hide)
         self.state.project.watch(self._forget_filters)
         self._background.failed.connect(self._show_what_is_remembered)
-        self.names = NamePanel(self.edits)
+        self.names = NamePanel(self.edits, self.table_actions.named["Search Another Library"])
         self.evidence = QTabWidget()
         self.evidence.setTabPosition(QTabWidget.TabPosition.West)
         self.evidence.setDocumentMode(True)
@@ -172,7 +173,7 @@ class AlignmentTab(EditingTab):
         if own_libraries() or self.state.shelf.value:
             annotate_all(self)
         else:
-            offer_massbank(self)
+            offer_massbank(self, or_a_file=True)
 
     def advice_for(self, document: Document | None) -> str | None:
         # An empty result must not hide the way back to the others.
@@ -184,6 +185,7 @@ class AlignmentTab(EditingTab):
             self.map.reset()
         if document and (result := document.result):
             self.table_button.setEnabled(writable := not is_read_only(document.project.path))
+            self.table_actions.named["Search Another Library"].setEnabled(writable)
             self.names_button.setVisible(lacks_names(self) and writable)
             self.hiding.fill(result, document.settings, writable=writable)
             self.history.fill(document)
@@ -194,10 +196,14 @@ class AlignmentTab(EditingTab):
             if same and self._in_view:
                 new = (row for row, number in enumerate(self._numbers) if number not in before)
                 self._new_row = next(new, None)
-            if not same:
+            had_hits, self._has_hits = self._has_hits, bool(result.hits)
+            if not same or self._has_hits > had_hits:
                 self.evidence.blockSignals(True)
                 self.evidence.setCurrentWidget(self.names if result.hits else self.panel)
                 self.evidence.blockSignals(False)
+            done = [entry.summary for entry in document.history if not entry.edit.undone]
+            if same and done:  # one key makes an edit, so a slip must not pass unseen
+                self._note = f"Last edit: {done[-1]}."
             if behind := document.out_of_date():
                 self._note = f"It is out of date for {listed(behind)}: see the Samples tab."
             if lost := sum(bool(entry.problem) for entry in document.history):

@@ -9,7 +9,7 @@ from pathlib import Path
 from PyQt5.QtWidgets import QAction
 
 from peakloom.gui.curation.dialogs import ListQuestion
-from peakloom.gui.search_actions import annotate_all, read_search_results
+from peakloom.gui.search_actions import annotate_all, read_search_results, search_another_library
 from peakloom.gui.tabs.base import Tab
 from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.menu import Menu
@@ -33,6 +33,7 @@ class TableActions(Menu):
         self.named: dict[str, QAction] = {}
         self.dialog: ListQuestion | None = None
         self._add("Annotate All", lambda: annotate_all(tab))
+        self._add("Search Another Library…", lambda: search_another_library(tab))
         self._add("Read MS Search's Results…", lambda: read_search_results(tab))
         self._add("Clear the Library's Names", lambda: tab.change(clear_hits))
         self.addSeparator()
