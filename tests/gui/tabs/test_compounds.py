@@ -235,8 +235,13 @@ def test_statistics_and_exports_follow_the_switches(driver, show, tmp_path):
             return {int(row["feature"]): row for row in csv.DictReader(file)}
 
     bar, user = driver.tab.hiding, driver.user
-    for switch in bar.switches.values():
-        user.click(switch)
+    bar.switches["bleed"].click()
+    bar.switches["blank"].click()
+    late = [bar.switches["rare"]]
+    driver.window.state.document.watch(  # the third click comes while the second is being stored
+        lambda: late and late.pop().click()
+    )
+    user.settle()
     left = [n for n in range(1, COUNT + 1) if n not in (*BLEED, *BLANK, *RARE)]
     rows, statistics = exported(), show(StatisticsTab)
     assert driver.shown == list(rows) == left

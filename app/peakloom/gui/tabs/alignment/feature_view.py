@@ -57,7 +57,7 @@ class FeatureView(RowView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     def keyboardSearch(self, search: str | None) -> None:
-        """Letters are edits here, so one that is none must not move the selection under the next."""
+        """Letters are edits here, so one that is none must not move the selection."""
 
     def scrollContentsBy(self, dx: int, dy: int) -> None:
         """Once the names have scrolled out of sight, the rows' headings give them."""

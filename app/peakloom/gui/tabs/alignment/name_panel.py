@@ -93,7 +93,9 @@ class NamePanel(QSplitter):
         self.take_buttons = []
         for row, hit in enumerate(self._hits):
             if hit is chosen and feature and feature.confidence is Confidence.GIVEN:
-                self.view.setIndexWidget(self.model.index(row, 0), single_line("  Taken"))
+                taken = QPushButton("Taken")
+                taken.setEnabled(False)
+                self.view.setIndexWidget(self.model.index(row, 0), taken)
                 continue
             button = QPushButton("Confirm" if hit is chosen else "Take")
             button.setToolTip("Give the feature this name, which no later search replaces.")

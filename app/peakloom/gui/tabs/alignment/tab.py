@@ -21,6 +21,7 @@ from PyQt5.QtWidgets import (
 )
 
 from peakloom.analysis.hiding import hidden_rows
+from peakloom.analysis.settings import StatisticsSettings
 from peakloom.gui.curation.editing_tab import EditingTab
 from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.document import Document
@@ -75,7 +76,8 @@ class AlignmentTab(EditingTab):
         self._leaving: set[int] = set()  # features whose deletion is still being written
         self._in_view = False  # whether the user watched the table change
         self._note, self._has_hits = "", False
-        self.state.document.watch(self._note_if_in_view)
+        self._unwritten: list[StatisticsSettings] = []  # the switches, as they are being stored
+        self.state.document.watch(self._note_change)
         self.view = FeatureView()
         self.view.chosen.connect(self.state.selection.set)
         self.view.selected.connect(self.enable_edits)
@@ -161,11 +163,17 @@ class AlignmentTab(EditingTab):
         super().showEvent(event)
         self.view.setFocus()
 
-    def _note_if_in_view(self) -> None:
-        self._in_view = self.isVisible()
+    def _note_change(self) -> None:
+        document, self._in_view = self.state.document.value, self.isVisible()
+        if (
+            document
+            and self._unwritten
+            and _hiding(document.settings) == _hiding(self._unwritten[0])
+        ):
+            del self._unwritten[0]
 
     def _forget_filters(self) -> None:
-        self._showing = None
+        self._showing, self._unwritten = None, []
         self.filters.reset()
         self.landmarks.setChecked(False)
 
@@ -187,7 +195,7 @@ class AlignmentTab(EditingTab):
             self.table_button.setEnabled(writable := not is_read_only(document.project.path))
             self.table_actions.named["Search Another Library"].setEnabled(writable)
             self.names_button.setVisible(lacks_names(self) and writable)
-            self.hiding.fill(result, document.settings, writable=writable)
+            self.hiding.fill(result, [document.settings, *self._unwritten][-1], writable=writable)
             self.history.fill(document)
             self.results.offer({info.number: result_label(info) for info in document.results})
             self.results.follow(document.number)
@@ -252,12 +260,12 @@ class AlignmentTab(EditingTab):
             self._show_rows(self.view.place(), move=True)
             self._read_map()
             if writable:
-                values = chosen.hide, chosen.rare_share, chosen.hide_everywhere
-                self.change(lambda path: remember_hiding(path, *values))
+                self._unwritten.append(chosen)
+                self.change(lambda path: remember_hiding(path, *_hiding(chosen)))
 
     def _show_what_is_remembered(self) -> None:
         """After a failure, the switches must not promise what the exports would not do."""
-        self._leaving.clear()
+        self._leaving, self._unwritten = set(), []
         document = self._loaded if self._loaded is self.state.document.value else None
         if document and document.result and not is_read_only(document.project.path):
             self.hiding.fill(document.result, document.settings, writable=True)
@@ -353,6 +361,10 @@ class AlignmentTab(EditingTab):
                 other.project.close()
 
         self._background.request(self.results, lambda: Document.open(path, number), show)
+
+
+def _hiding(settings: StatisticsSettings) -> tuple[tuple[str, ...], float, bool]:
+    return settings.hide, settings.rare_share, settings.hide_everywhere
 
 
 def _bar_of(action: QAction) -> QMenuBar:

@@ -106,7 +106,10 @@ class StatisticsTab(Tab):
         return super().advice_for(document)
 
     def load(self, document: Document | None) -> None:
-        self.analysis, self._tried = None, None
+        stored = self.analysis and document and document.settings == self.analysis.settings
+        if not (stored and document and self._tried != document.settings):
+            self._tried = None  # or else a second change has overtaken the storing of the first
+        self.analysis = None
         self.form.setEnabled(False)
         self.table.follow(None)
         self.table.setEnabled(False)  # its records are positions in the table before
