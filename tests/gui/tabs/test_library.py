@@ -154,6 +154,7 @@ def test_a_table_without_names_offers_massbank(listed, window, show, user, qtbot
         assert not asked
         dialog.accept()
         qtbot.waitUntil(tab.names_button.isHidden, timeout=120_000)
+        user.settle()  # the table is shown just before the job ends
     facts = {fact.heading: fact for fact in tab.model.facts}
     assert facts["Name"].text(0) == COMPOUNDS[0].name and float(facts["Probability"].text(0)) > 0.5
     tab.edits.named["Mark as Unknown"].trigger()
