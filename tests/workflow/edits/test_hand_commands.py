@@ -90,6 +90,18 @@ def test_an_absent_cell_is_measured_like_its_row_without_neighbours_or_strays(kn
     assert areas == pytest.approx([100, 100 + 0.31 * 300, 100 + 0.31 * 300 + 977], rel=0.06)
 
 
+def test_the_baseline_follows_a_solvents_tail(known):
+    known.compounds = [(40, {73: 1}, (0, 300))]
+    known.disturb = lambda run: replace(
+        run, intensity=run.intensity + (9000 - 70 * TIMES).repeat(4)
+    )
+    known.process()
+    for sample in "ab":
+        edit(known.path, MarkAbsent(1, sample))
+        edit(known.path, Integrate(1, {sample: (30, 50)}))
+    assert known.heights[0] == pytest.approx([0, 300], abs=3)
+
+
 def test_a_persons_value_outlasts_processing_on_another_ion_with_another_fit(isomers):
     edit(isomers.path, Integrate(1, {"a": (35, 41)}))
     value = isomers.table.cells.area[0, 0]

@@ -179,7 +179,7 @@ class RowPanel(PlotPanel):
             self.overlay.clear("These samples have no raw signal." if picture else "")
             return []
         row, focus = picture.traces, picture.focus
-        traces, title = row.raw, "Total ion current"
+        traces, title = row.raw, "Total ion current" if focus.feature.spectrum else "Signal"
         if row.mz is not None:
             title = f"Raw signal at m/z {mz_label(row.mz)}"
         if row.profiles and (self.profiles.isChecked() or not row.raw):

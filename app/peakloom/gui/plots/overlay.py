@@ -87,7 +87,9 @@ def show_legend(
 
 
 def mark_time(axes: Axes, seconds: float, label: str) -> None:
+    """Of what is selected, so a saved plot leaves it out."""
     mark_place(axes, seconds / SECONDS_IN_MINUTE, label)
+    selection_mark(axes.lines[-1], axes.texts[-1])
 
 
 def mark_place(axes: Axes, across: float, label: str) -> None:

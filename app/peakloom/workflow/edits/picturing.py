@@ -187,7 +187,9 @@ class Picturing:
 
 def _ratio(spectrum: Spectrum | None, masses: Pair, ion: float | None) -> float:
     """A compound's signal in a range of masses, over that on the ion of its profile."""
-    if not (spectrum and (whole := signal_at(spectrum, ion)) > 0):
+    if not spectrum:  # as with a detector that gives a single signal
+        return float(masses[1] == math.inf if ion is None else masses[0] <= ion < masses[1])
+    if (whole := signal_at(spectrum, ion)) <= 0:
         return 0.0
     return float(
         spectrum.intensity[(spectrum.mz >= masses[0]) & (spectrum.mz < masses[1])].sum() / whole

@@ -14,7 +14,8 @@ Pair = tuple[float, float]
 MODEL_ERROR = 0.1  # of the fitted signal: under a peak, the trace says little of the baseline
 LEAST_SCATTER = 1e-4  # of the tallest reading, for a trace without noise
 OUTLIER = 3.0  # deviations
-LEVEL_PULL = 0.1  # with one flank under another peak, the other alone shows no slope
+TREND_PULL = 0.1  # with one flank under another peak, the other alone cannot set the slope
+SLOPE_POINTS = 24
 BASELINE_STEPS, PEAK_STEPS = 5, 2
 SHIFTS = np.linspace(-1, 1, 41)  # at which a peak is sought, in its widths at half height
 USUAL_SHIFT = 0.15
@@ -44,16 +45,19 @@ class TraceFit:
             return level, level
         model = (np.abs(np.nan_to_num(own)) + self._others)[used]
         left, place = self._counts[used] - model, self._place[used]
-        quiet = left[model <= np.median(model)]
-        variance = self._scatter(quiet) ** 2 + (MODEL_ERROR * model) ** 2
-        level, slope = float(np.quantile(quiet, 0.3)), 0.0
+        quiet = model <= np.median(model)
+        trend = slope = _median_slope(place[quiet], left[quiet])
+        flat = (left - trend * place)[quiet]
+        level = float(np.quantile(flat, 0.3))
+        scatter = max(self._scatter(flat), level - float(np.quantile(flat, 0.1)))
+        variance = scatter**2 + (MODEL_ERROR * model) ** 2
         for _ in range(BASELINE_STEPS):
             excess = left - level - slope * place
             weight = 1 / variance / (1 + (excess**2 / (OUTLIER**2 * variance)) ** 2)
             weight /= weight.sum()
             centre, mean = weight @ place, weight @ left
-            spread = weight @ (place - centre) ** 2 + LEVEL_PULL
-            slope = float(weight @ ((place - centre) * (left - mean)) / spread)
+            spread = float(weight @ (place - centre) ** 2) + TREND_PULL
+            slope = float(weight @ ((place - centre) * (left - mean)) + TREND_PULL * trend) / spread
             level = float(mean - slope * centre)
         floor = min(float(self._counts.min()), 0.0)
         return max(float(level - slope / 2), floor), max(float(level + slope / 2), floor)
@@ -91,3 +95,11 @@ class TraceFit:
         steps = np.abs(np.diff(counts, 2, prepend=counts[0], append=counts[-1])) / np.sqrt(3)
         noise = np.minimum(steps, np.quantile(steps, 0.9)).mean()
         return max(float(noise), LEAST_SCATTER * float(np.abs(self._counts).max()), 1e-9)
+
+
+def _median_slope(across: Floats, up: Floats) -> float:
+    """That of all pairs of points, which follows a solvent's tail but not a stray peak."""
+    across, up = (values[:: len(values) // SLOPE_POINTS + 1] for values in (across, up))
+    first, second = np.triu_indices(len(up), 1)
+    slopes = (up[second] - up[first]) / (across[second] - across[first])
+    return float(np.median(slopes)) if len(slopes) else 0.0

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 
 from peakloom.gui.palette import COLOURS, GREY
 from peakloom.gui.plots.axes import decorate, fit_height
-from peakloom.gui.plots.overlay import mark_time, show_legend
+from peakloom.gui.plots.overlay import mark_place, mark_time, show_legend
 from peakloom.gui.plots.points import decorate_plainly
 from peakloom.gui.plots.spectrum import draw_sticks, mz_label
 from peakloom.gui.tabs.peaks.reading import SURROUNDINGS, SamplePeaks, span_of, traced_ion
 from peakloom.gui.wording import SECONDS_IN_MINUTE
-from peakloom.model import Peak, Run
+from peakloom.model import Peak, Profile, Run
 from peakloom.model.arrays import Floats
 
 TIME = "Time (min)"
@@ -56,6 +56,23 @@ def plot_ion_profiles(
     axes.set_xlim(start / SECONDS_IN_MINUTE, end / SECONDS_IN_MINUTE)
     fit_height(axes)
     show_legend(axes, entries)
+
+
+def plot_single_signal(axes: Axes, peak: Peak, run: Run) -> None:
+    """For a detector without masses: its signal around the peak, and the peak's bounds."""
+    start, end = span_of(peak, 1)
+    inside = (run.rt_seconds >= start) & (run.rt_seconds <= end)
+    minutes, signal = run.rt_seconds[inside] / SECONDS_IN_MINUTE, run.total_ion_current()[inside]
+    axes.plot(minutes, signal, color=COLOURS[0], linewidth=1.1, gid="signal")
+    for seconds in span_of(peak, 0):
+        mark_place(axes, seconds / SECONDS_IN_MINUTE, "")
+    decorate_plainly(axes, "Signal, and the peak's bounds", TIME, "Signal")
+    axes.set_xlim(start / SECONDS_IN_MINUTE, end / SECONDS_IN_MINUTE)
+
+
+def plot_profile(axes: Axes, profile: Profile) -> None:
+    axes.plot(profile.rt_seconds / SECONDS_IN_MINUTE, profile.intensity, color=COLOURS[1])
+    decorate_plainly(axes, "The peak above its baseline", TIME, "Signal")
 
 
 def _stretched(counts: Floats) -> Floats:

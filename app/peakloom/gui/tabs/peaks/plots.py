@@ -10,7 +10,13 @@ from PyQt5.QtWidgets import QCheckBox, QSplitter
 from peakloom.gui.palette import COLOURS
 from peakloom.gui.plots.axes import explain_absence, fit_height
 from peakloom.gui.plots.spectrum import mz_label, plot_mirror, plot_spectrum
-from peakloom.gui.tabs.peaks.drawing import plot_ion_profiles, plot_peaks, plot_traced_and_binned
+from peakloom.gui.tabs.peaks.drawing import (
+    plot_ion_profiles,
+    plot_peaks,
+    plot_profile,
+    plot_single_signal,
+    plot_traced_and_binned,
+)
 from peakloom.gui.tabs.peaks.reading import PeakInView, SamplePeaks, ions_of
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.clickable_panel import ClickablePanel
@@ -19,6 +25,7 @@ from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.text import paragraph
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import LibraryEntry
+from peakloom.numerics.acquisition import is_single_signal
 
 
 class PeakPlots(QSplitter):
@@ -78,6 +85,8 @@ class PeakPlots(QSplitter):
             elif view.run and (strongest := ions_of(view.peak)[: len(COLOURS)]):
                 bins = {mz: self.tolerance.bin_of(mz) for mz in strongest}
                 plot_ion_profiles(ions, view.peak, view.run, bins, self.normalised.isChecked())
+            elif view.run and is_single_signal(view.run):
+                plot_single_signal(ions, view.peak, view.run)
             else:
                 explain_absence(ions, "No raw signal of this peak's ions.")
         if keep_zoom and (not view or left < view.peak.rt_seconds / SECONDS_IN_MINUTE < right):
@@ -98,6 +107,8 @@ class PeakPlots(QSplitter):
                 plot_spectrum(spectrum, view.peak.spectrum, view.peak.quant_mz)
             if mz is not None and (view.run or view.peak.profile):
                 plot_traced_and_binned(ion, view.peak, view.run, mz, self.tolerance.bin_of(mz))
+            elif view.peak.profile:
+                plot_profile(ion, view.peak.profile)
             else:
                 explain_absence(ion, "No ion to follow over time.")
 

@@ -21,6 +21,7 @@ from peakloom.gui.tabs.peaks.reading import (
     read_peaks,
     sample_to_show,
 )
+from peakloom.gui.widgets.amount_column import amount_column
 from peakloom.gui.widgets.button import button
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.column_model import Column
@@ -222,11 +223,11 @@ def _peak_columns(result: Result, sample: SamplePeaks) -> list[Column]:
     whole = any(peak.spectrum for peak in peaks) and not any(peak.quant_mz for peak in peaks)
     return [
         Column("Time (min)", peaks.rt_seconds / SECONDS_IN_MINUTE, ".3f"),
-        Column("Area, all ions" if whole else "Area", peaks.values("area"), ",.0f"),
+        amount_column("Area, all ions" if whole else "Area", peaks.values("area")),
         Column("Name", [(f and f.name) or peak.name for f, peak in pairs]),
         Column("Feature", [f and f.number for f in features], "d"),
         index_column(indices, result.calibrations),
-        Column("Height", peaks.values("height"), ",.0f"),
+        amount_column("Height", peaks.values("height")),
         Column("Base ion", [p.spectrum.base_mz if p.spectrum else None for p in peaks], "g"),
         *(
             Column(key.replace("_", " ").capitalize(), [p.quality.get(key) for p in peaks], "g")

@@ -12,6 +12,7 @@ from peakloom.gui.curation.editing_tab import EditingTab
 from peakloom.gui.curation.focus import Anchor, Focus
 from peakloom.gui.document import Document
 from peakloom.gui.state import Selection
+from peakloom.gui.widgets.amount_column import amount_column
 from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.switch import button_for
@@ -181,6 +182,6 @@ def _columns(document: Document, table: FeatureTable, doubts: list[Doubt]) -> li
         Column("Name", [f and f.name for f in features]),
         Column("Sample", samples),
         Column("State", [cell and State(table.cells.state[cell]).name.lower() for cell in cells]),
-        Column("Area", [table.cells.area[cell] if cell else math.nan for cell in cells], ",.0f"),
+        amount_column("Area", [table.cells.area[cell] if cell else math.nan for cell in cells]),
         Column("Evidence", [doubt.reason for doubt in doubts]),
     ]
