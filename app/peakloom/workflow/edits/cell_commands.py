@@ -100,7 +100,7 @@ class MarkAbsent(Command):
 
 @dataclass(frozen=True)
 class Reintegrate(Command):
-    """`bounds` are each sample's start and end, in its own seconds.
+    """As projects of format 1 have it; `Integrate` makes new ones. `bounds` are in own seconds.
 
     `traces` keeps the raw signal at `mz` of the cells that had no profile.
     """

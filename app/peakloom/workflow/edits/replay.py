@@ -45,6 +45,7 @@ COMMANDS: dict[str, type[Command]] = {
 }
 FEATURE_FIELDS = ("feature", "other")
 SUMMARY = "summary"
+PINNED = "pinned"  # the outcome of an edit that did not keep it, for results after a given one
 CHANGE = "change"  # the command of an edit that is not replayed
 SEVERAL, STEPS = "several", "steps"  # the command of an edit that holds others, and their place
 FROM_LATER_VERSION = "A newer Peakloom made it, and this one does not know such edits."
@@ -112,7 +113,7 @@ def _apply(edit: Edit, draft: Draft, result: int) -> str | None:
         return FROM_LATER_VERSION
     if _concerns(edit, result):
         try:
-            _command_of(edit, draft, edit.result == result).apply(draft)
+            command_of(edit, draft, result).apply(draft)
         except UsageError as error:
             # An earlier table need not have what was labelled in a later one.
             return None if (edit.result or 0) > result else str(error)
@@ -149,8 +150,11 @@ def _concerns(edit: Edit, result: int) -> bool:
     return bool(kind and not edit.undone and (kind.labels or (edit.result or 0) <= result))
 
 
-def _command_of(edit: Edit, draft: Draft, same_result: bool) -> Command:
-    fields: dict[str, Any] = {k: v for k, v in edit.arguments.items() if k != SUMMARY}
+def command_of(edit: Edit, draft: Draft, result: int) -> Command:
+    kind, same_result = COMMANDS[edit.command], edit.result == result
+    fields: dict[str, Any] = {k: v for k, v in edit.arguments.items() if k not in (SUMMARY, PINNED)}
+    if (pinned := edit.arguments.get(PINNED)) and result > pinned["after"]:
+        kind, fields = hand_commands.Integrate, {"feature": fields["feature"], **pinned["fields"]}
     for name in fields.keys() & FEATURE_FIELDS:
         if same_result:
             fields[name] = fields[name]["number"]
@@ -170,4 +174,4 @@ def _command_of(edit: Edit, draft: Draft, same_result: bool) -> Command:
         fields["bounds"] = {name: fields["bounds"][name] for name in sorted(kept)}
     if "number" in fields and not same_result:
         fields["number"] = None
-    return COMMANDS[edit.command](**fields)
+    return kind(**fields)
