@@ -191,3 +191,10 @@ def test_a_project_of_format_1_takes_targets_from_its_rows(tmp_path):
         plain = np.trapezoid(trace - trace.min(), runs[n].rt_seconds[near])
         assert one.cells.area[n] == approx(plain, rel=0.02) and not one.flags[n]
     np.testing.assert_array_equal(result.table.cells.area, table.cells.area)
+
+
+def test_samples_without_raw_signal_are_missing(targeted):
+    (listed := targeted.folder / "peaks.csv").write_text("RT (s),Area\n200,5000\n")
+    pl.run(listed, project=targeted.project)
+    (x,) = targeted.measure(target(qualifiers=((70, None),)))
+    assert (x.state, x.reason) == ({"peaks": "missing"}, {"peaks": "the sample has no raw signal"})

@@ -8,8 +8,6 @@ import numpy as np
 
 from peakloom.model.arrays import Floats
 
-FOOT = 0.15  # of the height
-
 
 class Bounds(NamedTuple):
     """`baseline[ion]` has the levels at the start and the end."""
@@ -31,15 +29,20 @@ def areas_between(times: Floats, intensity: Floats, bounds: Bounds) -> Floats:
     return np.asarray(intensity[:, first : last + 1] @ weights - baseline.mean(1) * (end - start))
 
 
-def percentages(intensity: Floats) -> Floats:
-    """How much each further ion of `intensity[ion, scan]` rises and falls with the first.
+def percentages(times: Floats, intensity: Floats, bounds: Bounds) -> Floats:
+    """Each further ion against the first, over the peak's upper half, where neighbours add least.
 
-    Only the peak above its feet counts, so a qualifier's background and neighbours hardly do.
+    Their baselines were taken where the first ion is quiet, and they may have peaks there. So none
+    is higher than the ion's own low readings between the bounds.
     """
-    if len(intensity) < 2 or not intensity.shape[1]:
+    inside = (times >= bounds.start) & (times <= bounds.end)
+    if not inside.any():
         return np.full(len(intensity) - 1, np.nan)
-    first = intensity[0]
-    core = np.flatnonzero(first - first.min() >= FOOT * (first.max() - first.min()))
-    block = intensity[:, max(core[0] - 1, 0) : core[-1] + 2].astype(float)
-    shape = block[0] - block[0].mean()
-    return np.asarray(100 * np.maximum(block[1:] @ shape / (shape @ shape or np.inf), 0))
+    block = intensity[:, inside].astype(float)
+    first = block[0] - np.interp(times[inside], bounds[:2], bounds.baseline[0])
+    upper = first >= first.max() / 2
+    low = np.sort(block[1:], axis=1)[:, block.shape[1] // 5]
+    floors = np.minimum(bounds.baseline[1:].mean(axis=1), low)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        heights = (block[1:, upper].sum(axis=1) - floors * upper.sum()).clip(0)
+        return np.asarray(100 * heights / first[upper].sum())

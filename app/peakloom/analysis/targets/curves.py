@@ -32,7 +32,9 @@ def curve_through(
     shapes = [shape for shape in TERMS if settings.curve in (shape, "auto")]
     count = len(np.unique(levels))
     if count < TERMS[shapes[0]]:
-        raise ValueError(f"it needs a peak at {TERMS[shapes[0]]} levels, and the standards give {count}")
+        raise ValueError(
+            f"it needs a peak at {TERMS[shapes[0]]} levels, and the standards give {count}"
+        )
     if count < LEAST_FOR_QUADRATIC[0] or len(levels) < LEAST_FOR_QUADRATIC[1]:
         shapes = shapes[:1]
     fitted = [

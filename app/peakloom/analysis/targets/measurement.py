@@ -71,8 +71,7 @@ class Measurement:
         self.start_seconds[sample], self.end_seconds[sample], self.baseline[sample] = bounds
         self.area[sample] = areas_between(times, intensity, bounds)
         if self.percent.shape[1]:
-            inside = (times >= bounds.start) & (times <= bounds.end)
-            self.percent[sample] = percentages(intensity[:, inside])
+            self.percent[sample] = percentages(times, intensity, bounds)
 
     @classmethod
     def unpacked(cls, packed: Packed) -> Measurement:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,9 +22,14 @@ def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
+@lru_cache(maxsize=4096)
+def _column_called(heading: str) -> str:
+    return re.sub(r"\s*:\s*", ":", folded(heading), count=1)
+
+
 def _number(sample: Sample, *columns: str) -> float:
     """From the first of these columns that is filled."""
-    cells = {re.sub(r"\s*:\s*", ":", folded(k), count=1): x for k, x in sample.attributes.items()}
+    cells = {_column_called(heading): text for heading, text in sample.attributes.items()}
     for column in columns:
         if (text := cells.get(column, "").strip()).lower() in ("", "na", "n/a", "-"):
             continue

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-from peakloom.analysis.targets.areas import FOOT
 from peakloom.analysis.targets.finding.excerpts import Excerpt
 from peakloom.model.arrays import Floats
 
@@ -17,6 +16,7 @@ LEAST_DEVIATIONS = 7.0  # from valley to apex; noise alone spans about 5
 LEAST_DIP = 0.08  # of its height: the ragged top of an overloaded peak dips less
 FLICKER_SHARE = 0.4  # of the threshold: the deviation of readings that come and go at it
 QUIET_QUANTILE, QUIET_DEVIATIONS = 0.4, 0.524  # of the absolute values of normal noise
+FOOT = 0.15  # of the height
 
 
 class Summit(NamedTuple):

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peakloom.analysis.targets.areas import percentages
 from peakloom.analysis.targets.finding.peaks import Survey
 from peakloom.model.arrays import Floats, Integers
 
@@ -70,8 +69,11 @@ def pool_of(
 
 
 def _percentages(found: Survey, front: float, tail: float) -> Floats:
+    """How each qualifier rises and falls with the quantifier, which needs no baseline."""
     first, end = np.searchsorted(found.excerpt.rt_seconds, (front, tail)).tolist()
-    return percentages(found.excerpt.intensity[:, max(first - 1, 0) : end + 1])
+    block = found.excerpt.intensity[:, max(first - 1, 0) : end + 1].astype(float)
+    shape = block[0] - block[0].mean()
+    return np.asarray(100 * np.maximum(block[1:] @ shape / (shape @ shape or np.inf), 0))
 
 
 def distances(pool: Pool, times: Floats, width: float, height: float) -> Floats:
