@@ -13,7 +13,7 @@ from peewee import SqliteDatabase
 def _to_format_2(database: SqliteDatabase) -> None:
     """Hits gain their probabilities, which those of format 1 leave unknown.
 
-    SIM data and targets' measurements get tables of their own.
+    SIM data, targets' measurements and the pieces of large tables get tables of their own.
     """
     for column in ("probability REAL", "formula_probability REAL", "sure_of TEXT"):
         database.execute_sql(f"ALTER TABLE hit ADD COLUMN {column}")
@@ -24,6 +24,11 @@ def _to_format_2(database: SqliteDatabase) -> None:
     database.execute_sql(
         "CREATE TABLE measurement (id INTEGER NOT NULL PRIMARY KEY, key TEXT NOT NULL, "
         "position INTEGER NOT NULL, numbers BLOB NOT NULL, traces BLOB NOT NULL)"
+    )
+    database.execute_sql(
+        "CREATE TABLE cells_piece (result_id INTEGER NOT NULL, number INTEGER NOT NULL, "
+        "data BLOB NOT NULL, PRIMARY KEY (result_id, number), "
+        "FOREIGN KEY (result_id) REFERENCES result (id) ON DELETE CASCADE)"
     )
 
 

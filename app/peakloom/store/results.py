@@ -26,6 +26,7 @@ from peakloom.store.lazy import LazySequence
 from peakloom.store.properties import get_property, put_property
 
 CURRENT_RESULT = "current_result"
+PIECE_BYTES = 64 * 2**20
 FEATURE_FIELDS = (
     *("number", "rt_seconds", "rt2_seconds", "ri", "quant_mz"),
     *("name", "inchikey", "formula", "score", "comment", "quality"),
@@ -101,17 +102,21 @@ class Results:
         table: FeatureTable,
         steps: Sequence[Step],
     ) -> int:
+        cells = value_codecs.encode_cells(table.cells)
         result = tables.Result.insert(
             key=key,
             created=datetime.now(UTC).isoformat(timespec="seconds"),
             steps=[asdict(step) for step in steps],
             alignment=alignment,
             has_profiles=table.profiles is not None,
-            cells=value_codecs.encode_cells(table.cells),
+            cells=cells[:PIECE_BYTES],
         )
         features = [_feature_row(table, position) for position in range(len(table.features))]
         with self._connection.writing() as database:
             number: int = result.execute(database)
+            for piece, start in enumerate(range(PIECE_BYTES, len(cells), PIECE_BYTES), start=1):
+                data = cells[start : start + PIECE_BYTES]
+                tables.CellsPiece.insert(result=number, number=piece, data=data).execute(database)
             names = tables.Sample.select(tables.Sample.name, tables.Sample.id)
             ids = dict(names.tuples().execute(database))
             for position, column in enumerate(columns):
@@ -185,13 +190,19 @@ class Results:
             table = FeatureTable(
                 samples=study.names,
                 features=features,
-                cells=value_codecs.decode_cells(row["cells"]),
+                cells=value_codecs.decode_cells(b"".join([row["cells"], *self._pieces(number)])),
                 profiles=profiles if row["has_profiles"] else None,
             )
             alignment = self.alignment(row["alignment"], study.names)
         assert alignment is not None  # a foreign key
         steps = tuple(Step(**step) for step in row["steps"])
         return Result(study=study, alignment=alignment, table=table, steps=steps)
+
+    def _pieces(self, number: int) -> list[bytes]:
+        piece = tables.CellsPiece
+        query = piece.select(piece.data).where(piece.result == number).order_by(piece.number)
+        with self._connection.reading() as database:
+            return [data for (data,) in query.tuples().execute(database)]
 
     def _features(self, number: int) -> tuple[Feature, ...]:
         feature = tables.Feature

@@ -125,6 +125,18 @@ class Result(Model):
     cells = BlobField()
 
 
+class CellsPiece(Model):
+    """The rest of a result's `cells`, in order, since SQLite limits one value to a gigabyte."""
+
+    result = ForeignKeyField(Result, index=False, on_delete="CASCADE")
+    number = IntegerField()
+    data = BlobField()
+
+    class Meta:
+        table_name = "cells_piece"
+        primary_key = CompositeKey("result", "number")
+
+
 class ResultSample(Model):
     """A column of a result, with the very signal and peaks that it was made from."""
 
@@ -220,5 +232,5 @@ class Edit(Model):
 
 TABLES = (
     *(Property, Origin, Signal, SignalBlock, Peaks, Sample, Alignment),
-    *(Result, ResultSample, Feature, Ladder, Hit, Edit, SelectedIons, Measurement),
+    *(Result, ResultSample, Feature, Ladder, Hit, Edit, SelectedIons, Measurement, CellsPiece),
 )
