@@ -15,6 +15,7 @@ CHUNK_BYTES = 2**20
 # One element is a scan. Even at the limit of points, in double precision, it is smaller than this.
 MAX_ELEMENT_BYTES = 2**28
 MAX_ELEMENT_NODES = 100_000
+MAX_ELEMENT_LINES = 5_000_000  # so many lines of wrapped base64 are past the limit of bytes
 # The parser starts an unfinished tag or comment anew with each chunk, which takes quadratic time.
 MAX_TAG_BYTES = 2**22
 # Outside its scans a run has a description, and an index with an entry for each scan.
@@ -170,6 +171,8 @@ class _Builder:
 
     def _text(self, text: str) -> None:
         if self._open:
+            if self.parser.CurrentLineNumber - self._open[-1].line > MAX_ELEMENT_LINES:
+                raise ValueError(f"an element is past the limit of {MAX_ELEMENT_LINES:,} lines")
             self._open[-1].texts.append(text)
 
     def _refuse_entity(self, name: str, *details: object) -> None:

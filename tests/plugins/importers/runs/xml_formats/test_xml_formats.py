@@ -172,6 +172,12 @@ def test_endless_markup_is_refused_but_long_text_is_not(read, monkeypatch, fille
         read("mzml", MZML.replace("<run>", "<run>" + filler))
 
 
+def test_endless_blank_lines_in_a_scan_are_refused(read, monkeypatch):
+    monkeypatch.setattr(xml_stream, "MAX_ELEMENT_LINES", 50)
+    with pytest.raises(InputError, match="limit of 50 lines"):
+        read("mzml", MZML.replace("<binary>", "<binary>" + "\n" * 60))
+
+
 def test_an_array_is_not_inflated_past_the_limit(read, monkeypatch):
     for module in (limits, binary_arrays):
         monkeypatch.setattr(module, "MAX_SCAN_POINTS", 10)
