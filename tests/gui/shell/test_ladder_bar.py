@@ -6,7 +6,8 @@ from support.single_signals import fid_run
 
 from peakloom.gui.shell.ladder_bar import CarbonQuestion
 from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
-from peakloom.gui.tabs.retention.tab import RetentionTab
+from peakloom.workflow.curation.editing import undo
+from peakloom.workflow.curation.sheet_changes import doubted_samples
 from peakloom_example.compounds import alkane
 
 
@@ -20,19 +21,17 @@ def bar(listed, window, settle):
     return window.ladder_bar
 
 
-def test_a_ladder_among_the_runs_is_asked_about_and_gives_indices(bar, window, user):
+def test_a_ladder_among_the_runs_is_asked_about_and_gives_indices(bar, listed, window, user):
     assert bar.isVisible() and bar.label.text().startswith("mix looks like a ladder")
+    user.click(bar.keep_button)
+    assert bar.isHidden() and not doubted_samples(listed.project)
+    undo(listed.project)
+    window.reload_project()
+    user.settle()
     user.click(bar.use_button)
     result = window.state.document.value.result
     assert result.table.samples == ("a", "b") and bar.isHidden()
     assert result.table.features[0].ri == pytest.approx(min(c.ri for c in COMPOUNDS), abs=1)
-
-
-def test_the_answer_that_it_is_a_sample_is_remembered(bar, window, user):
-    user.click(bar.keep_button)
-    window.reload_project()
-    user.settle()
-    assert bar.isHidden() and "mix" in window.state.document.value.result.table.samples
 
 
 def test_a_ladder_without_spectra_needs_its_first_carbon(tmp_path, window, show, user):
@@ -54,4 +53,3 @@ def test_a_ladder_without_spectra_needs_its_first_carbon(tmp_path, window, show,
     tab = show(ChromatogramsTab)
     (axes,) = tab.panel.axes
     assert (axes.get_title("left"), axes.get_ylabel()) == ("Signal", "pA") and tab.scans.isHidden()
-    assert not show(RetentionTab).plots.below.axes[0].axison

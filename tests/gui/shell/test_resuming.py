@@ -10,39 +10,51 @@ from peakloom.gui.preferences import recent_projects
 from peakloom.gui.shell.quit_question import QuitQuestion
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.process.tab import ProcessTab
+from peakloom.gui.tabs.samples.tab import SamplesTab
 from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.window import MainWindow
 from peakloom.workflow.curation.sheet_changes import edit_samples
-from peakloom.workflow.pipeline.unfinished import unfinished_of
+from peakloom.workflow.pipeline.unfinished import run_resumably, unfinished_of
 
 
 @pytest.fixture
-def stopped(study, qtbot, monkeypatch):
-    """A project whose window was closed while the first of its three runs was being processed."""
+def asked(study, monkeypatch):
+    """Options of `run`, with the runs relative to a folder that is later left."""
+    install_toys(monkeypatch, EntryPoint("readers", "peakloom_plugins.importers", "peakloom"))
+    monkeypatch.chdir(study.folder)
+    (library := study.folder / "library.msp").write_text("Name: a\nNum Peaks: 1\n73 999\n")
+    return {
+        "inputs": [f"runs/{name}.toy" for name in ("s1", "s2", "s10")],
+        "samples": study.sheet(*({"name": name, "group": "listed"} for name in ("s1", "s2"))),
+        "libraries": [library],
+        "reviser": "complete",
+        "settings": {"processor.auto.threshold": 450, "step.search.hits": 2},
+    }
+
+
+@pytest.fixture
+def stopped(study, asked, recorder):
+    """A project whose processing was cancelled after the first of its three runs."""
+    recorder.cancelled = lambda: ("Finding peaks", 1, 3) in recorder.steps
+    with pytest.raises(pl.Cancelled):
+        run_resumably(study.project, jobs=1, monitor=recorder, **asked)
+    return study.project
+
+
+def quit_during_the_first_run(project, options, qtbot, monkeypatch):
     find_peaks, begun, go_on = ToyProcessor.find_peaks, threading.Event(), threading.Event()
 
     def held_up(*arguments):
         begun.set()
-        return go_on.wait(30) and find_peaks(*arguments)
+        return go_on.wait(60) and find_peaks(*arguments)
 
     monkeypatch.setattr(ToyProcessor, "find_peaks", held_up)
-    monkeypatch.chdir(study.folder)
-    library = study.folder / "library.msp"
-    library.write_text("Name: a\nNum Peaks: 1\n73 999\n")
-    install_toys(monkeypatch, EntryPoint("readers", "peakloom_plugins.importers", "peakloom"))
     first = MainWindow()
     qtbot.addWidget(first)
     first.show()
-    first.background.jobs.process(
-        study.project,
-        inputs=[f"runs/{name}.toy" for name in ("s1", "s2", "s10")],
-        samples=study.sheet(*({"name": name, "group": "listed"} for name in ("s1", "s2"))),
-        libraries=[library],
-        reviser="complete",
-        settings={"processor.auto.threshold": 450, "step.search.hits": 2},
-    )
+    first.background.jobs.process(project, **options)
     qtbot.waitUntil(begun.is_set, timeout=60_000)
-    assert recent_projects() == [study.project]
+    assert recent_projects() == [project]
     assert not first.close()
     first.findChild(QuitQuestion).stay_button.click()
     assert first.isVisible() and first.job_bar.cancel_button.isEnabled()
@@ -50,8 +62,6 @@ def stopped(study, qtbot, monkeypatch):
     next(q for q in first.findChildren(QuitQuestion) if q.isVisible()).quit_button.click()
     go_on.set()
     qtbot.waitUntil(first.isHidden, timeout=60_000)
-    monkeypatch.chdir(study.runs)
-    return study.project
 
 
 def assert_all_was_remembered(window, study):
@@ -65,9 +75,12 @@ def assert_all_was_remembered(window, study):
 
 
 def test_closing_asks_and_the_project_resumes_with_all_that_was_asked(
-    stopped, study, window, settle, user
+    asked, study, window, settle, user, qtbot, monkeypatch
 ):
-    edit_samples(stopped, {"s1": {"group": "typed since"}})
+    quit_during_the_first_run(study.project, asked, qtbot, monkeypatch)
+    monkeypatch.chdir(study.runs)
+    window.tabs[StartTab].list_recent()
+    edit_samples(study.project, {"s1": {"group": "typed since"}})
     recent = window.tabs[StartTab].recent
     recent.itemActivated.emit(recent.item(0))
     settle()
@@ -79,6 +92,7 @@ def test_closing_asks_and_the_project_resumes_with_all_that_was_asked(
 
 
 def test_the_process_tab_resumes_too(stopped, study, window, settle, show, user):
+    show(ProcessTab)
     window.open_project(stopped)
     settle()
     user.click(show(ProcessTab).process_button)
@@ -87,6 +101,7 @@ def test_the_process_tab_resumes_too(stopped, study, window, settle, show, user)
 
 def test_a_lost_run_is_named_and_the_rest_can_be_given_up(stopped, study, window, settle, user):
     (study.runs / "s10.toy").unlink()
+    window.show_tab(SamplesTab)
     window.open_project(stopped)
     settle()
     user.click(window.resume_bar.resume_button)

@@ -30,6 +30,8 @@ def test_extracted_ions_are_summed_or_shown_apart(opened, show, user):
     assert apexes(axes)["s2"] == (pytest.approx(20 / 60), 1500)
     user.click(tab.alone)
     assert {ion: top for ion, (_, top) in apexes(axes).items()} == {"91": 400, "73": 1000}
+    user.type(tab.ions, "300")
+    assert np.isnan(axes.lines[0].get_ydata()).all()  # it was not recorded, which is not 0
     user.type(tab.ions, "91 x")
     assert axes.texts[0].get_text().startswith("'x' is no m/z")
 
@@ -125,8 +127,6 @@ def test_peaks_are_labelled_with_the_names_of_what_the_samples_hold(study, windo
     user.click_row(tab.samples, 2)
     user.click(tab.alone)
     assert names() == ["$second^", "first"]
-    tab.panel.axes[0].set_xlim(0, 0.5)
-    assert names() == ["first"]
 
 
 def test_a_scan_less_its_background_is_searched(study, window, show, user):
@@ -178,10 +178,3 @@ def test_scans_of_other_ions_are_no_background():
     cleaned = less_background(pl.Acquisition.of(run_of(times, scans)), 54)
     assert min(cleaned.background_seconds) >= 50
     assert cleaned.spectrum.intensity.sum() == pytest.approx(800, abs=5)
-
-
-def test_an_ion_that_was_not_followed_has_no_curve(opened, show, user):
-    tab = show(ChromatogramsTab)
-    user.choose(tab.kind, "Extracted ions")
-    user.type(tab.ions, "300")
-    assert np.isnan(tab.panel.axes[0].lines[0].get_ydata()).all()

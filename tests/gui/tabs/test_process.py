@@ -8,6 +8,7 @@ from peakloom.gui.relevance import RULES
 from peakloom.gui.tabs.process.tab import ProcessTab
 from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.workflow import list_plugins
+from peakloom.workflow.curation.sheet_changes import edit_samples
 from peakloom.workflow.pipeline.recipes import recipe_of
 from peakloom_example.study import make_example
 from peakloom_plugins.aligners.metcofei import Settings as AlignerSettings
@@ -145,7 +146,7 @@ def test_met_cofeis_parameter_file_chooses_its_methods(tmp_path, window, drop, s
     assert field(tab, "aligner", "window1_seconds").text() == "7"
 
 
-def test_forms_show_only_what_applies_to_the_study(tab, study, window, settle, user):
+def test_forms_show_only_what_applies_to_the_study(tab, settle, user):
     def shown(stage):
         form = tab.pages[stage].forms[stage]
         return {name for name, field in form.fields.items() if field.isVisibleTo(form)}
@@ -158,8 +159,7 @@ def test_forms_show_only_what_applies_to_the_study(tab, study, window, settle, u
     assert "blank_ratio" in shown("statistics")
     tab.pages["search"].forms["search"].show_all.click()
     assert "cutoffs" in shown("search")
-    study.run(samples=study.sheet({"name": "s2", "type": "blank"}))
-    window.reload_project()
+    tab.change(lambda path: edit_samples(path, {"s2": {"type": "blank"}}))
     settle()
     assert "subtract_blanks" in shown("statistics")
 

@@ -1,5 +1,6 @@
 import pytest
 from PyQt5.QtCore import QItemSelection, QItemSelectionModel, Qt
+from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit
 
 import peakloom as pl
@@ -192,11 +193,11 @@ def test_groups_are_made_from_parts_of_the_names_after_a_preview(tab, study, dro
     assert stored("group") == ["KO_a", "WT_a", "KO_b", "WT_b", None, None, None]
 
 
-def test_parts_can_be_counted_from_the_end_and_labels_must_differ(window, user):
-    question = PartsQuestion(window, ["old_red_x", "red_y", "white_x", "very_old_white_y"])
+def test_parts_can_be_counted_from_the_end_and_labels_must_differ(qapp):
+    question = PartsQuestion(None, ["old_red_x", "red_y", "white_x", "very_old_white_y"])
     question.from_end.click()
     assert [cells["group"] for cells in question.typed().values()] == ["red"] * 2 + ["white"] * 2
-    user.choose(question.field, "Label")
+    QTest.keyClick(question.field, Qt.Key_L)
     assert not question.accept_button.isEnabled()
 
 

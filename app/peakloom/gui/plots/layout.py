@@ -16,7 +16,7 @@ class FixedMargins(LayoutEngine):
 
     def execute(self, fig: Figure) -> None:
         width, height = fig.get_size_inches()
-        each = width / len(fig.axes)
+        each = width / max(len(fig.axes), 1)
         if each > LEFT + RIGHT and height > BOTTOM + TOP:
             size = (each - LEFT - RIGHT) / width, (height - BOTTOM - TOP) / height
             for number, axes in enumerate(fig.axes):

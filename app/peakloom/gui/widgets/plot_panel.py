@@ -5,13 +5,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.backend_bases import Event, MouseEvent
 from matplotlib.backends.backend_qt import NavigationToolbar2QT
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
 from PyQt5.QtCore import QEvent, QSize
+from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QVBoxLayout, QWidget
 
 from peakloom.gui.plots.axes import zoom
@@ -42,7 +45,7 @@ class PlotPanel(QWidget):
         super().__init__()
         self._theme = current_theme()
         self.figure = Figure(layout=FixedMargins())
-        self.axes = [self.figure.add_subplot(1, plots, n + 1) for n in range(plots)]
+        self._plots = plots
         self.canvas = FigureCanvasQTAgg(self.figure)
         self.canvas.setMinimumHeight(LEAST_HEIGHT)
         self.canvas.mpl_connect("scroll_event", self._zoom_by_wheel)
@@ -63,12 +66,23 @@ class PlotPanel(QWidget):
         layout.addLayout(top)
         layout.addWidget(self.canvas, 1)
 
+    @cached_property
+    def axes(self) -> list[Axes]:
+        """Made at first use: making every tab's takes most of the time that the window needs."""
+        return [self.figure.add_subplot(1, self._plots, n + 1) for n in range(self._plots)]
+
     def changeEvent(self, event: QEvent | None) -> None:
         super().changeEvent(event)
         if event and event.type() == QEvent.Type.PaletteChange and self._theme != current_theme():
             recolour(self.figure, self._theme, current_theme())
             self._theme = current_theme()
-            self.canvas.draw_idle()
+            if self.figure.axes:
+                self.canvas.draw_idle()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        if not self.figure.axes:
+            self.clear()
 
     def clear(self) -> None:
         with self.redrawing():
