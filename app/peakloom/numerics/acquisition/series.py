@@ -74,6 +74,8 @@ def _periods(run: Run) -> Integers:
     outnumbered[1:-1] = (prints[1:-1] != prints[:-2]) & (prints[1:-1] != prints[2:])
     for lag in range(2, LONGEST_CYCLE_SCANS + 1):
         recurs = (prints[lag:] == prints[:-lag]) & (short & outnumbered & (period == 0))[lag:]
+        if np.count_nonzero(recurs) < LEAST_REPEATS:
+            continue
         for phase in range(lag):
             starts, ends = stretches(recurs[phase::lag])
             for n in np.flatnonzero(ends - starts >= LEAST_REPEATS):
