@@ -12,6 +12,7 @@ from peakloom.gui.curation.focus import Focus
 from peakloom.gui.palette import COLOURS, GREY
 from peakloom.gui.plots.axes import FONT_SIZE
 from peakloom.gui.plots.points import ink
+from peakloom.gui.plots.selection_marks import selection_mark
 from peakloom.gui.wording import SECONDS_IN_MINUTE
 from peakloom.model import NO_PEAK, Warp
 from peakloom.model.arrays import Floats, Integers
@@ -84,7 +85,8 @@ def plot_map(
     ]
     axes.plot(*path, color=GREY, linewidth=0.6, alpha=0.6, zorder=1)
     own = peaks.row == focus.row
-    axes.plot(peaks.minutes[own], peaks.column[own], color=ROW_COLOUR, linewidth=2.5, zorder=2)
+    bold = axes.plot(peaks.minutes[own], peaks.column[own], color=ROW_COLOUR, lw=2.5, zorder=2)
+    selection_mark(*bold)
     faces = np.tile(to_rgba(PEAK_COLOUR), (len(brightness), 1))
     faces[:, 3] = brightness
     edges = np.where((peaks.row == NO_ROW)[:, None], to_rgba(GREY), to_rgba(PEAK_COLOUR, 0.3))
@@ -93,8 +95,10 @@ def plot_map(
     for marked, marker, colour in ((focus, "s", ink()), (anchor, "o", ROW_COLOUR)):
         dot = peaks.find(marked.column, marked.peak) if marked else np.arange(0)
         style = {"marker": marker, "markersize": 12, "fillstyle": "none", "color": colour}
-        axes.plot(peaks.minutes[dot], peaks.column[dot], zorder=4)[0].set(**style)
-    names = [focus.table.samples[column] for column in peaks.columns]
+        (mark,) = axes.plot(peaks.minutes[dot], peaks.column[dot], zorder=4)
+        mark.set(**style)
+        selection_mark(mark)
+    names = [focus.document.labels[focus.table.samples[column]] for column in peaks.columns]
     labels = [
         n if len(n) <= LONGEST_NAME else f"{n[: NAME_END + 3]}…{n[-NAME_END:]}" for n in names
     ]

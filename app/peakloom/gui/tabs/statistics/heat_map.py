@@ -96,7 +96,8 @@ def plot_heat_map(
     top = _beside(axes, lambda w, h: (0, h + STRIP + 2 * GAP, w, TREE))
     top.add_collection(_branches(clustering.column_tree))
     top.set_ylim(0, 1.02 * clustering.column_tree[..., 1].max(initial=1))
-    top.set_title(title, loc="left", fontsize=FONT_SIZE + 1, parse_math=False)
+    corner: dict[str, Any] = {"xycoords": "figure fraction", "textcoords": "offset points"}
+    axes.annotate(title, (0, 1), (4, -4), va="top", size=FONT_SIZE + 1, parse_math=False, **corner)
     strip = _beside(axes, lambda w, h: (0, h + GAP, w, STRIP))
     strip.pcolormesh(edges[0], [0, 1], to_rgba_array([style.colour for style in styles])[None])
     axes.callbacks.connect("ylim_changed", lambda _: left.set_ylim(axes.get_ylim()))

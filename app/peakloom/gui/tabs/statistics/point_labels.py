@@ -27,7 +27,8 @@ LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0, "shr
 class PointLabels(Artist):
     """It draws nothing itself, but places its labels just before they are drawn.
 
-    The first label has the first choice. One that would hide a point or a label is left out.
+    The first label has the first choice. One that would hide a point or a label is left out. None
+    stands on the other side of 0 from its point, where it would seem to have changed the other way.
     """
 
     def __init__(self, axes: Axes, points: Floats, texts: Mapping[int, str]) -> None:
@@ -54,6 +55,7 @@ class PointLabels(Artist):
     def draw(self, renderer: RendererBase) -> None:
         scale, frame = self._plot.figure.dpi / POINTS_IN_INCH, self._plot.bbox
         spots = self._plot.transData.transform(self._points)
+        zero = self._plot.transData.transform((0, 0))[0]
         taken: list[Bbox] = []
         for label in self.labels:
             size = renderer.get_text_width_height_descent(
@@ -64,6 +66,7 @@ class PointLabels(Artist):
             for offset in (np.array(side) * (half + gap * scale) for gap in GAPS for side in SIDES):
                 box = Bbox([own + offset - half, own + offset + half])
                 inside = frame.contains(*box.min) and frame.contains(*box.max)
+                inside = inside and (own[0] - zero) * (own[0] + offset[0] - zero) >= 0
                 if inside and _is_clear(box, own, spots, taken, CLEARANCE * scale):
                     label.xyann = tuple(offset / scale)
                     label.set_visible(frame.contains(*own))
