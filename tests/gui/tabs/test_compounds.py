@@ -41,10 +41,12 @@ def stored(tmp_path_factory):
     isomer = Compound("Isomer", {**COMPOUNDS[0].ions, 44: 0.3}, COMPOUNDS[0].ri)
     rows = ([s, s[0], "blank" if "blank" in s else "sample"] for s in SAMPLES)
     markers = [["RT (s)", "RI"], *([seconds_of(ri), 600 * ri] for ri in (1000, 1500, 2000))]
+    library = listed.library([*(c for c in compounds if c.name), isomer], lambda ri: 600 * ri)
+    library.write_text(library.read_text().replace("Isomer\n", "Isomer\nFormula: CH4\n"))
     listed.run(
         listed.usual_peaks(SAMPLES, AREAS, compounds),
         samples=listed.table("sheet.csv", [["sample", "group", "type"], *rows]),
-        libraries=listed.library([*(c for c in compounds if c.name), isomer], lambda ri: 600 * ri),
+        libraries=library,
         ladder=listed.table("ladder.csv", markers),
     )
     return listed.project
@@ -108,7 +110,9 @@ def test_del_takes_the_rows_that_are_selected_and_never_a_hidden_one(driver):
     assert (driver.shown, driver.selected) == (BLEED, BLEED[0])
     driver.press(Qt.Key_Delete)
     assert driver.selected == BLEED[1]
-    driver.press(Qt.Key_Delete, times=5)  # faster than they are written
+    driver.tab.edits.named["Delete Feature"].trigger()
+    driver.tab.view.selectAll()  # with the row that is still being deleted
+    driver.press(Qt.Key_Delete, times=4)
     assert everything - set(driver.features) == set(BLEED) and driver.window.errors.isHidden()
 
     driver.filter("")
@@ -180,6 +184,7 @@ def test_a_hit_is_compared_taken_and_given_back(driver, stored, answer):
     assert names.plot.axes[0].get_title("left") == "Below: Isomer"
     user.click(names.take_buttons[1])
     assert (driver.features[1].name, names.verdict.text()) == ("Isomer", "You gave this name.")
+    assert driver.features[1].formula == "CH4"
     user.click(names.buttons["Mark as Unknown"])
     assert driver.features[1].name is None and "unknown" in names.verdict.text()
     user.click(names.buttons["Take Back the Name"])
@@ -288,3 +293,10 @@ def test_two_groups_are_compared_in_a_labelled_volcano_and_a_heat_map(driver, sh
     assert "bbb" in "".join(name[0] for name in names) and len(names) == 9
     assert driver.window.state.selection.value == Selection(page.clustering.rows[1], names[4])
     assert axes.get_yticklabels()[1].get_text() == driver.features[driver.selected].name
+
+    tab.mode.setCurrentIndex(0)
+    driver.window.state.selection.set(Selection(0, "a1"))
+    show(AlignmentTab).edits.named["Mark Absent"].trigger()
+    user.settle()
+    levels = show(StatisticsTab).panel.points[tab.panel.axes[2]][:, 1]
+    assert levels[1:3] == pytest.approx([0, AREAS[0, 1]])  # it is drawn, and counts in the median

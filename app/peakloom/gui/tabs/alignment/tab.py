@@ -284,6 +284,7 @@ class AlignmentTab(EditingTab):
         return [
             focus if row == focus.row else replace(focus, row=row, chosen_peak=None)
             for row in self.view.selected_features()
+            if focus.table.features[row].number not in self._leaving
         ]
 
     def hidden(self) -> np.ndarray | None:
