@@ -139,21 +139,8 @@ def test_no_action_touches_a_hidden_row(driver, monkeypatch):
         arrays = table.cells.state, table.cells.peak, table.cells.area
         return {f.number: plain([f, *(a[n] for a in arrays)]) for n, f in enumerate(table.features)}
 
-    actions = list(tab.edits.named.values())
-    for action in rng.sample(actions * 2, 2 * len(actions)):
-        texts = ("bleed", "time>5", "simulated 1", "time=3..6; bleed", "a1>1e5", "simulated")
-        tab.view.filter.setText(rng.choice([x for x in texts if x != tab.view.filter.text()]))
-        tab.view.sortByColumn(rng.randrange(tab.model.columnCount()), rng.randrange(2))
-        if rng.random() < 0.2:
-            driver.user.click(rng.choice(list(tab.hiding.switches.values())))
-        assert not driver.shown or driver.selected in driver.shown
-        if rng.random() < 0.15:  # as another tab may do
-            driver.window.state.selection.set(Selection(rng.randrange(len(driver.features)), "a1"))
-        elif driver.shown:
-            column = tab.model.column_of(rng.choice(SAMPLES)) if rng.random() < 0.7 else 0
-            for modifier in (Qt.NoModifier, Qt.ShiftModifier)[: rng.choice((1, 1, 2))]:
-                driver.click(rng.randrange(len(driver.shown)), modifier, column)
-        before, shown, was_shown = rows(), driver.shown, driver.selected in driver.shown
+    def changes(action):
+        before, shown = rows(), driver.shown
         action.trigger()
         driver.user.settle()
         if tab.edits.dialog and tab.edits.dialog.isVisible():
@@ -164,9 +151,27 @@ def test_no_action_touches_a_hidden_row(driver, monkeypatch):
         after = rows()
         changed = {number for number, row in before.items() if after.get(number) != row}
         assert changed <= set(shown), action.text()
-        assert not (was_shown and driver.shown) or driver.selected in driver.shown, action.text()
-        touched += bool(changed)
-        if len(after) < COUNT - 3:
+        return bool(changed)
+
+    actions = list(tab.edits.named.values())
+    texts = ("bleed", "time>5", "simulated 1", "time=3..6; bleed", "a1>1e5", "simulated")
+    for action in rng.sample(actions, len(actions)) + rng.sample(actions, 8):
+        tab.view.filter.setText(rng.choice([x for x in texts if x != tab.view.filter.text()]))
+        tab.view.sortByColumn(rng.randrange(tab.model.columnCount()), rng.randrange(2))
+        if rng.random() < 0.15:
+            driver.user.click(rng.choice(list(tab.hiding.switches.values())))
+        if not driver.shown:
+            continue
+        assert driver.selected in driver.shown
+        hidden = rng.choice(np.flatnonzero(~tab.model.kept).tolist())
+        driver.window.state.selection.set(Selection(hidden, "a1"))  # as another tab may do
+        assert not changes(action)
+        column = tab.model.column_of(rng.choice(SAMPLES)) if rng.random() < 0.8 else 0
+        for modifier in (Qt.NoModifier, Qt.ShiftModifier)[: rng.choice((1, 1, 1, 2))]:
+            driver.click(rng.randrange(len(driver.shown)), modifier, column)
+        touched += changes(action)
+        assert not driver.shown or driver.selected in driver.shown, action.text()
+        if len(driver.features) < COUNT - 3:
             driver.press(Qt.Key_Z, Qt.ControlModifier)
     assert touched > len(actions) / 2
 
