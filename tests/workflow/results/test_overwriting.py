@@ -240,6 +240,10 @@ def test_pipes_folders_and_a_projects_journal_are_not_replaced(folder):
     with pytest.raises(peakloom.PeakloomError, match="a device or a pipe"):
         export(folder, "pipe", "msp", force=True)
     (folder / "pipe").unlink()
+    (folder / "loop").symlink_to("loop")
+    with pytest.raises(peakloom.PeakloomError, match="loop: cannot be written"):
+        export(folder, "loop", "msp")
+    (folder / "loop").unlink()
     refused(folder, ".", "msp", "it is a folder", force=True)
     refused(folder, "study.peakloom-journal", "msp", "part of a project", force=True)
 

@@ -68,7 +68,8 @@ def export(
 
 
 def check_folder_target(out: Path, project: Path) -> None:
-    Guard(project).check_folder(out)
+    with _explained(out):
+        Guard(project).check_folder(out)
 
 
 def check_destination(

@@ -9,11 +9,13 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 from peakloom.drafts import check_not_in_use
 from peakloom.model import InputError, Kind, PeakloomError
+from peakloom.model.errors import unwritable
 from peakloom.source import Source
 from peakloom.store.file import APPLICATION_ID
 from peakloom.workflow.intake.reader import Reader
@@ -90,6 +92,8 @@ class Guard:
     def _check_place(self, path: Path) -> None:
         if sys.platform == "win32" and any(map(_DEVICE.match, path.parts)):
             raise PeakloomError(f"{path}: Windows keeps this name for a device. Choose another.")
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.stat()  # a loop of links is an OSError here, but not in `resolve`
         real = path.resolve()
         if self._project and _is_same(real, self._project.resolve()):
             raise Protected(path, "the project itself")
@@ -128,7 +132,10 @@ class Guard:
 
 def check_confirmed(file: Path) -> None:
     """For a file that the user has agreed to replace, as in a dialog for saving."""
-    Guard(None, force=True).check_file(file, lambda _: False)
+    try:
+        Guard(None, force=True).check_file(file, lambda _: False)
+    except OSError as error:
+        raise unwritable(file, error) from error
 
 
 def begins_alike(file: Path, draft: Path) -> bool:
