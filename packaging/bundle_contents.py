@@ -23,7 +23,7 @@ Entry = tuple[str, str, str]
 # Optional imports of our dependencies, and the parts of Python that no plugin needs.
 LEFT_OUT_MODULES = [
     *("_pytest", "dask", "distributed", "hypothesis", "IPython", "jinja2", "mypy", "pip"),
-    *("psutil", "pytest", "setuptools", "pkg_resources", "tornado", "yaml"),
+    *("pandas", "psutil", "pytest", "setuptools", "pkg_resources", "tornado", "yaml"),
     *("antigravity", "ensurepip", "idlelib", "lib2to3", "pydoc_data", "test", "this"),
     *("_tkinter", "tkinter", "turtle", "turtledemo", "venv", "distutils", "readline"),
     *("PIL._avif", "PIL._webp", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk"),

@@ -21,6 +21,7 @@ NEED_A_COMPILER = (
     *("cftime", "llvmlite", "lxml", "matplotlib", "netCDF4", "numba", "numpy", "PyQt5"),
     *("PyQt5-Qt5", "scipy", "zstandard"),
 )
+THEIR_TESTS = r"site-packages.*[/\\]tests[/\\]"
 _NOT_FOUND = re.compile("No matching distribution found for|ResolutionImpossible")
 _OFFLINE = re.compile("Retrying|Could not fetch URL")
 
@@ -75,7 +76,7 @@ class Environment:
         if self._recall("installed") in (f"{digest} {target}", f"{digest} .[test]"):
             return
         say(f"Installing Peakloom and its libraries in {self.folder}. This takes a few minutes.")
-        quietly = ("--quiet", "--disable-pip-version-check")
+        quietly = ("--quiet", "--disable-pip-version-check", "--no-compile")
         wheels = ("--prefer-binary", "--only-binary", ",".join(NEED_A_COMPILER))
         status, printed = self.output(
             "python", "-m", "pip", "install", *quietly, *wheels, "--editable", target
@@ -84,6 +85,21 @@ class Environment:
             say(printed)
         if status:
             raise SetupError(_why_not_installed(printed))
+        # pip would do this on one core, and for the libraries' own tests too.
+        libraries = self.folder / ("Lib" if sys.platform == "win32" else "lib")
+        self.run(
+            "python",
+            "-W",
+            "ignore",
+            "-m",
+            "compileall",
+            "-qq",
+            "-j",
+            "0",
+            "-x",
+            THEIR_TESTS,
+            libraries,
+        )
         self._remember("installed", f"{digest} {target}")
 
     def _create(self, *, afresh: bool) -> None:
