@@ -99,7 +99,7 @@ def test_no_exporter_harms_any_kind_of_file(folder, format, monkeypatch):
         export(folder, "first", format)
     except peakloom.PeakloomError:  # this study has nothing for it
         for name in PRECIOUS:
-            refused(folder, name, format, force=True)
+            refused(folder, name, format, "never written over", force=True)
         return
     first, chance = folder / "first", random.Random(format)
     written = sorted(p.relative_to(first) for p in first.rglob("*") if p.is_file())
