@@ -13,6 +13,7 @@ from PyQt5.QtWidgets import QCheckBox, QTabBar
 from peakloom.gui.application import _start_qt
 from peakloom.gui.document import Document
 from peakloom.gui.plots.axes import zoom
+from peakloom.gui.preferences import set_worker_count
 from peakloom.gui.screenshots import settle
 from peakloom.gui.state import Selection
 from peakloom.gui.window import MainWindow
@@ -64,6 +65,7 @@ def chromatograms(camera):
 
 
 def take_all(project):
+    set_worker_count(1)
     window = MainWindow()
     window.show()
     if project:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QDialog, QSplitter, QVBoxLayout, QWidget
 
+from peakloom.gui.curation.hit_columns import hit_columns
 from peakloom.gui.library_file import ask_for_library
 from peakloom.gui.plots.axes import explain_absence
 from peakloom.gui.plots.spectrum import plot_mirror
 from peakloom.gui.tabs.base import Tab
-from peakloom.gui.widgets.column_model import Column
 from peakloom.gui.widgets.data_table import DataTable
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.text import paragraph
@@ -34,15 +34,7 @@ class ScanHits(QDialog):
         super().__init__(parent)
         self._spectrum, self._hits = spectrum, hits
         self.table, self.panel = DataTable("hits"), PlotPanel()
-        self.table.fill(
-            [
-                Column("Name", [hit.entry.name for hit in hits]),
-                Column("Score", [hit.score for hit in hits], ".2f"),
-                Column("Probability", [hit.probability for hit in hits], ".0%"),
-                Column("Formula", [hit.entry.formula for hit in hits]),
-                Column("Library", [hit.library for hit in hits]),
-            ]
-        )
+        self.table.fill(hit_columns(hits))
         self.panel.controls.addWidget(paragraph("Above: the scan, as it was shown."), 1)
         self.table.say(REMARK)
         self.table.chosen.connect(self._draw)
