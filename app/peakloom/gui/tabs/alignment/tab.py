@@ -56,6 +56,7 @@ LANDMARKS = (
     "Press E to make or unmake one, then choose Whole Table > Align by the Landmarks."
 )
 SIGNAL_EDITS = ("Change Quantifier Ion", "Integrate", "Fill to the Trace", "Split at a Time")
+WIDEST_RESULT = 280
 NAME_COLUMNS = ("Name", "Confidence", "Probability")
 
 
@@ -149,14 +150,16 @@ class AlignmentTab(EditingTab):
         self.means = QCheckBox("Group means")
         self.means.setChecked(True)
         self.means.clicked.connect(lambda: self._fill(self.state.document.value, same=True))
-        self.results = Choice(width=24)
+        self.results = Choice()
+        self.results.setMaximumWidth(WIDEST_RESULT)
         self.results.setToolTip("The result that is shown and exported")
         self.results.activated.connect(self._switch)
         switches = QHBoxLayout()
         switches.addWidget(self.hiding)
-        switches.addStretch()
-        for widget in (self.means, self.landmarks, self.results):
-            switches.addWidget(widget)
+        switches.addStretch(1)
+        switches.addWidget(self.means)
+        switches.addWidget(self.landmarks)
+        switches.addWidget(self.results, 3)
         return switches
 
     def showEvent(self, event: QShowEvent | None) -> None:

@@ -17,7 +17,7 @@ from peakloom.numerics.statistics import variation
 
 SIGNIFICANT_Q = 0.05
 NO_INTERNAL_STANDARD = "Choose the internal standard."
-NO_GROUPS = "To compare groups, give the samples two or more in the Samples tab."
+NO_GROUPS = "To compare groups, sort the samples into two or more in the Samples tab."
 LOADINGS_LISTED = 2
 MOST_GROUPS_SUMMED_UP = 4
 
