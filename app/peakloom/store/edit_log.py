@@ -44,6 +44,12 @@ class EditLog:
             tables.Edit.delete().where(tables.Edit.undone).execute(database)
             tables.Edit.insert(row).execute(database)
 
+    def amend(self, edit: Edit) -> None:
+        """Give a logged edit these arguments."""
+        query = tables.Edit.update(arguments=edit.arguments).where(tables.Edit.id == edit.id)
+        with self._connection.writing() as database:
+            query.execute(database)
+
     def drop(self, edit: Edit) -> None:
         with self._connection.writing() as database:
             tables.Edit.delete().where(tables.Edit.id == edit.id).execute(database)

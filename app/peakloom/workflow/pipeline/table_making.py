@@ -15,6 +15,7 @@ from peakloom.keys import key_of
 from peakloom.model import Alignment, FeatureTable, Sample, Step, Study
 from peakloom.store import Store
 from peakloom.store.results import Column
+from peakloom.workflow.edits.pinning import pin_integrations
 from peakloom.workflow.edits.replay import left_behind
 from peakloom.workflow.pipeline.imported_alignment import ImportedAlignment
 from peakloom.workflow.pipeline.methods import Methods
@@ -56,6 +57,8 @@ class TableMaking:
         revised = self._key(aligned, reviser) if reviser else aligned
         key = self._key(revised, methods.quantifier)
         number = results.find(key)
+        if number is None or number != results.current():
+            pin_integrations(self._store)
         if number is None:
             alignment = self._stored(aligned, lambda: self._align(aligner))
             if reviser:
