@@ -31,6 +31,7 @@ class Searching(HostStep[SearchSettings]):
 
 class Analysing(HostStep[StatisticsSettings]):
     name = "statistics"
+    version = "2"
     summary = "Normalisation, quality figures and group comparisons"
     settings = StatisticsSettings
 

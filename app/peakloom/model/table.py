@@ -36,6 +36,7 @@ class Flag(StrEnum):
     BLANK = "blank"  # not clearly above the blanks
     SATURATED = "saturated"  # the detector cut off one of its ions, in some sample
     VARYING_SPECTRUM = "varying-spectrum"  # its spectrum differs much between samples
+    UNSURE_BASELINE = "unsure-baseline"  # in a single signal, some sample's area hangs on it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, slots=True)
