@@ -88,17 +88,21 @@ def score(result, seeds, kinds):
     }
 
 
+def processed_wines(folder):
+    require_shared()
+    wine, path = DATA / "studies" / "wine", Path(folder) / "wine.peakloom"
+    library = DATA / "libraries" / "tokyo.txt.gz"
+    pl.run(wine / "runs", project=path, samples=wine / "samples.csv", libraries=library)
+    return path
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=range(101, 111))
     parser.add_argument("--project", type=Path, help="the wines, if they are processed already")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        if not (path := arguments.project):
-            require_shared()
-            wine, path = DATA / "studies" / "wine", Path(folder) / "wine.peakloom"
-            library = DATA / "libraries" / "tokyo.txt.gz"
-            pl.run(wine / "runs", project=path, samples=wine / "samples.csv", libraries=library)
+        path = arguments.project or processed_wines(folder)
         with pl.Project(path) as project:
             result = project.result()
             print(f"Uncorrupted: {len(find_doubts(result))} lines")
