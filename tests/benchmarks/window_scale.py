@@ -12,6 +12,7 @@ from PyQt5.QtCore import QEventLoop
 from PyQt5.QtWidgets import QApplication
 
 from peakloom.gui.state import Selection
+from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.window import MainWindow
 
 SMALL, OPENINGS, ROWS = 12, 5, 20
@@ -35,6 +36,8 @@ def measure(window, project):
     for _ in range(OPENINGS):
         cost(window, window.close_project)
         openings.append(cost(window, lambda: window.open_project(project)))
+    for _ in range(2):  # which turns to the plots of the signal, the slower page
+        cost(window, window.tabs[AlignmentTab].panel.gridding.trigger)
     count, select = (
         len(window.state.document.value.result.table.features),
         window.state.selection.set,

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtWidgets import QAction, QCheckBox, QVBoxLayout
@@ -33,6 +35,7 @@ SHADES = {
     Shade.TRACE: "Area: trace less neighbours",
     Shade.WHOLE: "Area: the whole trace",
 }
+LABEL_INCHES = (0, -0.27), (-0.46, 0)
 SHADE_HELP = "What is integrated in the selected sample or, for a whole row, in all samples"
 
 Labelled = tuple[str, Spectrum]
@@ -71,6 +74,16 @@ def shading(focus: Focus, shade: Shade) -> Integrate:
     return Integrate(focus.number, bounds or whole, shade=int(shade))
 
 
+def _fix_labels(axes: Axes) -> None:
+    """At a set distance, so that drawing need not measure every tick's label to place them."""
+    below, left = (
+        axes.transAxes + ScaledTranslation(*inches, axes.figure.dpi_scale_trans)
+        for inches in LABEL_INCHES
+    )
+    axes.xaxis.set_label_coords(0.5, 0, below)
+    axes.yaxis.set_label_coords(0, 0.5, left)
+
+
 class _Deliberate(Choice):
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         """A choice here is an edit, which a turn of the wheel in passing must not make."""
@@ -84,6 +97,8 @@ class RowPanel(PlotPanel):
         super().__init__(3)
         self._picture: RowPicture | None = None
         self._home: tuple[object, object] = None, None  # the cell in view, and its first limits
+        for axes in self.axes:
+            _fix_labels(axes)
         self.handles = BoundHandles(self)
         self.overlay = RowOverlay(self.axes[1], self.edited.emit)
         self.cell = CellPlot(self.axes[2], self._edit_cell)

@@ -111,7 +111,9 @@ class CellDoubts:
             s.wording.format(s.values[cell]) for s in self._signs if s.odds[cell] > WORTH_SAYING
         ]
         if odds > WORTH_SAYING:
-            reasons.insert(0, f"its replicates suggest {_rounded(known.area(cell, expected))}")
+            usual = known.area(cell, expected)
+            amount = _rounded(usual) if usual > known.floor[cell] else "none"
+            reasons.insert(0, f"its replicates suggest {amount}")
         if measured := self._measured(row, column):
             area, most = measured
             traced = math.log(area + known.floor[cell])
