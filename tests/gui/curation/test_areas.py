@@ -101,6 +101,7 @@ def test_an_empty_cell_shows_what_it_would_get_and_areas_reach_the_trace(
     settle()
     assert offered == f"Integrating would give {known.table.cells.area[0, 0]:,.0f}"
     assert known.heights[0, 0] == pytest.approx(1000, rel=0.01)
+    assert next(c for c in tab.model.columns if c.heading == "Detected in").values[0] == 1
     press(Qt.Key_F)
     assert tab.panel.shade.currentText() == "Area: trace less neighbours"
     qtbot.keyClick(tab.panel.shade, Qt.Key_Down)

@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.known_study import AREA, BACKGROUND, TIMES, Known
+from support.toy_plugins import ToyProcessor, ToyQuantifier
 
 import peakloom as pl
 from peakloom import State
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.edits.cell_commands import MarkAbsent
 from peakloom.workflow.edits.hand_commands import CutPeak, Integrate, Remeasure
+from peakloom.workflow.edits.ion_traces import read_trace
 from peakloom.workflow.edits.picture import Shade
 from peakloom.workflow.edits.picturing import Picturing
 
@@ -154,6 +156,26 @@ def test_a_split_at_a_time_parts_every_sample_and_those_that_come(known):
     assert known.heights[:, 2] == pytest.approx([586, 14], abs=2)
 
 
+@pytest.mark.parametrize("with_profile", [True, False])
+def test_a_table_without_profiles_keeps_its_areas_until_a_bound_moves(
+    known, monkeypatch, with_profile
+):
+    def table(_, study, *__):
+        whole = known._table(study)
+        return replace(
+            whole, profiles=None, cells=replace(whole.cells, peak=[[0, 0]], area=[[70, 70]])
+        )
+
+    peak = pl.Peak(rt_seconds=40, profile=pl.Profile(32, 8, [0, 5, 0]) if with_profile else None)
+    monkeypatch.setattr(ToyProcessor, "find_peaks", lambda *_: pl.PeakList([peak]))
+    monkeypatch.setattr(ToyQuantifier, "quantify", table)
+    known.compounds = [(40, {73: 1}, (1000, 800))]
+    known.process()
+    edit(known.path, Integrate(1, {"a": (32, 48), "b": (32, 40)}))
+    half = 35 if with_profile else 400 * AREA
+    assert known.table.cells.area[0] == pytest.approx([70, half], rel=0.01)
+
+
 def interleave(run):
     """After each scan, one of two selected ions that reads fifty times as high."""
     masses, counts = run.mz.reshape(-1, 4), run.intensity.reshape(-1, 4)
@@ -178,6 +200,23 @@ def test_selected_ion_scans_between_full_ones_are_left_out(known):
     known.process()
     edit(known.path, Integrate(1, {"a": (30, 50)}, shade=Shade.TRACE))
     assert known.heights[0, 0] == pytest.approx(1000, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("ion", "read_as", "estimates"),
+    [
+        (73.05, [73.05, 73.09], {"mass_tolerance_ppm": 25}),  # and not the ion beside it
+        (73.0, [72.55, 73.55], {"mass_offset_mz": -0.5}),  # on a mass axis that is off
+    ],
+)
+def test_masses_are_those_that_the_processor_found(known, monkeypatch, ion, read_as, estimates):
+    known.compounds, known.strays = [(40, {73: 1}, (1000, 800))], [(41, {91: 1}, (5000, 5000))]
+    known.disturb = lambda run: replace(run, mz=np.tile([50, *read_as, 147], len(run)))
+    monkeypatch.setattr(ToyProcessor, "find_peaks", lambda *_: pl.PeakList([], estimates=estimates))
+    known.process()
+    with pl.Project(known.path) as project:
+        trace = read_trace(project.result().study, 0, ion, 30, 50)
+    assert trace.counts.max() == pytest.approx(BACKGROUND + 1000)
 
 
 def switch_ions(run):

@@ -91,11 +91,16 @@ class Integrate(Command):
                 raise UsageError("A peak must start before it ends.")
             with _naming(sample):
                 picture = row.picture(column, (start, end))
-                if not np.isfinite(picture.own).any():  # a bare number has no area to keep
+                if math.isfinite(picture.area) and np.isnan(picture.own).all():  # a bare number
+                    if picture.bounds == (start, end) and not levels and shade is None:
+                        continue
                     picture = replace(picture, area=math.nan)
                 heights = (levels[0], levels[1]) if levels else None
                 cells[sample] = row.drawn(picture.changed((start, end), heights, shade), column)
-        return replace(self, cells=cells, mz=row.feature.quant_mz)
+        if not cells:
+            raise UsageError("Nothing has moved, so the area stays. Fill to the Trace measures it.")
+        bounds = {sample: self.bounds[sample] for sample in cells}
+        return replace(self, bounds=bounds, cells=cells, mz=row.feature.quant_mz)
 
     def describe(self, draft: Draft) -> str:
         return f"Integrate feature {self.feature} in {samples_named(tuple(self.bounds))}"

@@ -10,6 +10,7 @@ import numpy as np
 
 from peakloom.model import NO_PEAK, Profile, Profiles, Result, Spectrum, State
 from peakloom.model.arrays import Floats
+from peakloom.numerics import integrate
 from peakloom.workflow.edits.cell import DROPS, LEVELS, SHADE, signal_at
 from peakloom.workflow.edits.ion_traces import IonTrace, read_trace
 from peakloom.workflow.edits.picture import Neighbour, Pair, Picture, Shade
@@ -78,8 +79,7 @@ class Picturing:
         span = bounds[0] - flank, bounds[1] + flank
         window = min(span[0], (reach or span)[0]), max(span[1], (reach or span)[1])
         raw = read_trace(self._result.study, column, mz or self.ion(row, column), *window)
-        profiles = self._profiles(row) if valued else None
-        profile = profiles[column] if profiles else None
+        profile = self._profile(row, column) if valued else None
         if not (raw or profile) or (seconds := _grid(profile, raw, bounds, span, window)) is None:
             return None
         own = np.full(len(seconds), np.nan)
@@ -162,6 +162,19 @@ class Picturing:
         start, end = np.median(known, axis=1).tolist()
         return start, end
 
+    def _profile(self, row: int, column: int) -> Profile | None:
+        """The table's or, where that only lists peaks, the peak's on the scale of the cell."""
+        if (profiles := self._profiles(row)) and (profile := profiles[column]):
+            return profile
+        if (position := self._cells.peak[row, column]) == NO_PEAK:
+            return None
+        if not (profile := self._result.study.peak_lists[column][position].profile):
+            return None
+        (area,) = integrate(Profiles.of([profile]), *np.array([self.bounds(row, column)]).T)
+        if not (area > 0 and (value := self._cells.area[row, column]) > 0):
+            return None
+        return replace(profile, intensity=profile.intensity * (value / area))
+
     def _read_profiles(self, row: int) -> Profiles | None:
         return None if self._table.profiles is None else self._table.profiles[row]
 
@@ -175,7 +188,7 @@ class Picturing:
             spectrum = self._table.features[other].spectrum
             if other == row or not (ratio := _ratio(spectrum, masses, self.ion(other, column))):
                 continue
-            if (profiles := self._profiles(other)) and (profile := profiles[column]):
+            if profile := self._profile(other, column):
                 counts = np.interp(seconds, profile.rt_seconds, profile.intensity, 0, 0)
                 # A point next to a bound counts by the part of its step that lies inside.
                 inside = np.minimum(seconds - starts[other], ends[other] - seconds)
