@@ -77,8 +77,8 @@ def shading(focus: Focus, shade: Shade) -> Integrate:
 def _fix_labels(axes: Axes) -> None:
     """At a set distance, so that drawing need not measure every tick's label to place them."""
     below, left = (
-        axes.transAxes + ScaledTranslation(*inches, axes.figure.dpi_scale_trans)
-        for inches in LABEL_INCHES
+        axes.transAxes + ScaledTranslation(x, y, axes.figure.dpi_scale_trans)
+        for x, y in LABEL_INCHES
     )
     axes.xaxis.set_label_coords(0.5, 0, below)
     axes.yaxis.set_label_coords(0, 0.5, left)
