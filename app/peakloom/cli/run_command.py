@@ -104,6 +104,7 @@ def run(
     if (
         not (library or no_library or hits or report.searched or own_libraries())
         and report.tabulated
+        and _has_spectra(project)
     ):
         say(NO_NAMES)
     if report.skipped:
@@ -111,6 +112,11 @@ def run(
             traceback.print_exception(error)
         say(f"Skipped: {', '.join(error.path.name for error in report.skipped)}")
         raise typer.Exit(SOME_SKIPPED)
+
+
+def _has_spectra(project: Path) -> bool:
+    with workflow.Project(project) as opened:
+        return any(feature.spectrum for feature in opened.result().table.features)
 
 
 def _parse_ladders(given: list[str] | None) -> str | dict[str, str] | None:
