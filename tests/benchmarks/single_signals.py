@@ -9,16 +9,22 @@ from the raw signal and the vendor's times alone.
 
 import argparse
 import re
+import sys
+from collections import Counter
 
 import netCDF4
 import numpy as np
-from harness import DATA, require_shared
+from harness import DATA, ROOT, require_shared
 from matplotlib.figure import Figure
 
 import peakloom
+from peakloom.analysis.checks.rows import UNSURE_BASELINE
 from peakloom_plugins.single_signal import signal_run
 from peakloom_plugins.single_signal.peaks import cut_into_peaks, find_peaks
 from peakloom_plugins.single_signal.trace import trace_of
+
+sys.path.append(str(ROOT / "tests"))
+from support.single_signals import fid_run, solvent, tail
 
 FOLDER = DATA / "vendors" / "fid"
 
@@ -92,6 +98,43 @@ def total_ion_currents():
     )
 
 
+def simulated_tails():
+    """Four peaks of known area, 20 to 2,000, at random on each tail. Some are fused."""
+    kinds = {
+        "decays of 6 to 80 s": [tail(decay) for decay in (6, 12, 30, 80)],
+        "other hollow tails": [
+            lambda t: 1e5 * np.exp(-(np.log(np.maximum(t - 60, 1e-9) / 4) ** 2) / 1.2),
+            lambda t: solvent(t) ** 0.8 + 0.1 * t,
+        ],
+        "tails with a wave or a cliff": [
+            lambda t: solvent(t) * (1 + 0.03 * np.sin(t / 9)),
+            lambda t: solvent(t) / (1 + np.exp((t - 130) / 6)),
+        ],
+    }
+    for kind, backgrounds in kinds.items():
+        rng, counts = np.random.default_rng(7), Counter()
+        for seed, background in enumerate(backgrounds * (40 // len(backgrounds))):
+            times = 72 + np.cumsum(rng.uniform(6, 30, 4))
+            riders = [(t, 10 ** rng.uniform(1.3, 3.3), 3, rng.uniform(0.2, 1.5)) for t in times]
+            others = [(250, 500), (280, 500), (310, 500)]
+            run = fid_run(riders + others, length=400, background=background, seed=seed)
+            ours = find_peaks(run, 10, 70, 240)
+            apart = np.abs(ours.rt_seconds[:, None] - times - 1)
+            counts["false"] += int((apart.min(axis=1) > 2.5).sum())
+            for (_, area, *_), distances in zip(riders, apart.T, strict=True):
+                if distances.min(initial=np.inf) > 2.5:
+                    counts["not found"] += 1
+                    continue
+                peak = ours[distances.argmin()]
+                verdict = "within 10%" if abs(peak.area / area - 1) <= 0.1 else "further off"
+                counts[verdict + ", flagged" * is_unsure(peak)] += 1
+        print(f"{kind}:", "; ".join(f"{n} {what}" for what, n in sorted(counts.items())))
+
+
+def is_unsure(peak):
+    return peak.quality["baseline_doubt"] > UNSURE_BASELINE
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plot", metavar="FILE")
@@ -101,14 +144,21 @@ def main():
     for path, axes in zip(paths, figure.subplots(len(paths)), strict=True):
         run, theirs = peakloom.inspect(path).reading.run, vendors_peaks(path)
         ours, errors = find_peaks(run, 10), {"clear": [], "on a tail": [], "other": []}
+        unsure = []
         for (time, area), kind, width in zip(theirs, *kinds_of(run, theirs[:, 0]), strict=True):
             peak = ours[np.abs(ours.rt_seconds - time).argmin()]
             is_paired = abs(peak.rt_seconds - time) <= width / 2
+            unsure += [time] * is_unsure(peak)
             errors[kind].append((time, 100 * (peak.area / area - 1) if is_paired else np.inf))
         print(f"{path.name}: {len(theirs)} peaks of the vendor's, {len(ours)} of ours")
+        print(f"  {len(unsure)} of the former have an unsure baseline here")
         for kind, limit in {"clear": 5, "on a tail": 10, "other": 10}.items():
             if sizes := [abs(error) for _, error in errors[kind]]:
-                off = [f"{t:.0f} s {e:+.0f}%" for t, e in errors[kind] if abs(e) > limit]
+                off = [
+                    f"{t:.0f} s {e:+.0f}%" + " (flagged)" * (t in unsure)
+                    for t, e in errors[kind]
+                    if abs(e) > limit
+                ]
                 print(
                     f"  {kind}: {len(sizes) - len(off)} of {len(sizes)} within {limit}%, median "
                     f"{np.median(sizes):.1f}%, not found {np.isinf(sizes).sum()}",
@@ -117,6 +167,7 @@ def main():
                 )
         draw(axes, run, path.name)
     total_ion_currents()
+    simulated_tails()
     if plot:
         figure.savefig(plot)
 

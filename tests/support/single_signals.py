@@ -20,6 +20,17 @@ def solvent(times, seconds=60.0, height=1e5):
     return height * tail / (1 + np.exp(np.minimum((seconds - times) / 0.4, 500)))
 
 
+def tail(decay):
+    """A solvent whose slow tail starts 3,000 high, and falls by e in `decay` seconds."""
+
+    def background(times):
+        after = np.maximum(times - 60, 0)
+        front = 1 + np.exp(np.minimum((60 - times) / 0.4, 500))
+        return (1e5 * np.exp(-after / 2) + 3e3 * np.exp(-after / decay)) / front
+
+    return background
+
+
 def fid_run(peaks, *, length=600, hertz=10, noise=0.05, filtered=0, background=None, seed=0):
     """`peaks` are the arguments of `bell`. `filtered` is the detector's own smoothing, in s."""
     times = np.arange(0, length, 1 / hertz)

@@ -27,6 +27,11 @@ class Slice(NamedTuple):
     start: int
     excess: Array
     baseline: Array
+    misfit: float | None = None  # if the baseline is a fitted curve: as a share of the area
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.excess) - 1
 
 
 def slices_of(trace: Trace, outlines: Sequence[Outline]) -> list[Slice]:
@@ -53,7 +58,7 @@ def _cut(trace: Trace, group: Sequence[Outline]) -> int | None:
     starts, apexes, _, widths, rises = map(np.array, zip(*group, strict=True))
     if len(group) == 1 or last - first <= LONGEST_GROUP * widths[rises.argmax()]:
         return None
-    height, valleys = trace.smooth[first : last + 1] - _hull(trace, first, last), starts[1:]
+    height, valleys = trace.smooth[first : last + 1] - hull(trace, first, last), starts[1:]
     overlap = sum(
         height[apexes[side] - first]
         / 16 ** np.minimum(((apexes[side] - valleys) / widths[side]) ** 2, 50)
@@ -65,7 +70,7 @@ def _cut(trace: Trace, group: Sequence[Outline]) -> int | None:
     return 1 + int(np.where(is_background, cost, np.inf).argmin()) if is_background.any() else None
 
 
-def _hull(trace: Trace, first: int, last: int) -> Array:
+def hull(trace: Trace, first: int, last: int) -> Array:
     """A string from end to end, drawn tight beneath the signal."""
     heights = trace.smooth[first : last + 1] + NOISE_DEPTH * trace.noise[first : last + 1]
     heights[[0, -1]] = _level(trace, first), _level(trace, last)
@@ -90,7 +95,7 @@ def _level(trace: Trace, point: int) -> float:
 def _share_out(trace: Trace, group: Sequence[Outline]) -> Iterator[Slice]:
     """Riders are skimmed off, and what lies beneath them goes to the peak that carries them."""
     first, last = group[0].start, group[-1].end
-    baseline = _hull(trace, first, last)
+    baseline = hull(trace, first, last)
     excess = trace.values[first : last + 1] - baseline
     height = trace.smooth[first : last + 1] - baseline
     free = set(range(len(group)))

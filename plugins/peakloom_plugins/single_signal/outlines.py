@@ -77,6 +77,7 @@ def _maxima(trace: Trace, curve: Array, least_noises: float) -> list[Top]:
     # The tallest of a group is measured to the group's feet, which is not its own width.
     valleys = _valleys(curve, apexes.tolist())
     rises = curve[apexes] - np.maximum(curve[valleys[:-1]], curve[valleys[1:]])
+    rises = np.maximum(rises, trace.noise[apexes])  # twin tops may be parted by rounding alone
     _, _, left, right = signal.peak_widths(curve, apexes, 0.5, (rises, valleys[:-1], valleys[1:]))
     tops = (
         Top(int(apex), int(low), int(np.ceil(high)), float(rise))

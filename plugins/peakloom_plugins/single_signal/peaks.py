@@ -6,13 +6,15 @@ import numpy as np
 
 from peakloom import Peak, PeakList, Profile, Run
 from peakloom_plugins.single_signal import MARK
-from peakloom_plugins.single_signal.baselines import Slice, slices_of
+from peakloom_plugins.single_signal.baselines import OVERLAP_DOUBT, Slice, slices_of
 from peakloom_plugins.single_signal.outlines import find_tops, outlines_of
+from peakloom_plugins.single_signal.tails import with_curved_skims
 from peakloom_plugins.single_signal.trace import Trace, trace_of
 
 # Every peak down to this signal-to-noise ratio is cut out, whatever is reported. So one that is
 # backfilled later takes no signal from a neighbour, and is measured just as if it had been found.
 FAINTEST = 5.0
+DOUBT = "baseline_doubt"  # in the quality of peaks and cells
 
 
 def find_peaks(
@@ -37,6 +39,10 @@ def find_peaks(
 
 
 def cut_into_peaks(trace: Trace) -> list[Slice]:
+    return with_curved_skims(trace, _cut_straight(trace), _cut_straight)
+
+
+def _cut_straight(trace: Trace) -> list[Slice]:
     """Ripples that do not stand clear of their baseline go, and the rest is cut again."""
     tops = find_tops(trace, FAINTEST)
     slices = slices_of(trace, outlines_of(trace, tops))
@@ -66,8 +72,23 @@ def _peak_of(trace: Trace, part: Slice) -> Peak | None:
         quality={
             "signal_to_noise": round(_ratio(trace, part), 1),
             "width_seconds": round(float(width), 3),
+            DOUBT: round(_baseline_doubt(part, height, width / trace.step_seconds), 3),
         },
     )
+
+
+def _baseline_doubt(part: Slice, height: float, width: float) -> float:
+    """Roughly the share of the area that hangs on how the baseline is drawn, up to 1."""
+    if part.misfit is not None:
+        return part.misfit
+    apex, length = part.outline.apex - part.start, len(part.excess)
+    # A tangent cuts off the more of a peak, the faster the background falls beneath it.
+    cut_off = abs(part.baseline[-1] - part.baseline[0]) / length * width / height
+    # What a drop line has beneath it, beyond the overlap of two bells, may be background.
+    reaches = np.array([apex, length - 1 - apex]) / max(width, 1)
+    bells = height / 16 ** np.minimum(reaches**2, 50)
+    steps = np.maximum(part.excess[[0, -1]] - OVERLAP_DOUBT * bells, 0)
+    return float(min(max(cut_off, steps.mean() * length / part.excess.sum()), 1))
 
 
 def _summit(part: Slice, reach: int) -> tuple[float, float]:

@@ -24,7 +24,7 @@ from peakloom import (
 )
 from peakloom_plugins.peak_shapes import width_seconds
 from peakloom_plugins.quantifiers import rows as plain
-from peakloom_plugins.single_signal.peaks import FAINTEST, find_peaks
+from peakloom_plugins.single_signal.peaks import DOUBT, FAINTEST, find_peaks
 from peakloom_plugins.single_signal.trace import Array
 
 SAME_PEAK = 0.5  # of a width: tops that are nearer could not be told apart in one run
@@ -105,9 +105,8 @@ def _measure(detection_limit: float, run: Run | None, sought: Sought) -> tuple[C
         start_seconds=start,
         end_seconds=end,
         quality={
-            "signal_to_noise": np.array(
-                [peak.quality.get("signal_to_noise") if peak else None for peak in found], float
-            )
+            name: np.array([peak.quality.get(name) if peak else None for peak in found], float)
+            for name in ("signal_to_noise", DOUBT)
         },
     )
     return cells, profiles

@@ -44,6 +44,15 @@ def test_a_row_measured_on_an_ion_below_the_ceiling_is_only_flagged():
     assert not list(row_findings(table, runs))
 
 
+def test_unsure_baselines_are_named_until_they_are_drawn_by_hand():
+    doubts = [0.3, 0.02, np.nan, 0.2]
+    table, flagged = table_of([{}] * 4, baseline_doubt=doubts), (Flag.UNSURE_BASELINE,)
+    assert [f.flags for f in with_row_flags(table, {}).features] == [flagged, (), (), flagged]
+    (finding,) = row_findings(table, {})
+    assert finding.check == "unsure-baseline" and "features 1, 4," in finding.message
+    assert not list(row_findings(table_of([{}] * 4, State.MANUAL, baseline_doubt=doubts), {}))
+
+
 def test_a_peak_that_was_integrated_by_hand_is_explained():
     runs = {"a": replace(RUN, unexplained=(Unexplained(10.5, 57),))}
     assert [f.check for f in row_findings(table_of([{}]), runs)] == ["unexplained-peak"]

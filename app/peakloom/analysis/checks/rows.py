@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -19,15 +20,18 @@ Runs = Mapping[str, RunFacts]
 AT_CEILING = 0.95
 LEAST_LISTED = 0.5  # a whole list may well leave out the solvent, reagents and bleed
 NOTABLE_SHARE = 0.05  # any rich study has a few small rows that overlap, and their flags suffice
+UNSURE_BASELINE = 0.1  # of an area
 
 
 def with_row_flags(table: FeatureTable, runs: Runs) -> FeatureTable:
-    cut = _any_ion_cut(table, runs)
+    marks = {
+        Flag.SATURATED: _any_ion_cut(table, runs).any(axis=1),
+        Flag.VARYING_SPECTRUM: np.array([_varies(feature) for feature in table.features]),
+        Flag.UNSURE_BASELINE: _unsure_baselines(table),
+    }
     features = []
-    for feature, saturated in zip(table.features, cut, strict=True):
-        flags = (Flag.SATURATED,) * bool(saturated.any()) + (Flag.VARYING_SPECTRUM,) * _varies(
-            feature
-        )
+    for row, feature in enumerate(table.features):
+        flags = tuple(flag for flag, is_set in marks.items() if is_set[row])
         features.append(replace(feature, flags=feature.flags + flags) if flags else feature)
     return replace(table, features=tuple(features))
 
@@ -38,6 +42,14 @@ def _varies(feature: Feature) -> bool:
 
 def _is_labelled(feature: Feature) -> bool:
     return bool(feature.quality.get("summed_cluster"))
+
+
+def _unsure_baselines(table: FeatureTable) -> Flags:
+    """By row. A cell that a person has integrated is as they want it."""
+    cells = table.cells
+    is_measured = np.isin(cells.state, (State.DETECTED, State.BACKFILLED))
+    is_unsure = cells.quality.get("baseline_doubt", 0) > np.float32(UNSURE_BASELINE)
+    return np.asarray((is_measured & is_unsure).any(axis=1))
 
 
 def _any_ion_cut(table: FeatureTable, runs: Runs) -> Flags:
@@ -76,6 +88,14 @@ def row_findings(table: FeatureTable, runs: Runs) -> Iterator[Finding]:
             "hold two compounds. Compare its samples' spectra before you use its areas or name."
         )
         yield Finding(sample=None, check="varying-spectrum", message=message)
+    if unsure := list(compress(table.features, _unsure_baselines(table))):
+        message = (
+            f"The baseline is unsure under {_named(unsure)}, on a tail, on a hump or beside a "
+            f"larger peak. In some sample, over {UNSURE_BASELINE:.0%} of the area hangs on how it "
+            "is drawn. Each has the flag unsure-baseline. Look at those that matter, and integrate "
+            "them by hand if you disagree."
+        )
+        yield Finding(sample=None, check="unsure-baseline", message=message)
     yield from _partial_lists(runs)
     yield from _unexplained(table, runs)
 
