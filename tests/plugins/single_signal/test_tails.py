@@ -26,7 +26,7 @@ def test_a_bare_tail_has_no_peaks(background):
 
 
 def test_the_carrier_gives_up_what_its_rider_gains(monkeypatch):
-    run = fid_run([(90, 1000), *LATER], length=400, background=tail(6))
+    run = fid_run([(100, 1e4, 3, 3), (118, 200), *LATER], length=400)
     curved = find_peaks(run, 10).values("area")
     monkeypatch.setattr(finding, "with_curved_skims", lambda trace, slices, cut: slices)
     straight = find_peaks(run, 10).values("area")

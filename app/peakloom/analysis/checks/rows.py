@@ -25,7 +25,7 @@ UNSURE_BASELINE = 0.1  # of an area
 
 def with_row_flags(table: FeatureTable, runs: Runs) -> FeatureTable:
     marks = {
-        Flag.SATURATED: _any_ion_cut(table, runs).any(axis=1),
+        Flag.SATURATED: np.asarray(_any_ion_cut(table, runs).any(axis=1)),
         Flag.VARYING_SPECTRUM: np.array([_varies(feature) for feature in table.features]),
         Flag.UNSURE_BASELINE: _unsure_baselines(table),
     }
