@@ -160,6 +160,7 @@ class Jobs(QObject):
 
 def _summary_of(report: workflow.Report) -> str:
     line = f"{counted(report.features, 'feature')} in {counted(report.samples, 'sample')}."
+    line += " The Targets tab has the targets' amounts." * report.measured
     if report.skipped:
         return f"{line} Skipped: {listed([error.path.name for error in report.skipped])}."
     return line

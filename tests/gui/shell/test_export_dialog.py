@@ -17,7 +17,7 @@ def test_jobs_are_in_plain_words_with_excel_first_and_others_exporters_too(liste
         rows = range(dialog.formats.count())
         return [dialog.formats.item(n).text() for n in rows if not dialog.formats.isRowHidden(n)]
 
-    assert (offered()[0], offered()[-1]) == ("Open the table in Excel", "Send to our LIMS")
+    assert (offered()[0], offered()[-1]) == ("Save the table for Excel", "Send to our LIMS")
     dialog.older.click()
     assert len(offered()) == 1 + sum(not JOBS[info.name].needs_targets for info in ours)
 

@@ -138,6 +138,7 @@ def test_the_folder_above_counts_only_with_a_sheet_of_these_runs(study, drop, fi
     study.sheet({"name": "s1"})
     drop(study.runs)
     assert findings.study().samples == study.folder / "sheet.toy"
+    assert findings.project == study.runs / f"{study.folder.name}.peakloom"
 
 
 def test_a_run_called_alkanes_is_the_ladder_unless_unticked(study, drop, findings):
@@ -173,7 +174,7 @@ def test_the_example_is_made_and_opened(window, settle, home, monkeypatch):
     document = window.state.document.value
     assert document.project.path == home / "example" / "simulated.peakloom"
     assert any(feature.name and feature.ri for feature in document.result.table.features)
-    assert document.result.targets
+    assert document.result.targets and "Targets tab" in window.job_bar.label.text()
 
 
 def test_a_target_list_beside_the_runs_goes_to_the_run(

@@ -24,7 +24,10 @@ class ChecksBar(NoticeBar):
             self._told = set()
             self.hide()
             return
-        kinds = listed(list(dict.fromkeys(finding.check for finding in findings)))
+        kinds = listed(list(dict.fromkeys(f.check.replace("-", " ") for f in findings)))
+        if len(findings) == 1:
+            cause = findings[0].message.partition(". ")[0].removesuffix(".")
+            kinds = f"{findings[0].sample}: {cause}" if findings[0].sample else cause
         self.label.setText(
             f"Read {counted(len(findings), 'finding')} before you use this table: {kinds}."
         )

@@ -24,7 +24,7 @@ def _older(title: str, ending: str = "") -> ExportJob:
 
 
 JOBS = {
-    "xlsx": ExportJob("Open the table in Excel", ".xlsx"),
+    "xlsx": ExportJob("Save the table for Excel", ".xlsx"),
     "html": ExportJob("Read or print a report", ".html"),
     "results": ExportJob("Save all tables as CSV files"),
     "metaboanalyst": ExportJob("Do statistics in MetaboAnalyst", ".csv"),

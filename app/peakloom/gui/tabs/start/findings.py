@@ -92,7 +92,7 @@ class Findings(QWidget):
         if survey.unused:
             remarks.append(f"Not used: {listed([path.name for path in survey.unused])}")
         self.remarks.setText("\n".join(remarks))
-        self._set_project(writable_folder(survey.folder) / f"{survey.folder.name}.peakloom")
+        self._set_project(_suggested_project(survey))
         self.show()
         self.process_button.setFocus()
 
@@ -131,3 +131,12 @@ class Findings(QWidget):
     def _choose_project(self) -> None:
         if path := ask_for_project(self, self.project):
             self._set_project(path)
+
+
+def _suggested_project(survey: Survey) -> Path:
+    """If the sheet lies one folder up, that is the study's, and this one is just its `runs`."""
+    beside = writable_folder(survey.folder) / f"{survey.folder.name}.peakloom"
+    above = survey.folder.parent
+    if not beside.exists() and any(found.path.parent == above for found in survey.companions):
+        return beside.with_name(f"{above.name or survey.folder.name}.peakloom")
+    return beside
