@@ -59,7 +59,7 @@ def test_the_list_is_saved_opened_and_set_up(tab, targeted, user, answer):
     user.click(tab.list_actions.remove_button)
     user.click(tab.list_actions.open_button)
     assert user.column(tab.list, "Target") == ["x"]
-    user.click(tab.list_actions.settings_button)
+    user.click(tab.curve_button)
     question = tab.list_actions.question
     assert "tracer" not in question.form.fields
     user.choose(question.form.fields["weighting"], "1/x2")

@@ -15,7 +15,9 @@ class TargetSettings:
         help="auto takes the simplest curve that back-calculates the standards well.",
     )
     weighting: str = setting(
-        "auto", choices=("auto", "none", "1/x", "1/x2"), help="The weight of each standard."
+        "auto",
+        choices=("auto", "none", "1/x", "1/x2"),
+        help="none is unweighted. 1/x and 1/x2 give the low standards more say.",
     )
     qualifier_tolerance: float = setting(
         30.0, unit="%", minimum=1, help="How far a qualifier's ratio may differ, as a share of it."

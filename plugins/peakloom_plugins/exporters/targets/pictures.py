@@ -120,7 +120,7 @@ def _draw_curves(fit: Axes, residuals: Axes, one: Quantitation, result: Result) 
     fit.set(xlabel=xlabel, ylabel="Response")
     fit.legend(frameon=False, fontsize=8)
     residuals.axhline(0, color=GREY, lw=0.8)
-    residuals.set(xlabel=f"{xlabel}; ● standard, □ check", ylabel="Found less stated (%)")
+    residuals.set(xlabel=f"{xlabel}; ● standard, □ check", ylabel="Off the stated value (%)")
 
 
 def _draw_isotopologues(axes: Axes, cluster: Isotopologues, result: Result) -> None:

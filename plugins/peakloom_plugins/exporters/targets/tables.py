@@ -73,7 +73,7 @@ def quantity_rows(result: Result) -> Rows:
 
 
 def concentration_rows(result: Result) -> Rows:
-    """A row for each sample, with each concentration's flags beside it."""
+    """A row for each sample, with each concentration's flags, or why there is none, beside it."""
     calibrated = [one for one in result.targets if one.curves]
     columns = ((one.target.name, "unit", "flags") for one in calibrated)
     yield ["sample", "type", "group", *(heading for three in columns for heading in three)]
@@ -89,7 +89,8 @@ def concentration_rows(result: Result) -> Rows:
 
 def _remarks(one: Quantitation, sample: int) -> str | None:
     state = State(one.cells.state[sample])
-    return " ".join([state.name.lower()] * (state != State.DETECTED) + [*one.flags[sample]]) or None
+    words = [state.name.lower()] * (state != State.DETECTED) + [*one.flags[sample]]
+    return ": ".join(filter(None, (" ".join(words), one.reasons[sample]))) or None
 
 
 def curve_rows(result: Result) -> Rows:

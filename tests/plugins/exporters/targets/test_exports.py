@@ -9,6 +9,7 @@ from pytest import approx
 from support.targeted import peak, target
 
 import peakloom as pl
+from peakloom_plugins.exporters.targets.tables import concentration_rows
 
 HOSTILE = "=1+1 <b>$\\x$"
 TARGETS = [
@@ -73,3 +74,12 @@ def test_the_workbook_and_the_report_have_tables_and_a_picture_of_each_target(pr
 def test_a_saved_list_reads_back_as_it_was(project, tmp_path):
     pl.export(project, format="target-list", out=(out := tmp_path / "list.csv"))
     assert list(pl.inspect(out).reading.targets) == TARGETS
+
+
+def test_an_empty_concentration_has_its_reason_beside_it(targeted):
+    targeted.add_standards([1, 2, 5])
+    targeted.add("a", peak(200, 3e4), sheet={"amount": 0})
+    targeted.measure(target())
+    with pl.Project(targeted.project) as opened:
+        row = next(row for row in concentration_rows(opened.result()) if row[0] == "a")
+    assert (row[3], row[5]) == (None, "the sheet gives it an amount of 0")

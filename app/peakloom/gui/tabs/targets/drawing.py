@@ -36,7 +36,7 @@ def draw_curves(
     across = "Concentration" + f" ({unit})" * bool(unit)
     title = f"r² {one.curves[0].r2:.4f}" if len(one.curves) == 1 else "Curves"
     decorate_plainly(fit, title, across, "Response")
-    decorate_plainly(residuals, "● standard  □ check", across, "Found less stated (%)")
+    decorate_plainly(residuals, "● standard  □ check", across, "Off the stated value (%)")
     fit.ticklabel_format(axis="y", scilimits=(-3, 4))
     fit.yaxis.get_offset_text().set(x=0.85, fontsize=FONT_SIZE)
     colours = {curve.batch: COLOURS[n % len(COLOURS)] for n, curve in enumerate(one.curves)}

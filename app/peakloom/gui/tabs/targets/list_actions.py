@@ -50,7 +50,7 @@ class ListActions(QWidget):
         self.remove_button = button("Remove", self._remove)
         self.open_button = button("Open List…", self._open, "It replaces the present list.")
         self.save_button = button("Save List…", self._save, "To use it on the next study.")
-        self.settings_button = button("Settings…", self._ask_settings, "Curve, weighting, tracer.")
+        self.settings_button = button("Settings…", self.ask_settings, "Curve, weighting, tracer.")
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         buttons = self.add_button, self.change_button, self.remove_button
@@ -171,7 +171,7 @@ class ListActions(QWidget):
                 lambda _: f"Saved the list as {out}",
             )
 
-    def _ask_settings(self) -> None:
+    def ask_settings(self) -> None:
         if self._document:
             settings = remembered_choices(self._document.project.path).targets
             traces = not self._targets or any(target.formula for target in self._targets)

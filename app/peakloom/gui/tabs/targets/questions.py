@@ -153,6 +153,7 @@ class SettingsQuestion(CheckedQuestion):
         self.form.show_values(vars(settings))
         self.body.addWidget(self.form)
         self.body.addWidget(self.remark)
+        self.resize(WIDTH, self.heightForWidth(WIDTH))
 
     def read(self) -> None:
         self.values = self.form.values()

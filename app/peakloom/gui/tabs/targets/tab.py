@@ -69,12 +69,21 @@ class TargetsTab(Tab):
         )
         self.restore_button = button("Restore", self._integrate, "Back to the automatic peak.")
         self.exclude_button = button("Exclude Standard", self._exclude)
+        self.curve_button = button(
+            "Change Curve…", self.list_actions.ask_settings, "Its shape and weighting."
+        )
+        self.export_button = button(
+            "Export…", actions["export"].trigger, "The Excel workbook has every target's values."
+        )
         self.measure_button = button("Measure", self._measure)
         self._lay_out()
         self.disable_during_jobs(self.list_actions)
+        self.disable_during_jobs(self.curve_button)
 
     def _lay_out(self) -> None:
         self.list.controls.addWidget(self.measure_button)
+        self.values.controls.addWidget(self.export_button)
+        self.curve.controls.addWidget(self.curve_button)
         self.curve.controls.addWidget(self.exclude_button)
         for panel in (self.peak, self.curve, self.isotopologues):
             panel.controls.addStretch(1)
