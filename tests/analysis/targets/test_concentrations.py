@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from support.targeted import peak, target
 
+import peakloom as pl
 from peakloom.analysis.targets.curves import curve_through, read_off
 from peakloom.analysis.targets.settings import TargetSettings
 
@@ -153,3 +154,32 @@ def test_a_failed_check_marks_its_curves_values(targeted):
     (x,) = targeted.measure(target())
     assert (x.flags["check"], x.flags["a"]) == ({"inaccurate", "failed-check"}, {"failed-check"})
     assert targeted.findings == ["x: Far from the stated concentration: check."]
+
+
+def test_a_standard_of_zero_counts_as_a_blank(targeted):
+    targeted.add_standards([0, 1, 10, 100], peak(200, 5e3))
+    (x,) = targeted.measure(target())
+    assert [name for name in x.flags if "dirty-blank" in x.flags[name]] == ["std0", "std1"]
+
+
+def test_a_saturated_standard_marks_its_curves_values_until_it_is_excluded(targeted):
+    for level in (1, 5, 20, 50, 150):
+        row = {"type": "standard", "concentration": level}
+        targeted.add(f"std{level}", peak(200, 1e4 * level), ceiling=4e5, sheet=row)
+    targeted.add("a", peak(200, 4e5))
+    assert targeted.measure(target())[0].flags["a"] == {"poor-curve"}
+    assert "saturated standards: std150" in targeted.findings[0]
+    pl.exclude_standard(targeted.project, "x", "std150")
+    (x,) = targeted.shown()
+    assert x.concentration["a"] == approx(40, rel=0.01) and not x.flags["a"]
+
+
+def test_an_internal_standard_is_weak_against_its_own_batch(targeted):
+    for batch, gain in (("A", 1), ("B", 0.3)):
+        targeted.add_standards([1, 10], peak(160, 1e5 * gain, {80: 1}), batch=batch)
+        for name, share in (("usual", 1), ("weak", 0.4)):
+            peaks = peak(200, 4e4 * share), peak(160, 1e5 * gain * share, {80: 1})
+            targeted.add(f"{name}{batch}", *peaks, sheet={"batch": batch})
+    x, _ = targeted.measure(target(internal_standard="i"), target("i", 160, 80))
+    weak = {name for name, flags in x.flags.items() if "weak-internal-standard" in flags}
+    assert weak == {"weakA", "weakB"}

@@ -51,7 +51,7 @@ def test_a_shelf_behind_a_peak_is_not_counted(targeted):
 
 def test_a_far_peak_that_nothing_confirms_is_a_finding(targeted):
     targeted.add("a", peak(207, 4e4))
-    assert targeted.measure(target())[0].state["a"] == "detected"
+    assert targeted.measure(target())[0].flags["a"] == {"shifted"}
     assert "7 s from where it was expected" in targeted.findings[0]
 
 
@@ -230,3 +230,31 @@ def test_a_fast_single_signal_needs_no_mass(targeted):
     targeted.add("a", peak(200, 4e4, {0: 1}), masses=(0,), times=np.arange(100, 300, 0.01))
     x, y = targeted.measure(target(mz=None), target("y"))
     assert x.area["a"] == approx(4e4, rel=0.02) and "single signal" in y.reason["a"]
+
+
+@pytest.mark.parametrize(
+    "background",
+    [
+        lambda times: 3e3 * (times > 204),
+        lambda times: 3e3 * (times < 196),
+        lambda times: -4e3 * bell(times, 207),
+    ],
+    ids=["step up", "step down", "dip"],
+)
+def test_a_step_or_a_dip_beside_a_peak_is_not_its_baseline(targeted, background):
+    targeted.add("a", peak(200, 1e4), lambda times: {60: background(times)}, background=5000)
+    assert targeted.measure(target())[0].area["a"] == approx(1e4, rel=0.08)
+
+
+def test_a_peak_on_time_never_loses_to_a_large_neighbour_in_silence(targeted):
+    for n, area in enumerate((0, 0, 0, 0, 3e3, 1e4)):
+        targeted.add(f"s{n}", peak(200, area), peak(205, 1e6))
+    assert "ambiguous" in targeted.measure(target())[0].flags["s5"]
+    (x,) = targeted.measure(target(window_seconds=2))
+    assert x.area["s5"] == approx(1e4, rel=0.05) and x.state["s0"] == "absent"
+
+
+def test_a_hump_that_is_taken_for_the_target_is_flagged(targeted):
+    for n, area in enumerate((0, 1e3, 3e3)):
+        targeted.add(f"s{n}", peak(200, area), peak(203, 1e5, width=25))
+    assert all("shape" in flags for flags in targeted.measure(target())[0].flags.values())

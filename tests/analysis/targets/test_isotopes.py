@@ -91,3 +91,23 @@ def test_the_tracer_and_its_purity_are_settings(targeted):
         for settings in ({}, {"tracer_purity": 0.95}, {"tracer": "2H", "tracer_purity": 1})
     ]
     assert enrichments[:2] == approx([0.95, 1], abs=0.004) and enrichments[2] != enrichments[0]
+
+
+@pytest.mark.parametrize("lead", [1.5, 3, 4.5])
+def test_a_deuterated_form_that_elutes_earlier_is_in_the_cluster(targeted, lead):
+    shares = [0, 0.03, 0.3, 0.5, 0.8, 1]
+    for n, share in enumerate(shares):
+        forms = peak(200, 2e5 * (1 - share)), peak(200 - lead, 2e5 * share, {64: 1})
+        stranger = peak(207, 5e4, {62: 1})
+        targeted.add(f"s{n}", *forms, stranger, masses=(*range(60, 67), 90))
+    (x,) = targeted.measure(target(formula="C2H4O2", tracer_atoms=4), tracer="2H")
+    assert x.whole.isotopologues.corrected[:, 4] == approx(shares, abs=0.012)
+    assert list(x.area.values()) == approx([2e5] * len(shares), rel=0.02)
+
+
+def test_a_mass_that_peaks_apart_is_an_interference_in_that_sample(targeted):
+    targeted.add("cold", lactate(1), masses=CLUSTER)
+    targeted.add("fed", lactate(0.5, 0, 0.5), masses=CLUSTER)
+    targeted.add("spoiled", lactate(1), peak(201.3, 1e5, {263: 1}), masses=CLUSTER)
+    (x,) = targeted.measure(LACTATE)
+    assert x.flags == {"cold": set(), "fed": set(), "spoiled": {"interference"}}

@@ -36,7 +36,7 @@ class Caution(StrEnum):
 
 MEANINGS = {
     Caution.AMBIGUOUS: "another peak fits the list about as well",
-    Caution.SHIFTED: "the peak is not where the other samples have it",
+    Caution.SHIFTED: "the peak is not where the list or the other samples have it",
     Caution.PEAK_NEARBY: "a peak stands near the expected time, and was not taken",
     Caution.SHAPE: "the peak is much wider or narrower than usual, or mostly foot",
     Caution.OVERLAP: "a neighbour on the same ion is poorly parted from it",
@@ -53,11 +53,11 @@ MEANINGS = {
     Caution.ABOVE_RANGE: "extrapolated above the highest standard",
     Caution.EXCLUDED: "this standard was left out of the curve",
     Caution.INACCURATE: "this standard or check is far from its stated concentration",
-    Caution.POOR_CURVE: "the curve does not give back its own standards",
+    Caution.POOR_CURVE: "the curve misses its own standards, or rests on a saturated one",
     Caution.FAILED_CHECK: "over a third of the curve's checks are inaccurate",
     Caution.OTHER_BATCH: "its batch has no curve, so another's was used",
     Caution.INCOMPLETE_CLUSTER: "the method did not follow every mass of the cluster",
-    Caution.INTERFERENCE: "the unlabelled controls seem labelled",
+    Caution.INTERFERENCE: "the unlabelled controls seem labelled, or one mass peaks apart",
 }
 
 

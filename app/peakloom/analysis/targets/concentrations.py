@@ -169,6 +169,17 @@ def _judge(
             f"The curve{_of(curve.batch)} does not give back its standards. Look at their peaks, "
             "exclude one that is off, or set targets.curve and targets.weighting."
         )
+    clipped = [
+        sample.name
+        for sample, flags in zip(samples, marks.flags, strict=True)
+        if Caution.SATURATED in flags and sample.name in curve.standards
+    ]
+    if clipped:
+        marks.flag(Caution.POOR_CURVE, own & marks.has_value)
+        marks.doubts.append(
+            f"The curve{_of(curve.batch)} rests on saturated standards: {listed(clipped)}. "
+            "Exclude them, or take a weaker ion."
+        )
     is_check = of_type(samples, SampleType.CHECK)
     if (failed & is_check).sum() > MOST_FAILED_CHECKS * (known & is_check).sum():
         marks.flag(Caution.FAILED_CHECK, own & marks.has_value)

@@ -35,7 +35,8 @@ def search_for(target: Target, settings: TargetSettings, width_seconds: float) -
         ions = isotopes.cluster_of(target, settings.tracer)
         needed = isotopes.labelled_atoms(target, settings.tracer) + 1
         ppm: tuple[float | None, ...] = (None,) * len(ions)
-        return Search(ions=ions, summed=len(ions), needed=needed, ppm=ppm, window_seconds=window)
+        whole = Search(ions=ions, summed=len(ions), needed=needed, ppm=ppm, window_seconds=window)
+        return replace(whole, deuterated=settings.tracer == "2H")
     ions = (target.quant_mz or 0.0, *(mz for mz, _ in target.qualifiers))
     ppm = tuple(_tolerance(mz, settings.mass_tolerance_ppm) for mz in ions)
     return Search(ions=ions, summed=1, needed=1, ppm=ppm, window_seconds=window)

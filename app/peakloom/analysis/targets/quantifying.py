@@ -176,7 +176,7 @@ def _quantitation(
         marks.flag(Caution.WEAK_STANDARD, _against_usual(own.area, samples) < 1 / STANDARD_FACTOR)
     else:
         stated = sheet.stated(samples, target.name)
-        _judge_blanks(own.area, samples, marks)
+        _judge_blanks(own.area, samples, stated, marks)
     amounts = concentrations_of(target, samples, stated, response, one.excluded, settings, marks)
     return Quantitation(
         target=target,
@@ -208,11 +208,19 @@ def _quantitation(
 
 
 def _against_usual(area: Floats, samples: Sequence[Sample]) -> Floats:
-    """Over the median of the standards, or else of all but the blanks, which may go without it."""
+    """Over the median of the standards, or else of all but the blanks, which may go without it.
+
+    Sensitivity differs between batches, so one that has such witnesses goes by its own.
+    """
     is_blank, found = of_type(samples, SampleType.BLANK), area > 0
     witnesses = found & of_type(samples, SampleType.STANDARD)
+    least = 1 if witnesses.any() else LEAST_FOR_A_RATIO
     witnesses = witnesses if witnesses.any() else found & ~is_blank
-    usual = np.median(area[witnesses]) if witnesses.any() else np.inf
+    usual = np.full(len(area), np.median(area[witnesses]) if witnesses.any() else np.inf)
+    batches = np.array([sample.batch or "" for sample in samples])
+    for own in (batches == batch for batch in np.unique(batches)):
+        if (witnesses & own).sum() >= least:
+            usual[own] = np.median(area[witnesses & own])
     return np.where(is_blank & ~found, np.nan, np.nan_to_num(area) / usual)
 
 
@@ -227,9 +235,12 @@ def _divisor(standard: _Areas, samples: Sequence[Sample], marks: Marks) -> Float
     return np.where(found, standard.area, np.nan)
 
 
-def _judge_blanks(area: Floats, samples: Sequence[Sample], marks: Marks) -> None:
-    """Each batch goes by its own blanks, if it has some. A blank is flagged with what it spoils."""
-    is_blank = of_type(samples, SampleType.BLANK)
+def _judge_blanks(area: Floats, samples: Sequence[Sample], stated: Floats, marks: Marks) -> None:
+    """Each batch goes by its own blanks, if it has some. A blank is flagged with what it spoils.
+
+    A standard of 0 is one too, and may be the only one to show what an internal standard brings.
+    """
+    is_blank = of_type(samples, SampleType.BLANK) | (stated == 0)
     batches = np.array([sample.batch or "" for sample in samples])
     for batch in np.unique(batches):
         own = batches == batch

@@ -29,7 +29,7 @@ from peakloom.workflow.stage_context import SignalBlobs
 if TYPE_CHECKING:
     from peakloom.analysis.targets.finding.peaks import Survey
 
-VERSION = 1  # raise it when the measuring changes
+VERSION = 2  # raise it when the measuring changes
 STAGE = "Measuring targets"
 USUAL_WIDTH_SECONDS = 2.5  # at half height, if neither the runs nor the table say
 BOUNDS_IN_WIDTHS = 3.0

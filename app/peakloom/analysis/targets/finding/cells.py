@@ -10,7 +10,8 @@ import numpy as np
 from peakloom.analysis.checks.wording import at
 from peakloom.analysis.targets.areas import Bounds
 from peakloom.analysis.targets.cautions import Caution
-from peakloom.analysis.targets.finding.choosing import RATIO_FACTOR, Case
+from peakloom.analysis.targets.finding.choosing import CLEAR_DEVIATIONS, RATIO_FACTOR, Case
+from peakloom.analysis.targets.finding.deuterium import mean_shift, other_forms
 from peakloom.analysis.targets.finding.integration import bounds_of
 from peakloom.analysis.targets.finding.peaks import Summit, Survey
 from peakloom.analysis.targets.finding.shoulders import cut_short, has_shoulder
@@ -21,9 +22,11 @@ from peakloom.model import State
 SHIFTED_WIDTHS = 6.0  # without qualifiers, a lone peak is taken from no further away
 LEAST_STRAY_HEIGHT = 0.05  # of the slot's
 SHAPE_FACTOR = 2.5
+HUMP_FACTOR = 6.0  # times the width of the study's peaks: it may be a hump that hides the target
 MOST_BULK = 2.0  # area over height times width: 1.06 for a bell, and 1.44 for a pure tail
 NEIGHBOUR_WIDTHS = 3.0
 HIDING_SHARE = 0.15  # of a neighbour's height, or twice that of its own: a peak could hide there
+APART_WIDTHS = 0.25  # between the apexes of two masses, beyond the time of one scan
 HIGH_VALLEY = 0.5
 CUT_SHARE, RUINED_SHARE = 0.05, 0.5  # of the height, at a break in the recording
 BREAK_STEPS = 3.5  # one or two lost scans are bridged
@@ -39,6 +42,7 @@ class Filling:
     surveys: Sequence[Survey | None]
     width: float
     ceilings: Sequence[float]
+    deuterated: bool
 
     def fill(self, case: Case, slot: Slot | None, taken: Sequence[Slot]) -> None:
         """`taken` are the slots near it that are other targets."""
@@ -46,8 +50,12 @@ class Filling:
             self.measurement.expected_seconds += slot.apex
         strays = _strays(case, slot, taken, self.width) if slot else {}
         neighbours = [s for s in case.slots if slot and s not in taken and _is_beside(s, slot)]
+        shift = self._usual_shift(case, slot) if slot and self.deuterated else None
         for sample, found in enumerate(self.surveys):
             if found is None:
+                continue
+            if slot and shift is not None and (forms := self._forms(sample, case, slot, shift)):
+                self._integrate(sample, found, forms, slot)
                 continue
             member, is_it = strays.get(sample, (slot.members[sample] if slot else NONE, True))
             if slot and member != NONE and is_it:
@@ -59,11 +67,30 @@ class Filling:
                         sample, Caution.OVERLAP, not shorter and has_shoulder(found, summit, offset)
                     )
                     summit = shorter or summit
-                self._integrate(sample, found, summit, slot)
+                self._integrate(sample, found, [summit], slot)
                 self.flag(sample, Caution.SHIFTED, sample in strays)
             else:
                 self._declare_empty(sample, found, slot.height if slot else 0)
                 self.flag(sample, Caution.PEAK_NEARBY, sample in strays)
+
+    def _usual_shift(self, case: Case, slot: Slot) -> float:
+        shifts = [
+            mean_shift(found, found.summits[case.pool.summit[member]])
+            for found, member in zip(self.surveys, slot.members, strict=True)
+            if found and member != NONE
+        ]
+        return float(np.median(shifts))
+
+    def _forms(self, sample: int, case: Case, slot: Slot, usual_shift: float) -> list[Summit]:
+        """A deuterated cluster's peaks in order, unless the slot's own is the only one."""
+        found, member = self.surveys[sample], slot.members[sample]
+        assert found is not None
+        if member == NONE:
+            seconds = self.measurement.expected_seconds[sample]
+            return other_forms(found, seconds, usual_shift, self.width)
+        own = found.summits[case.pool.summit[member]]
+        others = other_forms(found, own.apex, mean_shift(found, own), self.width)
+        return sorted([own, *others]) if others else []
 
     def flag(self, sample: int, caution: Caution, applies: object = True) -> None:
         if applies and caution not in self.measurement.flags[sample]:
@@ -90,8 +117,14 @@ class Filling:
         line = np.interp(times[scans], bounds[:2], np.nansum(bounds.baseline[:summed], axis=0))
         return scans, np.nansum(found.excerpt.intensity[:summed, scans], axis=0) - line
 
-    def _integrate(self, sample: int, found: Survey, summit: Summit, slot: Slot) -> None:
-        bounds, skimmed = bounds_of(found, summit, slot.width)
+    def _integrate(self, sample: int, found: Survey, forms: Sequence[Summit], slot: Slot) -> None:
+        """All of `forms` go within one pair of bounds."""
+        bounds, skimmed = bounds_of(found, forms[0], slot.width)
+        if len(forms) > 1:
+            last, last_skimmed = bounds_of(found, forms[-1], slot.width)
+            levels = np.column_stack([bounds.baseline[:, 0], last.baseline[:, 1]])
+            bounds, skimmed = Bounds(bounds.start, last.end, levels), skimmed or last_skimmed
+        summit = max(forms, key=lambda form: form.height)
         scans, excess = self._excess(found, bounds)
         times, height = found.excerpt.rt_seconds, excess.max()
         waits = np.diff(times, prepend=-np.inf, append=np.inf) > BREAK_STEPS * found.step_seconds
@@ -104,13 +137,18 @@ class Filling:
             self.measurement.clear(sample, State.ABSENT)
             return
         self.flag(sample, Caution.CUT, at_break > CUT_SHARE * height)
-        valleys = found.smooth[[summit.first, summit.last]] - found.smooth[summit.scan]
+        valleys = found.smooth[[forms[0].first, forms[-1].last]] - found.smooth[summit.scan]
         self.flag(sample, Caution.OVERLAP, valleys.max() > (HIGH_VALLEY - 1) * summit.height)
         self.flag(sample, Caution.OVERLAP, skimmed)
+        if self.measurement.summed > 1 and not self.deuterated:
+            apart = _spread_of_apexes(found, scans, bounds) - found.step_seconds
+            self.flag(sample, Caution.INTERFERENCE, apart > APART_WIDTHS * slot.width)
         wider = summit.width / slot.width
         self.flag(sample, Caution.SHAPE, max(wider, 1 / wider) > SHAPE_FACTOR)
+        self.flag(sample, Caution.SHAPE, summit.width > HUMP_FACTOR * self.width)
         area = np.nansum(self.measurement.area[sample, : self.measurement.summed])
-        self.flag(sample, Caution.SHAPE, area > MOST_BULK * summit.height * summit.width)
+        bulk = sum(form.height * form.width for form in forms)
+        self.flag(sample, Caution.SHAPE, area > MOST_BULK * bulk)
 
     def _declare_empty(self, sample: int, found: Survey, usual_height: float) -> None:
         """It is absent only if it could have been seen."""
@@ -139,6 +177,17 @@ def is_saturated(readings: np.ndarray, ceilings: Sequence[float], noise: float) 
         return True
     flat = np.count_nonzero(readings >= top * (1 - FLAT_SHARE)) >= FLAT_READINGS
     return bool(flat and top > noise / FLAT_SHARE / 10 and top > 2 * np.nanmin(readings))
+
+
+def _spread_of_apexes(found: Survey, scans: np.ndarray, bounds: Bounds) -> float:
+    """Among a cluster's clear masses. Heavy carbon or nitrogen does not move a peak."""
+    times = found.excerpt.rt_seconds[scans]
+    lines = [np.interp(times, bounds[:2], ends) for ends in bounds.baseline]
+    excess = np.nan_to_num(found.excerpt.intensity[:, scans] - lines)
+    tops = excess.max(axis=1, keepdims=True)
+    is_clear = tops[:, 0] > max(LEAST_STRAY_HEIGHT * tops.max(), CLEAR_DEVIATIONS * found.noise)
+    upper = (excess - tops / 2).clip(0)[is_clear]
+    return float(np.ptp(upper @ times / upper.sum(axis=1))) if is_clear.any() else 0.0
 
 
 def _is_beside(other: Slot, slot: Slot) -> bool:

@@ -19,7 +19,8 @@ SIZE_POWER, LEAST_SIZE = 0.5, 1e-3  # people list clear peaks rather than the sp
 MOST_PENALTY = 3.0  # a list's ratios may be from another instrument, and a sheet may be wrong
 RATIO_FACTOR = 1.6
 AMBIGUOUS_BELOW = 1.0
-SAME_PEAK = 0.5  # widths
+CLEAR_DEVIATIONS = 30.0  # of the noise: specks below that are at any time
+SAME_PEAK, OFF_TIME = 0.5, 1.5  # widths
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,8 +66,33 @@ def choose(cases: Sequence[Case], width: float) -> list[Choice]:
         links = [(cases[n], scores[n]) for n in chain]
         total, picks = _best_in_order(links, width)
         for place, (n, pick) in enumerate(zip(chain, picks, strict=True)):
-            choices[n] = Choice(pick, _rival(links, place, pick, total, width))
+            rival = _rival(links, place, pick, total, width)
+            if rival is None and pick is not None:
+                taken = [
+                    cases[m].seconds + cases[m].slots[slot].apex
+                    for m, slot in zip(chain, picks, strict=True)
+                    if slot is not None
+                ]
+                rival = _passed_over(cases[n], evidence[n], pick, taken, width)
+            choices[n] = Choice(pick, rival)
     return choices
+
+
+def _passed_over(
+    case: Case, evidence: Floats, pick: int, taken: Sequence[float], width: float
+) -> int | None:
+    """A clear peak right at the expected time that lost to one far off through its size alone."""
+    chosen = case.slots[pick]
+    if abs(chosen.apex) < OFF_TIME * max(chosen.width, width):
+        return None
+    for number, slot in enumerate(case.slots):
+        is_free = all(abs(case.seconds + slot.apex - t) > SAME_PEAK * width for t in taken)
+        fits = evidence[number] > evidence[pick] - AMBIGUOUS_BELOW
+        members = slot.members[slot.members != NONE]
+        is_clear = (case.pool.height[members] > CLEAR_DEVIATIONS * case.pool.noise[members]).any()
+        if is_free and fits and is_clear and abs(slot.apex) < SAME_PEAK * width:
+            return number
+    return None
 
 
 def _densities(case: Case, width: float) -> Floats:

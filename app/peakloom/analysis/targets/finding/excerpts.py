@@ -32,6 +32,7 @@ class Search:
     needed: int
     ppm: tuple[float | None, ...]
     window_seconds: float
+    deuterated: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

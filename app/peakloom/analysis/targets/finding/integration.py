@@ -9,6 +9,7 @@ from peakloom.analysis.targets.finding.peaks import BASELINE_WIDTHS, Summit, Sur
 
 END_SHARE = 0.001  # of its height: where a peak ends, if noise does not end it sooner
 QUIET_DEVIATIONS = 4.0  # above the lower envelope, which itself lies about 2 below the mean
+LEVEL_DEVIATIONS = 10.0  # more than quiet scans differ by through noise and a fading foot
 RIDER_RATIO, RIDER_VALLEY = 10.0, 0.25  # a neighbour so much higher, with a valley so high
 SHELF_WIDTHS, SHELF_FALL = 2.0, 0.8  # within so many widths, any true tail falls further
 LEAST_SHELF = 0.05  # of the height
@@ -50,8 +51,11 @@ def _quiet_scans(found: Survey, summit: Summit, scans: float) -> list[np.ndarray
     quiet = np.flatnonzero(above <= min(QUIET_DEVIATIONS * found.noise, above[apex] / 2))
     sides = []
     for outwards in (quiet[quiet < apex][::-1], quiet[quiet > apex]):
-        # The first quiet scans are still the peak's foot.
         near = outwards[np.abs(outwards - outwards[:1]) <= 2 * scans]
+        # A step or a dip further out, as where a SIM group changes, is not this peak's baseline.
+        is_level = np.abs(smooth[near] - smooth[near[:1]]) <= LEVEL_DEVIATIONS * found.noise
+        near = near[np.logical_and.accumulate(is_level)]
+        # The first quiet scans are still the peak's foot.
         sides.append(near[len(near) // 3 :])
     filled = [side for side in sides if len(side)] or [np.array([smooth.argmin()])]
     return [filled[0], filled[-1]]

@@ -162,7 +162,13 @@ def _filled(
     ceilings: Sequence[float],
 ) -> Filling:
     measured = Measurement.empty(job.search.ions, job.search.summed, job.expected)
-    filling = Filling(measurement=measured, surveys=_surveys(job), width=width, ceilings=ceilings)
+    filling = Filling(
+        measurement=measured,
+        surveys=_surveys(job),
+        width=width,
+        ceilings=ceilings,
+        deuterated=job.search.deuterated,
+    )
     for sample, found in enumerate(job.surveys):
         if isinstance(found, Survey):
             measured.signals[sample] = found.excerpt.signal
@@ -190,6 +196,8 @@ def _filled(
             f"The peak at {at(case.seconds + slot.apex)} was taken, {abs(slot.apex):.0f} s from "
             "where it was expected, and nothing confirms it. Give that time, or qualifiers."
         )
+        for sample in detected:
+            filling.flag(sample, Caution.SHIFTED)
     if not slot and (others := [s for s in case.slots if not is_taken(s)]):
         nearest = max(others, key=lambda other: other.height)
         measured.doubts.append(

@@ -29,6 +29,7 @@ class Pool:
     times: Floats
     width: Floats
     height: Floats
+    noise: Floats
     ratios: Floats
 
 
@@ -55,15 +56,16 @@ def pool_of(
         for number, peak in enumerate(found.summits if found else ()):
             if found and peak.front - window <= centre <= peak.tail + window:
                 times = peak.front - centre, peak.apex - centre, peak.tail - centre
-                rows.append((sample, number, *times, peak.width, peak.height))
+                rows.append((sample, number, *times, peak.width, peak.height, found.noise))
                 ratios.append(_percentages(found, peak.front, peak.tail) if qualifiers else ())
-    table = np.reshape(rows, (-1, 7))
+    table = np.reshape(rows, (-1, 8))
     return Pool(
         sample=table[:, 0].astype(int),
         summit=table[:, 1].astype(int),
         times=table[:, 2:5],
         width=table[:, 5],
         height=table[:, 6],
+        noise=table[:, 7],
         ratios=np.reshape(ratios, (len(rows), qualifiers)),
     )
 
