@@ -9,6 +9,7 @@ from typing import Any
 
 from peakloom.model import PeakList, Run, Sample, Step
 from peakloom.store import tables
+from peakloom.store.blobs import unpack
 from peakloom.store.connection import Connection
 from peakloom.store.properties import get_property, put_property
 from peakloom.store.signal_codec import EncodedRun, Overview, decode_overview, decode_run
@@ -138,6 +139,12 @@ class Inputs:
         query = tables.Peaks.insert(key=key, origin=origin, step=step and asdict(step), data=blob)
         with self._connection.writing() as database:
             query.on_conflict_ignore().execute(database)
+
+    def estimates(self, key: str) -> dict[str, float]:
+        """Those of a peak list, without the cost of building its peaks."""
+        query = tables.Peaks.select(tables.Peaks.data).where(tables.Peaks.key == key)
+        with self._connection.reading() as database:
+            return dict(unpack(query.scalar(database))[1]["estimates"])
 
     def peaks(self, key: str) -> PeakList:
         query = tables.Peaks.select(tables.Peaks.data).where(tables.Peaks.key == key)

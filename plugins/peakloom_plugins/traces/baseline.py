@@ -6,7 +6,7 @@ import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.traces.detector import Detector
-from peakloom_plugins.traces.matrix import Traces
+from peakloom_plugins.traces.matrix import Traces, is_empty
 
 BLOCK_WIDTHS = 0.75  # a block's length in peak widths
 OPENING_BLOCKS = 14  # to either side: a hump narrower than twice this is no background
@@ -14,6 +14,7 @@ NOISE_MARGIN = 4.0  # block means this many deviations above the lowest are stil
 ENVELOPE_DEPTH = 1.7  # deviations by which the lowest blocks lie below a noisy background
 NARROW_BLOCKS = 2  # to either side: what is left without such peaks shows a wide one beneath
 WIDE_BLOCKS = (8, 36)  # at half height. The opening would cut into these; wider humps are drift
+SKIPPED_BLOCKS = 16
 WIDE_SNR = 30.0
 WIDE_REACH = 3  # half widths to either side
 WIDE_FEET = 0.2  # of its top: a hump that comes down no further than this is background
@@ -41,18 +42,20 @@ def _fill_baseline(
     """Join the blocks that lie on the trace's lower envelope by straight lines."""
     blocks = len(edges) - 1
     means, levels, quiet = np.empty(blocks), np.empty(blocks), np.empty(blocks, np.bool_)
-    noise = np.empty(blocks)
+    noise, sizes = np.empty(blocks), np.empty(blocks)
+    for b in range(blocks):
+        sizes[b] = edges[b + 1] - edges[b]
     for ion in range(signal.shape[0]):
+        _block_means(signal[ion], seen[ion], edges, sizes, means)
+        envelope, floor, raised = _opening(means, OPENING_BLOCKS), floors[ion], 0
         for b in range(blocks):
-            total, count = 0.0, 0
-            for t in range(edges[b], edges[b + 1]):
-                total, count = total + signal[ion, t], count + seen[ion, t]
-            means[b] = total / count if 2 * count > edges[b + 1] - edges[b] else np.inf
-        envelope = _opening(means, OPENING_BLOCKS)
-        _spare_wide_peaks(means, envelope, floors[ion], shot)
+            raised += envelope[b] > 0
+        if raised:
+            _spare_wide_peaks(means, envelope, floor, shot)
         for b in range(blocks):
-            noise[b] = np.sqrt((floors[ion] + shot * envelope[b]) / (edges[b + 1] - edges[b]))
-            quiet[b] = means[b] <= envelope[b] + NOISE_MARGIN * noise[b] < np.inf
+            noise[b] = np.sqrt((floor + shot * envelope[b]) / sizes[b])
+            limit = envelope[b] + NOISE_MARGIN * noise[b]
+            quiet[b] = (means[b] <= limit) & (limit < np.inf)
         for b in range(blocks):
             levels[b] = means[b]
             if 0 < b < blocks - 1 and quiet[b - 1] and quiet[b + 1]:
@@ -60,6 +63,24 @@ def _fill_baseline(
             elif quiet[b]:  # at a peak's foot, the mean holds some of the peak
                 levels[b] = min(means[b], envelope[b] + min(ENVELOPE_DEPTH * noise[b], envelope[b]))
         _join_levels(levels, quiet, edges, baseline[ion])
+
+
+@kernel
+def _block_means(trace: Array, seen: Array, edges: Array, sizes: Array, means: Array) -> None:
+    """Infinite for a block that was mostly unseen. Most of most traces is zero, and is skipped."""
+    unseen = 0
+    for t in range(len(seen)):
+        unseen += not seen[t]
+    for first in range(0, len(means), SKIPPED_BLOCKS):
+        end = min(first + SKIPPED_BLOCKS, len(means))
+        empty = not unseen and is_empty(trace, edges[first], edges[end])
+        for b in range(first, end):
+            means[b] = 0.0
+            if not empty:
+                total, count = 0.0, 0
+                for t in range(max(edges[b], 0), edges[b + 1]):
+                    total, count = total + trace[t], count + seen[t]
+                means[b] = total / count if 2 * count > sizes[b] else np.inf
 
 
 @kernel
@@ -110,18 +131,22 @@ def _opening(means: Array, reach: int) -> Array:
 @kernel
 def _running_extreme(values: Array, reach: int, sign: float) -> Array:
     """The running maximum for a sign of 1, and the running minimum for -1."""
-    extreme = np.empty(len(values))
-    for b in range(len(values)):
-        extreme[b] = sign * values[b]
-    for lag in range(1, min(reach + 1, len(values))):
-        later, earlier, kept = values[lag:], values[:-lag], extreme[lag:]
-        for b in range(len(later)):
-            extreme[b] = max(extreme[b], sign * later[b])
-        for b in range(len(later)):
-            kept[b] = max(kept[b], sign * earlier[b])
-    for b in range(len(values)):
+    count = len(values)
+    extreme, wider = np.empty(count + 2 * reach), np.empty(count + 2 * reach)
+    extreme.fill(-np.inf)
+    inner = extreme[reach:]
+    for b in range(count):
+        inner[b] = sign * values[b]
+    span = 1
+    while span <= 2 * reach:  # each pass doubles the span that an entry covers
+        lag = min(span, 2 * reach + 1 - span)
+        later = extreme[lag:]
+        for b in range(len(extreme) - span - lag + 1):
+            wider[b] = extreme[b] if extreme[b] > later[b] else later[b]
+        extreme, wider, span = wider, extreme, span + lag
+    for b in range(count):
         extreme[b] *= sign
-    return extreme
+    return extreme[:count]
 
 
 @kernel

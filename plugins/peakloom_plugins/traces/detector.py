@@ -82,11 +82,14 @@ def _flicker_variances(signal: Array, abrupt: float) -> Array:
     """For each trace that keeps jumping between zero and a clear reading, the typical square."""
     variances = np.zeros(len(signal))
     for ion in range(len(signal)):
-        x, logarithms, count = signal[ion], 0.0, 0
-        for t in range(1, len(x)):
-            if min(x[t], x[t - 1]) == 0 and max(x[t], x[t - 1]) > abrupt:
-                logarithms, count = logarithms + np.log(x[t] + x[t - 1]), count + 1
-        variances[ion] = np.exp(2 * logarithms / count) if count > FREQUENT_JUMPS * len(x) else 0.0
+        x, later, logarithms, count = signal[ion], signal[ion, 1:], 0.0, 0
+        for t in range(len(later)):
+            count += ((x[t] == 0) | (later[t] == 0)) & (x[t] + later[t] > abrupt)
+        if count > FREQUENT_JUMPS * len(x):
+            for t in range(len(later)):
+                if min(x[t], later[t]) == 0 and x[t] + later[t] > abrupt:
+                    logarithms += np.log(x[t] + later[t])
+            variances[ion] = np.exp(2 * logarithms / count)
     return variances
 
 

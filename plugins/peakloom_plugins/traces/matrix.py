@@ -81,3 +81,12 @@ def _accumulate(signal: Array, trace: Array, values: Array, offsets: Array, plac
         for point in range(offsets[scan], offsets[scan + 1]):
             if trace[point] >= 0:
                 signal[trace[point], place[scan]] += values[point]
+
+
+@kernel
+def is_empty(trace: Array, start: int, end: int) -> bool:
+    """Whether it is zero throughout a span, as most of a trace is above a threshold."""
+    first, filled = max(start, 0), np.int32(0)
+    for t in range(end - first):
+        filled |= np.int32(trace[first + t] != 0)
+    return not filled

@@ -76,8 +76,10 @@ def _shift_traces(
         target, before, after = trace[2:-2], seen[ion, start:end], seen[ion, start + 4 : end]
         x0, x1, x2, x3 = x[1 + whole :], x[2 + whole :], x[3 + whole :], x[4 + whole :]
         for t in range(len(target)):
-            high = max(x1[t], x2[t])
-            value = max(w0 * x0[t] + w1 * x1[t] + w2 * x2[t] + w3 * x3[t], np.float32(0))
-            value = high if high >= ceiling else value
-            whole_view = before[t] & before[t + 1] & before[t + 2] & before[t + 3] & after[t]
-            target[t] = value if whole_view and high >= faint else x[t + 2]
+            high = x1[t] if x1[t] > x2[t] else x2[t]
+            if (
+                high >= faint
+                and before[t] & before[t + 1] & before[t + 2] & before[t + 3] & after[t]
+            ):
+                value = max(w0 * x0[t] + w1 * x1[t] + w2 * x2[t] + w3 * x3[t], np.float32(0))
+                target[t] = high if high >= ceiling else value

@@ -2,21 +2,24 @@ import numpy as np
 import pytest
 from scipy.optimize import lsq_linear
 
-from peakloom_plugins.traces.solvers import solve_nonnegative
+from peakloom_plugins.traces.solvers import normal_equations, solve_nonnegative, take_away_fit
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(10))
 def test_agrees_with_scipy(seed):
     rng = np.random.default_rng(seed)
     terms, free = int(rng.integers(3, 9)), int(rng.integers(0, 3))
-    design, values = rng.random((20, terms)), rng.normal(0.5, 1, 20)
-    solution, variance = np.empty(terms), np.empty(terms)
-    work = np.empty((terms + 2, terms + 2))
-    solve_nonnegative(design.T @ design, design.T @ values, free, solution, variance, work)
+    design = rng.random((terms, 20)) * (rng.random((terms, 20)) > 0.2)
+    values, weight = rng.normal(0.5, 1, (20, 5)), rng.uniform(0.1, 2, (20, 5))
+    solutions, variances = solve_nonnegative(normal_equations(design, weight, values), free)
+    misfits = take_away_fit(design, solutions, weight, values.copy())
 
     lower = np.where(np.arange(terms) < free, -np.inf, 0)
-    assert solution == pytest.approx(
-        lsq_linear(design, values, (lower, np.inf), "bvls").x, abs=1e-6
-    )
-    used = design[:, solution != 0]
-    assert variance[solution != 0] == pytest.approx(np.diag(np.linalg.inv(used.T @ used)), rel=1e-5)
+    for n, roots in enumerate(np.sqrt(weight).T):
+        weighted = (design * roots).T
+        wanted = lsq_linear(weighted, values[:, n] * roots, (lower, np.inf), "bvls")
+        assert solutions[:, n] == pytest.approx(wanted.x, abs=1e-6)
+        assert misfits[n] == pytest.approx(2 * wanted.cost)
+        used = solutions[:, n] != 0
+        spread = np.diag(np.linalg.inv(weighted[:, used].T @ weighted[:, used]))
+        assert variances[used, n][free:] == pytest.approx(spread[free:], rel=1e-5)

@@ -25,7 +25,7 @@ def examine_runs(store: Store, number: int, monitor: Monitor, workers: Workers) 
     result = store.results.load(number)
     # Unlike the study's own, these lists are not kept, so memory does not grow with the runs.
     peak_lists = LazySequence(len(columns), lambda n: store.inputs.peaks(columns[n].peaks))
-    estimates = (dict(peaks.estimates) for peaks in peak_lists)
+    estimates = (store.inputs.estimates(column.peaks) for column in columns)
     imported = store.inputs.origins()
     reported = (
         cells._replace(listed_seconds=peak_lists[n].rt_seconds)

@@ -22,6 +22,7 @@ DWARFED = 30.0
 LONE_ION_SNR = 30.0  # an ion this strong may stand for a compound on its own
 FRONT_HALF_WIDTHS, TAIL_HALF_WIDTHS = 4.0, 6.0  # the least reach of a profile
 LONGEST_TAIL_WIDTHS = 15.0
+STRETCH_SCANS = 16
 
 
 def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: Array) -> Components:
@@ -67,21 +68,43 @@ def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: Array) -> Component
 
 @kernel
 def _gather(apex: Array, error: Array, width: Array, height: Array, order: Array) -> Array:
-    """Give each ion peak a seed. In `order`, a peak that agrees with no seed becomes one."""
-    seed_of = np.full(len(apex), -1)
-    seeds, count = np.empty(len(apex), np.int64), 0
+    """Give each ion peak a seed. In `order`, a peak that agrees with no seed becomes one.
+
+    The peaks are in order of time. A seed is listed under each stretch of scans that it reaches.
+    """
+    seed_of, stretches = (
+        np.full(len(apex), -1),
+        int(apex[-1] / STRETCH_SCANS) + 1 if len(apex) else 0,
+    )
+    links = 0
+    for peak in range(len(apex)):
+        links += int(width[peak] / STRETCH_SCANS) + 2
+    latest, linked, earlier = (
+        np.full(stretches, -1),
+        np.empty(links, np.int64),
+        np.empty(links, np.int64),
+    )
+    count = 0
     for peak in order:
-        nearest = np.inf
-        for s in range(count):
-            seed = seeds[s]
+        nearest, link = np.inf, latest[int(apex[peak] / STRETCH_SCANS)]
+        while link >= 0:
+            seed, link = linked[link], earlier[link]
             gap = abs(apex[peak] - apex[seed])
-            if gap < min(nearest, 0.5 * width[seed]) and _comparable(width, height, peak, seed):
+            if (
+                gap <= nearest
+                and gap < 0.5 * width[seed]
+                and _comparable(width, height, peak, seed)
+            ):
                 allowed = AGREEMENT * np.sqrt(error[peak] ** 2 + error[seed] ** 2)
                 if gap < max(allowed, RESOLUTION_WIDTHS * width[seed], RESOLUTION_SCANS):
                     nearest, seed_of[peak] = gap, seed
         if seed_of[peak] < 0:
-            seed_of[peak], seeds[count] = peak, peak
-            count += 1
+            seed_of[peak] = peak
+            first = max(int((apex[peak] - width[peak] / 2) / STRETCH_SCANS), 0)
+            last = min(int((apex[peak] + width[peak] / 2) / STRETCH_SCANS), stretches - 1)
+            for stretch in range(first, last + 1):
+                linked[count], earlier[count], latest[stretch] = peak, latest[stretch], count
+                count += 1
     return seed_of
 
 

@@ -34,6 +34,9 @@ class Components(NamedTuple):
     error: Array
 
     def take(self, chosen: Array) -> Components:
+        """It may share its arrays with this one."""
+        if np.array_equal(np.arange(len(self.apex))[chosen], np.arange(len(self.apex))):
+            return self
         return Components(*(values[chosen] for values in self))
 
     def joined(self, other: Components) -> Components:

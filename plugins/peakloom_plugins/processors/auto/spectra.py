@@ -7,7 +7,7 @@ import numpy as np
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
-from peakloom_plugins.traces.solvers import solve_nonnegative
+from peakloom_plugins.traces.solvers import normal_equations, solve_nonnegative, take_away_fit
 
 WINDOW_HALF_WIDTHS = 3.5  # the fit reaches this far to either side of the apex
 MOST_PROFILES = 10
@@ -42,75 +42,84 @@ def window_of(parts: Components, k: int, half_widths: float) -> tuple[int, int]:
 @kernel
 def fit_spectra(scene: Scene, parts: Components) -> None:
     """Noise-weighted non-negative least squares for each ion around each component."""
-    detector = scene.detector
     everyone = np.ones(len(parts.apex), np.bool_)
     for k in range(len(parts.apex)):
         start, stop = window_of(parts, k, WINDOW_HALF_WIDTHS)
-        length, profiles = stop - start, overlapping(parts, k, start, stop, everyone)
-        terms = BACKGROUND_TERMS + len(profiles)
-        design = np.empty((terms, length))
-        for t in range(length):
-            design[0, t], design[1, t] = 1.0, 2 * t / length - 1
-            for j in range(len(profiles)):
-                design[BACKGROUND_TERMS + j, t] = profiles[j, t]
+        profiles = overlapping(parts, k, start, stop, everyone)
+        spectrum, error = parts.spectrum[k], parts.error[k]
+        ions = _ions_in_core(scene, window_of(parts, k, 0.7), (start + stop) // 2, error)
+        spectrum.fill(0.0)
         top = int(parts.apex[k] + 0.5) - start
-        core_start, core_stop = window_of(parts, k, 0.7)
-        gram, work = np.empty((terms, terms)), np.empty((terms + 2, terms + 2))
-        moment, solution, variance = np.empty(terms), np.empty(terms), np.empty(terms)
-        weight, values = np.empty(length), np.empty(length)
-        for ion in range(len(scene.excess)):
-            excess, baseline = scene.excess[ion, start:stop], scene.baseline[ion, start:stop]
-            core = 0.0
-            for t in range(core_start - start, core_stop - start):
-                core += excess[t]
-            noise = scene.floors[ion] + detector.shot * baseline[length // 2]
-            parts.spectrum[k, ion], parts.error[k, ion] = 0.0, np.sqrt(noise)
-            if core < 1.5 * np.sqrt(noise * (core_stop - core_start)):
-                continue
-            lowest = np.inf
-            for t in range(length):
-                level = excess[t] + baseline[t]
-                # The level of a scan's neighbours, since its own would favour low readings.
-                near = (excess[max(t - 1, 0)] + excess[t] + excess[min(t + 1, length - 1)]) / 3
-                noise = scene.floors[ion] + detector.shot * max(near + baseline[t], 0.0)
-                weight[t] = 1 / (noise + (SHAPE_ERROR * near) ** 2)
-                known = scene.seen[ion, start + t] and level < detector.ceiling
-                weight[t] *= 1.0 if known else UNKNOWN_WEIGHT
-                values[t], lowest = excess[t], min(lowest, max(near, 0.0))
-            _normal_equations(design, weight, values, gram, moment)
-            doubt = 0.1 * scene.floors[ion] + lowest**2
-            doubt += (BACKGROUND_ERROR * baseline[length // 2]) ** 2
-            gram[0, 0] += 1 / doubt
-            gram[1, 1] += 4 / doubt
-            solve_nonnegative(gram, moment, BACKGROUND_TERMS, solution, variance, work)
-            misfit = 0.0
-            for t in range(length):
-                for j in range(terms):
-                    values[t] -= solution[j] * design[j, t]
-                misfit += weight[t] * values[t] ** 2
-            error = np.sqrt(variance[BACKGROUND_TERMS] * max(misfit / length, 1.0))
-            parts.error[k, ion] = error
-            if solution[BACKGROUND_TERMS] > SIGNIFICANT * error:
-                parts.spectrum[k, ion] = solution[BACKGROUND_TERMS]
-            if excess[top] + baseline[top] >= detector.ceiling:
-                # The reading means "at least": what neighbours leave of it is this compound's.
-                parts.spectrum[k, ion] = solution[BACKGROUND_TERMS] + max(values[top], 0.0)
+        _fit_ions(scene, ions, start, top, profiles, spectrum, error)
 
 
 @kernel
-def _normal_equations(
-    design: Array, weight: Array, values: Array, gram: Array, moment: Array
+def _ions_in_core(scene: Scene, core: tuple[int, int], middle: int, noise: Array) -> Array:
+    """Those with enough signal there to be worth a fit. Each ion's `noise` is filled in."""
+    ions, count, first = np.empty(len(noise), np.int64), 0, max(core[0], 0)
+    for ion in range(len(noise)):
+        total = 0.0
+        for scan in range(first, core[1]):
+            total += scene.excess[ion, scan]
+        deviation = np.sqrt(scene.floors[ion] + scene.detector.shot * scene.baseline[ion, middle])
+        noise[ion], ions[count] = deviation, ion
+        count += total >= 1.5 * deviation * np.sqrt(core[1] - first)
+    return ions[:count]
+
+
+@kernel
+def _fit_ions(
+    scene: Scene, ions: Array, start: int, top: int, profiles: Array, spectrum: Array, error: Array
 ) -> None:
-    for i in range(len(design)):
-        row, total = design[i], 0.0
-        for t in range(len(row)):
-            total += weight[t] * row[t] * values[t]
-        moment[i] = total
-        for j in range(i + 1):
-            other, total = design[j], 0.0
-            for t in range(len(row)):
-                total += weight[t] * row[t] * other[t]
-            gram[i, j] = gram[j, i] = total
+    """All ions share the design, so each step runs along the ions, which vectorises."""
+    terms, length, count = BACKGROUND_TERMS + len(profiles), profiles.shape[1], len(ions)
+    design = np.empty((terms, length))
+    for t in range(length):
+        design[0, t], design[1, t] = 1.0, 2 * t / length - 1
+        for j in range(len(profiles)):
+            design[BACKGROUND_TERMS + j, t] = profiles[j, t]
+    values, weight, lowest = _weighed(scene, ions, start, length)
+    system = normal_equations(design, weight, values)
+    for n in range(count):
+        middle = scene.baseline[ions[n], start + length // 2]
+        doubt = 0.1 * scene.floors[ions[n]] + lowest[n] ** 2 + (BACKGROUND_ERROR * middle) ** 2
+        system[0, 0, n] += 1 / doubt
+        system[1, 1, n] += 4 / doubt
+    solution, variance = solve_nonnegative(system, BACKGROUND_TERMS)
+    misfit = take_away_fit(design, solution, weight, values)
+    for n in range(count):
+        ion, height = ions[n], solution[BACKGROUND_TERMS, n]
+        deviation = np.sqrt(variance[BACKGROUND_TERMS, n] * max(misfit[n] / length, 1.0))
+        spectrum[ion], error[ion] = height * (height > SIGNIFICANT * deviation), deviation
+        reading = scene.excess[ion, start + top] + scene.baseline[ion, start + top]
+        if reading >= scene.detector.ceiling:
+            # The reading means "at least": what neighbours leave of it is this compound's.
+            spectrum[ion] = height + max(values[top, n], 0.0)
+
+
+@kernel
+def _weighed(scene: Scene, ions: Array, start: int, length: int) -> tuple[Array, Array, Array]:
+    """`[scan, ion]`: the excess, and the inverse of its variance. Also each ion's lowest level."""
+    shot, ceiling, count = scene.detector.shot, scene.detector.ceiling, len(ions)
+    values, under = np.empty((length, count)), np.empty((length, count))
+    weight, floors, first = np.empty((length, count)), np.empty(count), max(start, 0)
+    lowest = np.empty(count)
+    for n in range(count):
+        ion = max(ions[n], 0)
+        floors[n], lowest[n] = scene.floors[ion], np.inf
+        for t in range(length):
+            values[t, n], under[t, n] = scene.excess[ion, first + t], scene.baseline[ion, first + t]
+            weight[t, n] = scene.seen[ion, first + t]
+    for t in range(length):
+        before, after = max(t - 1, 0), min(t + 1, length - 1)
+        for n in range(count):
+            # The level of a scan's neighbours, since its own would favour low readings.
+            near = (values[before, n] + values[t, n] + values[after, n]) / 3
+            noise = floors[n] + shot * max(near + under[t, n], 0.0) + (SHAPE_ERROR * near) ** 2
+            known = weight[t, n] * (np.float32(values[t, n] + under[t, n]) < ceiling)
+            weight[t, n] = max(known, UNKNOWN_WEIGHT) / noise
+            lowest[n] = min(lowest[n], max(near, 0.0))
+    return values, weight, lowest
 
 
 @kernel
@@ -136,19 +145,11 @@ def drop_blends(parts: Components, variance: Array, order: Array) -> Array:
     for k in order:
         start, stop = window_of(parts, k, 2.0)
         profiles = overlapping(parts, k, start, stop, kept)
-        terms, length = len(profiles) - 1, stop - start
-        weight = np.empty(length)
+        length = stop - start
+        own, weight = np.empty((length, 1)), np.empty((length, 1))
         for t in range(length):
-            weight[t] = 1 / (variance[k, start - parts.first[k] + t] + (2 * SHAPE_ERROR) ** 2)
-        gram, work = np.empty((terms, terms)), np.empty((terms + 2, terms + 2))
-        moment, solution, spread = np.empty(terms), np.empty(terms), np.empty(terms)
-        _normal_equations(profiles[1:], weight, profiles[0], gram, moment)
-        solve_nonnegative(gram, moment, 0, solution, spread, work)
-        misfit = 0.0
-        for t in range(length):
-            residual = profiles[0, t]
-            for j in range(terms):
-                residual -= solution[j] * profiles[j + 1, t]
-            misfit += weight[t] * residual**2
-        kept[k] = misfit > 1.5 * length
+            own[t, 0] = profiles[0, t]
+            weight[t, 0] = 1 / (variance[k, start - parts.first[k] + t] + (2 * SHAPE_ERROR) ** 2)
+        solution = solve_nonnegative(normal_equations(profiles[1:], weight, own), 0)[0]
+        kept[k] = take_away_fit(profiles[1:], solution, weight, own)[0] > 1.5 * length
     return kept
