@@ -22,6 +22,9 @@ def test_our_methods_and_exporters_keep_the_contract(plugin):
     if plugin.name == "fragmentalign-standards":  # which the empty sample leaves none of
         with pytest.raises(AssertionError, match="there are no standards"):
             check_plugin(plugin)
+    elif plugin.name == "target-list":  # which the check's result has none for
+        with pytest.raises(AssertionError, match="has no targets"):
+            check_plugin(plugin)
     elif plugin.name in ("iden", "metcofei-spectrum"):
         check_plugin(plugin, settings=plugin.settings(sample="sample_1"))
     else:
