@@ -1,9 +1,11 @@
 """What the benchmarks share: the data folder, timed commands, simulated studies and scores."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import threading
 import time
 from contextlib import suppress
@@ -15,6 +17,7 @@ import psutil
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = (ROOT / os.environ.get("PEAKLOOM_SHARED", "../shared")).resolve()
 DATA, TOOLS = SHARED / "data", SHARED / "tools"
+RELEASED = "b83b596"
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,26 @@ def watch_memory(pid, totals, finished):
             totals.append(sum(process.memory_info().rss for process in family) / 2**20)
 
 
-def timed(*command):
+def released(folder):
+    """The environment in which `python -m peakloom` is the first release, put into `folder`."""
+    folder.mkdir(parents=True)
+    archive = subprocess.run(
+        ["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=True
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    sources = (str(folder / name) for name in ("app", "plugins", "sample_projects"))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(sources)}
+
+
+def timed(*command, env=None):
     started = time.perf_counter()
     with subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        list(map(str, command)),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=env,
     ) as process:
         totals, finished = [0], threading.Event()
         threading.Thread(target=watch_memory, args=(process.pid, totals, finished)).start()
@@ -66,7 +85,7 @@ def timed(*command):
     return Cost(time.perf_counter() - started, cpu_seconds, usage.ru_maxrss / 1024, max(totals))
 
 
-def peakloom_run(inputs, out, *options):
+def peakloom_run(inputs, out, *options, env=None):
     """Process into the project `out`.peakloom, with the results in the folder `out`."""
     project = f"{out}.peakloom"
     return timed(
@@ -80,6 +99,7 @@ def peakloom_run(inputs, out, *options):
         "--out",
         out,
         *options,
+        env=env,
     )
 
 

@@ -55,6 +55,9 @@ class ClusterWorkers(Workers):
         self._client.close()  # which cancels the tasks that are left
         super().__exit__(*error)
 
+    def cores_for_each(self, tasks: int) -> int:
+        return 1
+
     def _runs_here(self, *, lone: bool) -> bool:
         return False
 

@@ -64,6 +64,9 @@ class Workers:
         if self._monitor.cancelled():
             raise Cancelled
 
+    def cores_for_each(self, tasks: int) -> int:
+        return max(self._jobs // tasks, 1)
+
     def map(
         self,
         function: Callable[[ArgumentT], ReturnT],

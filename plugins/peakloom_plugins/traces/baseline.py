@@ -14,7 +14,8 @@ NOISE_MARGIN = 4.0  # block means this many deviations above the lowest are stil
 ENVELOPE_DEPTH = 1.7  # deviations by which the lowest blocks lie below a noisy background
 NARROW_BLOCKS = 2  # to either side: what is left without such peaks shows a wide one beneath
 WIDE_BLOCKS = (8, 36)  # at half height. The opening would cut into these; wider humps are drift
-SKIPPED_BLOCKS = 16
+SKIPPED_BLOCKS = 12
+EMPTY_BLOCKS = 3  # to either side of a span: enough for its baseline to come down to zero
 WIDE_SNR = 30.0
 WIDE_REACH = 3  # half widths to either side
 WIDE_FEET = 0.2  # of its top: a hump that comes down no further than this is background
@@ -39,54 +40,71 @@ def estimate_baseline(
 def _fill_baseline(
     signal: Array, seen: Array, edges: Array, floors: Array, shot: float, baseline: Array
 ) -> None:
-    """Join the blocks that lie on the trace's lower envelope by straight lines."""
+    """Most of most traces is zero, so only the spans of blocks between empty stretches are read."""
     blocks = len(edges) - 1
-    means, levels, quiet = np.empty(blocks), np.empty(blocks), np.empty(blocks, np.bool_)
-    noise, sizes = np.empty(blocks), np.empty(blocks)
-    for b in range(blocks):
-        sizes[b] = edges[b + 1] - edges[b]
-    for ion in range(signal.shape[0]):
-        _block_means(signal[ion], seen[ion], edges, sizes, means)
-        envelope, floor, raised = _opening(means, OPENING_BLOCKS), floors[ion], 0
-        for b in range(blocks):
-            raised += envelope[b] > 0
-        if raised:
-            _spare_wide_peaks(means, envelope, floor, shot)
-        for b in range(blocks):
-            noise[b] = np.sqrt((floor + shot * envelope[b]) / sizes[b])
-            limit = envelope[b] + NOISE_MARGIN * noise[b]
-            quiet[b] = (means[b] <= limit) & (limit < np.inf)
-        for b in range(blocks):
-            levels[b] = means[b]
-            if 0 < b < blocks - 1 and quiet[b - 1] and quiet[b + 1]:
-                levels[b] = (means[b - 1] + means[b] + means[b + 1]) / 3
-            elif quiet[b]:  # at a peak's foot, the mean holds some of the peak
-                levels[b] = min(means[b], envelope[b] + min(ENVELOPE_DEPTH * noise[b], envelope[b]))
-        _join_levels(levels, quiet, edges, baseline[ion])
+    for ion in range(len(signal)):
+        trace, looked, line, start = signal[ion], seen[ion], baseline[ion], -1
+        unseen = 0
+        for t in range(len(looked)):
+            unseen += not looked[t]
+        for first in range(0, blocks + SKIPPED_BLOCKS, SKIPPED_BLOCKS):
+            low, high = edges[min(first, blocks)], edges[min(first + SKIPPED_BLOCKS, blocks)]
+            if low < high and not (is_empty(trace, low, high) and _all(looked, low, high, unseen)):
+                start = max(first - EMPTY_BLOCKS, 0) if start < 0 else start
+            elif start >= 0:
+                span = edges[start : min(first + EMPTY_BLOCKS, blocks) + 1]
+                _join_quiet(_block_means(trace, looked, span), span, floors[ion], shot, line)
+                start = -1
 
 
 @kernel
-def _block_means(trace: Array, seen: Array, edges: Array, sizes: Array, means: Array) -> None:
-    """Infinite for a block that was mostly unseen. Most of most traces is zero, and is skipped."""
-    unseen = 0
-    for t in range(len(seen)):
-        unseen += not seen[t]
-    for first in range(0, len(means), SKIPPED_BLOCKS):
-        end = min(first + SKIPPED_BLOCKS, len(means))
-        empty = not unseen and is_empty(trace, edges[first], edges[end])
-        for b in range(first, end):
-            means[b] = 0.0
-            if not empty:
-                total, count = 0.0, 0
-                for t in range(max(edges[b], 0), edges[b + 1]):
-                    total, count = total + trace[t], count + seen[t]
-                means[b] = total / count if 2 * count > sizes[b] else np.inf
+def _all(seen: Array, start: int, end: int, unseen: int) -> bool:
+    for t in range(start, end if unseen else start):  # noqa: SIM110 (numba has no generators here)
+        if not seen[t]:
+            return False
+    return True
+
+
+@kernel
+def _join_quiet(means: Array, edges: Array, floor: float, shot: float, line: Array) -> None:
+    """Join the blocks that lie on the trace's lower envelope by straight lines."""
+    blocks, raised = len(means), 0
+    levels, quiet, noise = np.empty(blocks), np.empty(blocks, np.bool_), np.empty(blocks)
+    envelope = _opening(means, np.int64(OPENING_BLOCKS))
+    for b in range(blocks):
+        raised += envelope[b] > 0
+    if raised:
+        _spare_wide_peaks(means, envelope, floor, shot)
+    for b in range(blocks):
+        noise[b] = np.sqrt((floor + shot * envelope[b]) / (edges[b + 1] - edges[b]))
+        limit = envelope[b] + NOISE_MARGIN * noise[b]
+        quiet[b] = (means[b] <= limit) & (limit < np.inf)
+    for b in range(blocks):
+        levels[b] = means[b]
+        if 0 < b < blocks - 1 and quiet[b - 1] and quiet[b + 1]:
+            levels[b] = (means[b - 1] + means[b] + means[b + 1]) / 3
+        elif quiet[b]:  # at a peak's foot, the mean holds some of the peak
+            levels[b] = min(means[b], envelope[b] + min(ENVELOPE_DEPTH * noise[b], envelope[b]))
+    _join_levels(levels, quiet, edges, line)
+
+
+@kernel
+def _block_means(trace: Array, seen: Array, edges: Array) -> Array:
+    """Infinite for a block that was mostly unseen."""
+    means = np.empty(len(edges) - 1)
+    for b in range(len(means)):
+        first, total, count = max(edges[b], 0), 0.0, 0
+        size = edges[b + 1] - first
+        for n in range(size):
+            total, count = total + trace[first + n], count + seen[first + n]
+        means[b] = total / count if 2 * count > size else np.inf
+    return means
 
 
 @kernel
 def _spare_wide_peaks(means: Array, envelope: Array, floor: float, shot: float) -> None:
     """Lower the envelope to the feet of each hump that rises from them and falls back."""
-    low = _opening(means, NARROW_BLOCKS)
+    low = _opening(means, np.int64(NARROW_BLOCKS))
     for top in range(1, len(low) - 1):
         height = low[top]
         if not (low[top - 1] < height < np.inf and height >= low[top + 1] and envelope[top] > 0):
@@ -151,15 +169,15 @@ def _running_extreme(values: Array, reach: int, sign: float) -> Array:
 
 @kernel
 def _join_levels(levels: Array, quiet: Array, edges: Array, line: Array) -> None:
-    start, before = 0, -1.0
+    start, before = max(edges[0], 0), -1.0
     for b in range(len(levels)):
         if quiet[b]:
             centre = (edges[b] + edges[b + 1]) // 2
             before = levels[b] if before < 0 else before
             if before > 0 or levels[b] > 0:
                 slope = (levels[b] - before) / max(centre - start, 1)
-                for t in range(start, centre):
-                    line[t] = before + slope * (t - start)
-            start, before = centre, levels[b]
-    for t in range(start, len(line)):
+                for n in range(centre - start):
+                    line[start + n] = before + slope * n
+            start, before = max(centre, 0), levels[b]
+    for t in range(start, edges[-1]):
         line[t] = max(before, 0.0)

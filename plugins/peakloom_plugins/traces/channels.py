@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom import Run, nominal_mass
-from peakloom_plugins.compiled import Array
+from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.traces.mass_precision import accurate_tolerance
 
 STEPS = 20  # histogram bins in each unit of m/z
@@ -18,7 +18,8 @@ USUAL_DEFECT = 0.1  # how far above the whole number a run's signal lies, on ave
 WORST_DEFECTS = (-0.15, 0.4)  # beyond these, the mass axis is off
 LEAST_COHERENCE = 0.5
 STRAY_TOLERANCES = 2.5  # faint readings scatter more than the strong ones that set the tolerance
-MOST_ACCURATE_POINTS = 30_000_000  # traces times scans: this bounds the memory of one run
+MOST_ACCURATE_POINTS = 30_000_000  # traces times scans: this bounds the memory of one window
+LASTING_SCANS = 3  # in a row: stray readings all but never fall on one mass so often
 LEAST_ACCURATE_READINGS = 5
 
 
@@ -39,13 +40,23 @@ class Channels(NamedTuple):
 
     def of(self, mz: Array) -> Array:
         """The trace of each reading's m/z, or -1."""
-        trace: Array = self.by_step[np.minimum((mz * STEPS).astype(int), len(self.by_step) - 1)]
+        trace: Array = self.by_step.take((mz * STEPS).astype(np.int32), mode="clip")
         if self.tolerance and len(self.sharp):
-            centres = self.mass[self.sharp]
-            nearest = self.sharp[np.searchsorted((centres[1:] + centres[:-1]) / 2, mz)]
-            near = np.abs(self.mass[nearest] - mz) <= STRAY_TOLERANCES * self.tolerance * mz
-            trace = np.where(near, nearest, trace)
+            centres, reach = self.mass[self.sharp].astype(float), STRAY_TOLERANCES * self.tolerance
+            _claim_nearest(trace, np.array(mz, float), centres, self.sharp, reach)
         return trace
+
+
+@kernel
+def _claim_nearest(trace: Array, mz: Array, centres: Array, sharp: Array, reach: float) -> None:
+    for point in range(len(mz)):
+        low, high = 0, len(centres) - 1
+        while low < high:
+            middle = (low + high) // 2
+            above = mz[point] > (centres[middle] + centres[middle + 1]) / 2
+            low, high = (middle + 1, high) if above else (low, middle)
+        if abs(centres[low] - mz[point]) <= reach * mz[point]:
+            trace[point] = sharp[low]
 
 
 def nominal_channels(run: Run) -> Channels:
@@ -77,6 +88,35 @@ def channels_for(run: Run, mass: Array, tolerance: float | None) -> Channels:
     place = np.minimum(np.searchsorted(wanted, own.mass), len(wanted) - 1)
     trace = np.append(np.where(wanted[place] == own.mass, place, -1), -1)
     return own._replace(mass=mass, by_step=trace[own.by_step])
+
+
+def lasting_channels(channels: Channels, run: Run) -> Channels:
+    """Without the accurate ions that no scans in a row hold. Their readings count as nominal."""
+    if not len(channels.sharp):
+        return channels
+    trace, count = channels.of(run.mz), len(channels.mass)
+    lasting = channels.sharp[_streaks(trace, run.offsets, count)[channels.sharp] >= LASTING_SCANS]
+    signal = np.bincount(trace + 1, run.intensity, count + 1)[1:]
+    strongest = np.argsort(-signal[lasting], kind="stable")[: MOST_ACCURATE_POINTS // len(run)]
+    sharp, kept = np.sort(lasting[strongest]), np.ones(count, bool)
+    kept[channels.sharp], kept[sharp] = False, True
+    place = np.append(np.cumsum(kept) - 1, -1)
+    return channels._replace(
+        mass=channels.mass[kept], by_step=place[channels.by_step], sharp=place[sharp]
+    )
+
+
+@kernel
+def _streaks(trace: Array, offsets: Array, count: int) -> Array:
+    """The most scans in a row in which each trace has a reading."""
+    longest, began = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    latest = np.full(count, -2)
+    for scan in range(len(offsets) - 1):
+        for ion in trace[offsets[scan] : offsets[scan + 1]]:
+            if ion >= 0:
+                began[ion] = scan if latest[ion] < scan - 1 else began[ion]
+                latest[ion], longest[ion] = scan, max(longest[ion], scan - began[ion] + 1)
+    return longest
 
 
 def _signal_by_step(run: Run) -> Array:
@@ -138,6 +178,4 @@ def _accurate_ions(run: Run, tolerance: float) -> Array:
         if not taken[step]:
             masses.append(moment[step] / signal[step])
             taken[max(step - 7, 0) : step + 8] = True
-            if len(masses) * len(run) >= MOST_ACCURATE_POINTS:
-                break
     return np.sort(masses)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,24 +39,57 @@ class Detector(NamedTuple):
     ceiling: float
 
 
-def learn_detector(traces: Traces) -> Detector:
-    signal, seen = traces.signal, traces.seen
+class NoiseSamples(NamedTuple):
+    """What some scans say of the detector. The slow figures are of blocks, not single scans."""
+
+    readings: Array
+    level: Array
+    variance: Array
+    slow_level: Array
+    slow_variance: Array
+    filled: int
+    seen: int
+    top: float
+
+
+def sample_noise(traces: Traces, share: float = 1.0) -> NoiseSamples:
+    """`share` is how much of the run these traces are."""
+    signal = traces.signal
     readings = signal[signal > 0]
-    if not len(readings):
+    stride = int(len(readings) / share) // MOST_NOISE_SAMPLES + 1
+    level, variance = _flat_windows(signal)
+    flat = ~np.isnan(level)
+    return NoiseSamples(
+        readings[::stride].copy(),
+        *_noise_samples(signal, stride, len(readings)),
+        level[flat],
+        variance[flat],
+        len(readings),
+        int(np.count_nonzero(traces.seen)),
+        float(readings.max(initial=0)),
+    )
+
+
+def learn_detector(parts: Sequence[NoiseSamples], intensity: Array) -> Detector:
+    """The ceiling is read from the run's `intensity`, since a trace may add two readings up."""
+    filled, seen = sum(part.filled for part in parts), sum(part.seen for part in parts)
+    if not filled:
         return Detector(1.0, 0.0, 0.0, np.inf)
-    lowest = float(np.quantile(readings[:: len(readings) // MOST_NOISE_SAMPLES + 1], 0.002))
-    levels, variances = _variance_by_level(signal, len(readings), lowest)
+    readings, level, variance, *slow = map(
+        np.concatenate, zip(*(p[:5] for p in parts), strict=True)
+    )
+    lowest = float(np.quantile(readings, 0.002))
+    levels, variances = _variance_by_level(level, variance, lowest)
     constant, shot = 0.0, lowest / 4  # where no trace is long enough to show its noise
     if len(levels):
         # Levels that occur on sharp peaks only overstate the noise, so trust the low ratios.
         shot = float(np.quantile(variances / levels, 0.25))
         constant = float(np.median((variances - shot * levels)[:3]))
-    shot = _unfiltered_shot(signal, shot)
-    threshold = lowest if len(readings) < (1 - LEAST_ZEROS) * np.count_nonzero(seen) else 0.0
+    shot = _unfiltered_shot(slow[0], slow[1], shot)
+    threshold = lowest if filled < (1 - LEAST_ZEROS) * seen else 0.0
     # One ion gives `shot` counts, and no reading is surer than to one ion, not even a zero.
     constant = max(constant, (FLICKER_SHARE * threshold) ** 2, shot**2, (1e-3 * lowest) ** 2)
-    # Not from the traces, in which two readings may have been added up.
-    return Detector(constant, shot, threshold, _find_ceiling(traces.acquisition.run.intensity))
+    return Detector(constant, shot, threshold, _find_ceiling(intensity))
 
 
 def noise_floors(signal: Array, detector: Detector) -> Array:
@@ -93,11 +127,9 @@ def _flicker_variances(signal: Array, abrupt: float) -> Array:
     return variances
 
 
-def _unfiltered_shot(signal: Array, shot: float) -> float:
+def _unfiltered_shot(level: Array, variance: Array, shot: float) -> float:
     """Some instruments smooth their traces. That hides noise from one scan to the next only."""
-    level, variance = _flat_windows(signal)
-    flat = ~np.isnan(level)
-    ratio, octave = variance[flat] / level[flat], np.log2(level[flat]).round()
+    ratio, octave = variance / level, np.log2(level).round()
     bands = [band for n in np.unique(octave) if len(band := ratio[octave == n]) >= LEAST_WINDOWS]
     slow = min((float(np.median(band)) for band in bands), default=0.0)
     return slow if slow > UNDERSTATED * shot else shot
@@ -131,8 +163,7 @@ def _flat_windows(signal: Array) -> tuple[Array, Array]:
     return level, variance
 
 
-def _variance_by_level(signal: Array, points: int, threshold: float) -> tuple[Array, Array]:
-    level, variance = _noise_samples(signal, points // MOST_NOISE_SAMPLES + 1, points)
+def _variance_by_level(level: Array, variance: Array, threshold: float) -> tuple[Array, Array]:
     octave = np.log2(np.maximum(level / threshold, 1)).astype(int)
     # In the first octave the threshold cuts off the low readings.
     usable = np.flatnonzero(np.bincount(octave) >= LEAST_POINTS_IN_LEVEL).tolist()

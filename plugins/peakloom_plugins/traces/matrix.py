@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,31 @@ def trace_ions(acquisition: Acquisition, channels: Channels) -> Traces:
     scans = np.arange(place[-1] + 1)
     times = np.interp(scans, place, run.rt_seconds)
     signal = _signal_of(run, channels, place, len(times))
-    seen = acquisition.looked_at(channels.mass, times) | (signal > 0)
+    seen = _looked_at(acquisition, channels.mass, times)
+    _mark_readings(signal, seen)
     return Traces(times, np.interp(scans, place, cycle), channels, signal, seen, acquisition)
+
+
+def _looked_at(acquisition: Acquisition, mass: Array, times: Array) -> Array:
+    """It changes only where a group or a gap begins or ends."""
+    moments = [(group.start_seconds, group.end_seconds) for group in acquisition.groups]
+    moments += acquisition.gaps
+    sides = [np.searchsorted(times, moments, side).ravel() for side in ("left", "right")]
+    changes = np.unique(np.concatenate([[0, len(times)], *sides])).astype(int)
+    looked, seen = (
+        acquisition.looked_at(mass, times[changes[:-1]]),
+        np.empty((len(mass), len(times)), bool),
+    )
+    for stretch, (first, end) in enumerate(pairwise(changes.tolist())):
+        seen[:, first:end] = looked[:, stretch, None]
+    return seen
+
+
+@kernel
+def _mark_readings(signal: Array, seen: Array) -> None:
+    for ion in range(len(signal)):
+        for t in range(signal.shape[1]):
+            seen[ion, t] |= signal[ion, t] > 0
 
 
 def _signal_of(run: Run, channels: Channels, place: Array, scans: int) -> Array:

@@ -32,8 +32,8 @@ def sweep_phases(traces: Traces) -> Array:
     return phases
 
 
-def estimate_sweep(clear: IonPeaks, traces: Traces) -> float:
-    """How many scans later the heaviest ion peaks than the lightest, from ions of one compound."""
+def sweep_votes(clear: IonPeaks, traces: Traces) -> tuple[Array, Array]:
+    """The sweep by each pair of ions of one compound, and the weight of that pair."""
     phase = sweep_phases(traces)[
         np.searchsorted(traces.group_starts()[1:-1], clear.apex, "right"), clear.ion
     ]
@@ -44,6 +44,11 @@ def estimate_sweep(clear: IonPeaks, traces: Traces) -> float:
     paired = (np.abs(delay) < 1) & (np.abs(gap) >= LEAST_PHASE_GAP)
     slope = delay[paired] / gap[paired]
     weight = np.abs(gap[paired]) / np.hypot(clear.apex_error[paired], APEX_PRECISION_SCANS)
+    return slope, weight
+
+
+def estimate_sweep(slope: Array, weight: Array) -> float:
+    """How many scans later the heaviest ion peaks than the lightest."""
     if len(slope) < LEAST_PAIRS:
         return 0.0
     order = np.argsort(slope)

@@ -31,6 +31,7 @@ class _Task:
     path: Path  # of the input file, or of the project where the signal is stored already
     signal: Recognised | SignalBlobs
     processor: Method[Processor[Any]] | None
+    threads: int
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def _work(task: _Task) -> _Outcome | InputError:
             with explained(task.path):
                 run = decode_run(*task.signal)
         if method := task.processor:
-            context = CollectingContext()
+            context = CollectingContext(task.threads)
             with about(task.path), method.blamed():
                 peaks = encode_peaks(method.plugin.find_peaks(run, method.settings, context))
             outcome = replace(outcome, peaks=peaks, warnings=tuple(context.warnings))
@@ -86,9 +87,8 @@ class PeakFinding:
         if not waiting:
             return
         self._monitor.progress(STAGE, 0, len(waiting))
-        outcomes = workers.map(
-            _work, self._tasks(waiting), lambda task: InputError(task.path, str(WorkerDied()))
-        )
+        tasks = self._tasks(waiting, workers.cores_for_each(len(waiting)))
+        outcomes = workers.map(_work, tasks, lambda task: InputError(task.path, str(WorkerDied())))
         for done, (sample, outcome) in enumerate(zip(waiting, outcomes, strict=True), start=1):
             if isinstance(outcome, InputError):
                 if not sample.run:
@@ -107,15 +107,15 @@ class PeakFinding:
         wanted = self._source.uses_processor(sample.stored)
         return wanted and self._source.column(sample.stored).peaks not in self._done
 
-    def _tasks(self, waiting: Sequence[Planned]) -> Iterator[_Task]:
+    def _tasks(self, waiting: Sequence[Planned], threads: int) -> Iterator[_Task]:
         for sample in waiting:
             processor = self._source.processor if self._needs_peaks(sample) else None
             if sample.run and self._needs_reading(sample):
-                yield _Task(sample.run.file.path, sample.run.file, processor)
+                yield _Task(sample.run.file.path, sample.run.file, processor, threads)
             else:
                 blobs = self._store.inputs.signal_blobs(str(sample.stored.signal))
                 path = sample.run.file.path if sample.run else self._store.connection.path
-                yield _Task(path, blobs, processor)
+                yield _Task(path, blobs, processor, threads)
 
     def _commit(self, sample: Planned, outcome: _Outcome) -> None:
         inputs, run, imported = self._store.inputs, sample.run, sample.peak_list

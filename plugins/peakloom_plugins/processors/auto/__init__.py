@@ -41,4 +41,4 @@ class AutoProcessor(Processor[Settings]):
             return peaks.find_peaks(run, settings.min_signal_to_noise, *span)
         from peakloom_plugins.processors.auto.method import find_peaks
 
-        return find_peaks(run, settings)
+        return find_peaks(run, settings, context)

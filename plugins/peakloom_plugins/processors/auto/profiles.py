@@ -25,28 +25,12 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
     so far. Interference only ever adds signal, so ions that read high in a scan count for less.
     """
     variance = np.zeros(parts.profile.shape)
-    detector = scene.detector
     for k in range(len(parts.apex)):
         first, length = parts.first[k], parts.end[k] - parts.first[k]
         ions = _cleanest_ions(scene, parts, k, heights[k], fitted)
-        value, weight = np.empty(len(ions)), np.empty(len(ions))
-        profile, covered = parts.profile[k, :length], np.empty(length)
-        for t in range(length):
-            scan, total, under = first + t, 1e-300, 0.0
-            for n in range(len(ions)):
-                ion = ions[n]
-                others = max(fitted[ion, scan] - parts.spectrum[k, ion] * profile[t], 0.0)
-                level = scene.excess[ion, scan] + scene.baseline[ion, scan]
-                noise = scene.floors[ion] + detector.shot * level + (NEIGHBOUR_ERROR * others) ** 2
-                noise += (SHAPE_ERROR * scene.excess[ion, scan]) ** 2
-                noise += (COMPRESSION * level**2 / scene.top) ** 2
-                noise += (BASELINE_ERROR * scene.baseline[ion, scan]) ** 2
-                value[n] = (scene.excess[ion, scan] - others) / heights[k, ion]
-                known = scene.seen[ion, scan] and level < detector.ceiling
-                weight[n] = heights[k, ion] ** 2 / noise * (1 if known else UNKNOWN_WEIGHT)
-                total, under = total + weight[n], under + weight[n] * others / heights[k, ion]
-            profile[t], variance[k, t] = _lower_mean(value, weight)
-            covered[t] = under / total
+        value, weight, covered = _readings(scene, parts, k, ions, heights[k], fitted)
+        profile = parts.profile[k, :length]
+        _lower_means(value, weight, profile, variance[k])
         continue_flanks(profile, covered, parts.apex[k] - first, parts.left[k], parts.right[k])
         make_unimodal(profile, variance[k], parts.apex[k] - first, parts.left[k], parts.right[k])
         _measure(parts, k, variance[k])
@@ -77,18 +61,58 @@ def _cleanest_ions(scene: Scene, parts: Components, k: int, heights: Array, fitt
 
 
 @kernel
-def _lower_mean(value: Array, weight: Array) -> tuple[float, float]:
-    """A weighted mean and its variance, with values far above the mean weighed down."""
-    mean, total = np.inf, 1e-300
+def _readings(
+    scene: Scene, parts: Components, k: int, ions: Array, heights: Array, fitted: Array
+) -> tuple[Array, Array, Array]:
+    """`[ion, scan]`: the profile by each ion, and its weight. Also the neighbours' mean level."""
+    first, length = max(parts.first[k], 0), parts.end[k] - parts.first[k]
+    excess, baseline, seen, profile = scene.excess, scene.baseline, scene.seen, parts.profile[k]
+    shot, ceiling, compression = (
+        scene.detector.shot,
+        scene.detector.ceiling,
+        COMPRESSION / scene.top,
+    )
+    value, weight = np.empty((len(ions), length)), np.empty((len(ions), length))
+    others, total, covered = np.empty(length), np.zeros(length), np.zeros(length)
+    for n in range(len(ions)):
+        ion = max(ions[n], 0)
+        height, own, floor = float(heights[ion]), parts.spectrum[k, ion], scene.floors[ion]
+        for t in range(length):
+            others[t] = max(fitted[ion, first + t] - own * profile[t], 0.0)
+            value[n, t] = (excess[ion, first + t] - others[t]) * (1 / height)
+        for t in range(length):
+            above, under = excess[ion, first + t], baseline[ion, first + t]
+            level = above + under
+            noise = floor + shot * level + (NEIGHBOUR_ERROR * others[t]) ** 2
+            noise += (SHAPE_ERROR * above) ** 2 + (BASELINE_ERROR * under) ** 2
+            noise += (compression * level * level) ** 2
+            known = seen[ion, first + t] & (level < ceiling)
+            weight[n, t] = height**2 * (1.0 if known else UNKNOWN_WEIGHT) / noise
+        for t in range(length):
+            total[t] += weight[n, t]
+            covered[t] += weight[n, t] * others[t] * (1 / height)
+    for t in range(length):
+        covered[t] /= total[t] + 1e-300
+    return value, weight, covered
+
+
+@kernel
+def _lower_means(value: Array, weight: Array, mean: Array, variance: Array) -> None:
+    """Each scan's weighted mean and its variance, with values far above the mean weighed down."""
+    total, moment = np.empty(len(mean)), np.empty(len(mean))
+    mean.fill(np.inf)
     for _ in range(4):
-        total, moment = 1e-300, 0.0
+        total.fill(1e-300)
+        moment.fill(0.0)
         for n in range(len(value)):
-            above = max(value[n] - mean, 0.0)
-            share = weight[n] / (1 + (above**2 * weight[n] / OUTLIER**2) ** 2)
-            total += share
-            moment += share * value[n]
-        mean = moment / total
-    return mean, 1 / total
+            for t in range(len(mean)):
+                above = max(value[n, t] - mean[t], 0.0)
+                share = weight[n, t] / (1 + (above**2 * weight[n, t] / OUTLIER**2) ** 2)
+                total[t] += share
+                moment[t] += share * value[n, t]
+        for t in range(len(mean)):
+            variance[t] = 1 / total[t]
+            mean[t] = moment[t] * variance[t]
 
 
 @kernel

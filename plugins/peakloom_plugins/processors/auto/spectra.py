@@ -7,12 +7,13 @@ import numpy as np
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
-from peakloom_plugins.traces.solvers import normal_equations, solve_nonnegative, take_away_fit
+from peakloom_plugins.traces.solvers import entry, normal_equations, solve_nonnegative
 
 WINDOW_HALF_WIDTHS = 3.5  # the fit reaches this far to either side of the apex
 MOST_PROFILES = 10
 BACKGROUND_TERMS = 2  # an offset and a slope, for what the baseline missed
 BACKGROUND_ERROR = 0.3  # of the baseline, or of the lowest level in the window
+SLOPE_PRIOR = 4.0  # the slope is expected to be half as large as the offset
 SIGNIFICANT = 2.5  # deviations: a smaller height is noise, or has leaked from a neighbour
 
 
@@ -71,7 +72,6 @@ def _ions_in_core(scene: Scene, core: tuple[int, int], middle: int, noise: Array
 def _fit_ions(
     scene: Scene, ions: Array, start: int, top: int, profiles: Array, spectrum: Array, error: Array
 ) -> None:
-    """All ions share the design, so each step runs along the ions, which vectorises."""
     terms, length, count = BACKGROUND_TERMS + len(profiles), profiles.shape[1], len(ions)
     design = np.empty((terms, length))
     for t in range(length):
@@ -79,46 +79,52 @@ def _fit_ions(
         for j in range(len(profiles)):
             design[BACKGROUND_TERMS + j, t] = profiles[j, t]
     values, weight, lowest = _weighed(scene, ions, start, length)
-    system = normal_equations(design, weight, values)
+    system, prior = normal_equations(design, weight, values), np.empty(count)
     for n in range(count):
         middle = scene.baseline[ions[n], start + length // 2]
         doubt = 0.1 * scene.floors[ions[n]] + lowest[n] ** 2 + (BACKGROUND_ERROR * middle) ** 2
-        system[0, 0, n] += 1 / doubt
-        system[1, 1, n] += 4 / doubt
-    solution, variance = solve_nonnegative(system, BACKGROUND_TERMS)
-    misfit = take_away_fit(design, solution, weight, values)
+        prior[n] = 1 / doubt
+        system[entry(0, 0), n] += prior[n]
+        system[entry(1, 1), n] += SLOPE_PRIOR * prior[n]
+    solution, variance, misfit = solve_nonnegative(system, terms, terms - len(profiles))
     for n in range(count):
         ion, height = ions[n], solution[BACKGROUND_TERMS, n]
-        deviation = np.sqrt(variance[BACKGROUND_TERMS, n] * max(misfit[n] / length, 1.0))
+        squares = misfit[n] - prior[n] * (solution[0, n] ** 2 + SLOPE_PRIOR * solution[1, n] ** 2)
+        deviation = np.sqrt(variance[BACKGROUND_TERMS, n] * max(squares / length, 1.0))
         spectrum[ion], error[ion] = height * (height > SIGNIFICANT * deviation), deviation
         reading = scene.excess[ion, start + top] + scene.baseline[ion, start + top]
         if reading >= scene.detector.ceiling:
             # The reading means "at least": what neighbours leave of it is this compound's.
-            spectrum[ion] = height + max(values[top, n], 0.0)
+            left = values[n, top]
+            for j in range(terms):
+                left -= design[j, top] * solution[j, n]
+            spectrum[ion] = height + max(left, 0.0)
 
 
 @kernel
 def _weighed(scene: Scene, ions: Array, start: int, length: int) -> tuple[Array, Array, Array]:
-    """`[scan, ion]`: the excess, and the inverse of its variance. Also each ion's lowest level."""
+    """`[ion, scan]`: the excess, and the inverse of its variance. Also each ion's lowest level."""
     shot, ceiling, count = scene.detector.shot, scene.detector.ceiling, len(ions)
-    values, under = np.empty((length, count)), np.empty((length, count))
-    weight, floors, first = np.empty((length, count)), np.empty(count), max(start, 0)
-    lowest = np.empty(count)
+    excess, baseline, seen, first = scene.excess, scene.baseline, scene.seen, max(start, 0)
+    values, weight, lowest = np.empty((count, length)), np.empty((count, length)), np.empty(count)
+    padded, last = np.empty(length + 2), max(length - 1, 0)
     for n in range(count):
         ion = max(ions[n], 0)
-        floors[n], lowest[n] = scene.floors[ion], np.inf
+        floor, least = scene.floors[ion], np.inf
         for t in range(length):
-            values[t, n], under[t, n] = scene.excess[ion, first + t], scene.baseline[ion, first + t]
-            weight[t, n] = scene.seen[ion, first + t]
-    for t in range(length):
-        before, after = max(t - 1, 0), min(t + 1, length - 1)
-        for n in range(count):
+            values[n, t] = padded[t + 1] = excess[ion, first + t]
+        padded[0], padded[last + 2] = values[n, 0], values[n, last]
+        for t in range(length):
             # The level of a scan's neighbours, since its own would favour low readings.
-            near = (values[before, n] + values[t, n] + values[after, n]) / 3
-            noise = floors[n] + shot * max(near + under[t, n], 0.0) + (SHAPE_ERROR * near) ** 2
-            known = weight[t, n] * (np.float32(values[t, n] + under[t, n]) < ceiling)
-            weight[t, n] = max(known, UNKNOWN_WEIGHT) / noise
-            lowest[n] = min(lowest[n], max(near, 0.0))
+            near, under = (padded[t] + padded[t + 1] + padded[t + 2]) / 3, baseline[ion, first + t]
+            noise = floor + shot * max(near + under, 0.0) + (SHAPE_ERROR * near) ** 2
+            known = seen[ion, first + t] & (excess[ion, first + t] + under < ceiling)
+            weight[n, t] = (1.0 if known else UNKNOWN_WEIGHT) / noise
+        for t in range(length):
+            least = min(least, padded[t] + padded[t + 1] + padded[t + 2])
+            if least <= 0:
+                break
+        lowest[n] = max(least / 3, 0.0)
     return values, weight, lowest
 
 
@@ -146,10 +152,10 @@ def drop_blends(parts: Components, variance: Array, order: Array) -> Array:
         start, stop = window_of(parts, k, 2.0)
         profiles = overlapping(parts, k, start, stop, kept)
         length = stop - start
-        own, weight = np.empty((length, 1)), np.empty((length, 1))
+        own, weight = np.empty((1, length)), np.empty((1, length))
         for t in range(length):
-            own[t, 0] = profiles[0, t]
-            weight[t, 0] = 1 / (variance[k, start - parts.first[k] + t] + (2 * SHAPE_ERROR) ** 2)
-        solution = solve_nonnegative(normal_equations(profiles[1:], weight, own), 0)[0]
-        kept[k] = take_away_fit(profiles[1:], solution, weight, own)[0] > 1.5 * length
+            own[0, t] = profiles[0, t]
+            weight[0, t] = 1 / (variance[k, start - parts.first[k] + t] + (2 * SHAPE_ERROR) ** 2)
+        system = normal_equations(profiles[1:], weight, own)
+        kept[k] = solve_nonnegative(system, len(profiles) - 1, np.int64(0))[2][0] > 1.5 * length
     return kept
