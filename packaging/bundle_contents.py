@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import importlib.util
 import re
 import shutil
@@ -63,20 +62,6 @@ def standard_library() -> set[str]:
 
 def _module_name(path: Path, root: Path) -> str:
     return ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__")
-
-
-def kernel_modules() -> dict[str, Path]:
-    """These stay source files: without one, numba would file its cache under the current folder."""
-    marked = re.compile(rb"^@(kernel|njit)\b", re.MULTILINE)
-    return {name: path for name, path in own_modules().items() if marked.search(path.read_bytes())}
-
-
-def write_kernel_stamp(folder: Path) -> Path:
-    """Numba renews its cache when the program changes, so that must change with the kernels."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in kernel_modules().values()))
-    path = folder / "kernel_stamp.py"
-    path.write_text(f"KERNEL_STAMP = {digest.hexdigest()!r}\n", "utf-8")
-    return path
 
 
 def own_data() -> list[tuple[str, str]]:

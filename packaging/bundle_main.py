@@ -22,7 +22,7 @@ def point_to_qt(contents: Path) -> None:
 if __name__ == "__main__":
     point_to_qt(Path(vars(sys)["_MEIPASS"]))
     program = Path(sys.executable).stem
-    # The bundle may be read-only. Numba ties its cache to the program, so each has its own.
+    # For code that is not shipped. Numba ties its own cache to the program, so each has a folder.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "compiled" / program))
     # PyInstaller sets a new temporary folder, so every start would search for the fonts again.
     os.environ["MPLCONFIGDIR"] = str(cache_folder() / "matplotlib")

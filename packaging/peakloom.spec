@@ -1,6 +1,8 @@
 # PyInstaller runs this file. `python packaging/start.py bundle` is the command to use.
+import argparse
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 
@@ -8,11 +10,17 @@ from PyInstaller.utils.hooks import collect_submodules
 
 sys.path.insert(0, SPECPATH)
 import bundle_contents as contents
+from bundle_kernels import compile_kernels
 from bundle_licences import write_notices
+from peakloom.kernels.levels import usable_levels
 
 VERSION = version("peakloom")
 work = Path(workpath)
 icon = contents.draw_icon(work)
+parser = argparse.ArgumentParser()
+parser.add_argument("--processors", nargs="+", choices=usable_levels(), default=usable_levels())
+levels = parser.parse_args().processors
+kernels = ThreadPoolExecutor(1).submit(compile_kernels, levels, work / "kernels")
 
 # A third party's plugin may import any of these.
 for_plugins = [
@@ -27,8 +35,7 @@ analysis = Analysis(
     excludes=contents.LEFT_OUT_MODULES,
     datas=contents.own_data(),
     # rainbow stays source because its licence, the LGPL, wants it replaceable.
-    module_collection_mode=dict.fromkeys([*contents.kernel_modules(), "rainbow"], "py"),
-    runtime_hooks=[str(contents.write_kernel_stamp(work))],
+    module_collection_mode={"rainbow": "py"},
     hooksconfig={"matplotlib": {"backends": ["QtAgg", "Agg", "pdf", "svg"]}},
 )
 files = contents.trimmed([*analysis.binaries, *analysis.datas])
@@ -57,7 +64,8 @@ def windows_version():
 programs = [program("peakloom", console=True)]
 if sys.platform != "linux":  # there, one program serves both ends
     programs.append(program("peakloom-window", console=False))
-collected = COLLECT(*programs, files, name="Peakloom")
+shipped = [(f"peakloom/kernels/shipped/{p.name}", str(p), "DATA") for p in kernels.result()]
+collected = COLLECT(*programs, files, shipped, name="Peakloom")
 
 bundle = Path(DISTPATH, "Peakloom")
 contents.strip_symbols(bundle)

@@ -76,7 +76,7 @@ def build_bundle(environment: Environment) -> int:
     environment.install("bundle")
     provide_libraries(WINDOW_LIBRARIES)  # the bundle takes most of them along
     options = "--noconfirm", "--clean", "--log-level", "WARN"
-    say("Building the bundle. This takes a few minutes.")
+    say("Building the bundle and compiling its kernels. This takes several minutes.")
     if environment.run("pyinstaller", *options, Path("packaging", "peakloom.spec")):
         raise SetupError("The bundle could not be built; PyInstaller's message is above.")
     print(f"The bundle is {environment.root / 'dist' / 'Peakloom'}")

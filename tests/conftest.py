@@ -13,8 +13,7 @@ settings.register_profile("quick", derandomize=True, max_examples=40, deadline=N
 settings.load_profile("quick")
 
 ROOT = Path(__file__).resolve().parents[1]
-# The first two keep both workers busy for minutes. The first of them compiles every method in one
-# process; were others to need the same code meanwhile, each process would compile it again.
+# The first two keep both workers busy for minutes, and compile every method between them.
 FIRST_FILES = ("test_method_combinations.py", "test_bundle.py", "test_kills.py")
 
 

@@ -157,6 +157,7 @@ __all__ = [
     "inspect",
     "integrate",
     "integrate_target",
+    "kernel",
     "list_plugins",
     "match_factor",
     "name_feature",
@@ -169,11 +170,16 @@ __all__ = [
 ]
 
 if typing.TYPE_CHECKING:
+    from peakloom.kernels.compiler import kernel
     from peakloom.numerics.published_scores import correlation_score, match_factor
 else:
 
     def __getattr__(name: str) -> object:
-        """The compiled scores load numba, so they wait until somebody asks for one."""
+        """These load numba, so they wait until somebody asks for one."""
+        if name == "kernel":
+            from peakloom.kernels.compiler import kernel
+
+            return kernel
         if name not in ("correlation_score", "match_factor"):
             raise AttributeError(f"module 'peakloom' has no attribute {name!r}")
         from peakloom.numerics import published_scores

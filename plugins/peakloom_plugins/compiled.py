@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
-import numba
 from numpy.typing import NDArray
+
+import peakloom
 
 Array = NDArray[Any]
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
@@ -16,10 +17,5 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 
 def kernel(function: FunctionT) -> FunctionT:
-    """Compile on first use, and keep the machine code on disk for later starts.
-
-    The cache does not notice a change in a kernel of another file that this one calls, so after
-    editing a shared kernel, delete the `__pycache__` folders.
-    """
-    compiler = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
-    return cast(FunctionT, compiler(function))
+    """Compile on first use, and keep the machine code on disk for later starts."""
+    return peakloom.kernel(fastmath=_FAST_MATH, error_model="numpy")(function)

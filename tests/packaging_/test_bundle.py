@@ -1,7 +1,6 @@
 """The bundle, built afresh and used outside the checkout, with an empty environment."""
 
 import json
-import os
 import re
 import shutil
 import stat
@@ -15,6 +14,7 @@ from support import raw_writers
 
 import peakloom
 from peakloom.gui.window import TABS
+from peakloom.kernels.levels import chosen_level
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it is tried on Linux only")
 
@@ -22,6 +22,10 @@ ROOT = Path(__file__).parents[2]
 MAIN_JOB = "run study/runs --samples study/samples.csv --library study/library.msp"
 SCANS = [(60.0 + n, [73.0, 147.0], [100.0, 50.0]) for n in range(5)]
 WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+WITH_KERNEL = """
+import peakloom
+print("doubled:", peakloom.kernel()(lambda x: 2 * x)(21))
+"""
 
 
 def stamps(folder):
@@ -47,14 +51,14 @@ def bundle(tmp_path_factory):
     work = tmp_path_factory.mktemp("bundle")
     places = "--distpath", work / "dist", "--workpath", work / "build", "--log-level", "WARN"
     build = [sys.executable, "-m", "PyInstaller", *places, ROOT / "packaging" / "peakloom.spec"]
-    subprocess.run(build, check=True)
+    # The other tests compile for this class of processor too, and the code is shared.
+    subprocess.run([*build, "--", "--processors", chosen_level()], check=True)
     folder = (work / "dist" / "Peakloom").rename(work / "moved, with ü and 峰")
     paths = [path for path in (folder, *folder.rglob("*")) if not path.is_symlink()]
     for path in paths:
         path.chmod(path.stat().st_mode & ~WRITE)
     before, bundle = stamps(folder), Bundle(folder, work)
     bundle("example study")
-    # With more jobs each would compile the same code. Later tests have workers.
     bundle(f"{MAIN_JOB} --project study.peakloom --out out --jobs 1")
     yield bundle
     assert stamps(folder) == before  # root could write there in spite of the modes
@@ -74,38 +78,24 @@ def test_it_makes_the_same_table_as_the_source(bundle, tmp_path):
 
 
 def test_the_main_job_needs_no_variable_at_all(bundle):
-    """It then uses the real user's cache, which gets the compiled code for so long."""
-    import pwd
-
-    compiled = Path(pwd.getpwuid(os.getuid()).pw_dir, ".cache", "Peakloom", "compiled", "peakloom")
-    before, words = (
-        set(compiled.glob("*")),
-        f"{MAIN_JOB} --project bare.peakloom --out bare --jobs 2",
-    )
-    try:
-        ready = bundle.home / "cache" / "compiled" / "peakloom"
-        shutil.copytree(ready, compiled, dirs_exist_ok=True)
-        subprocess.run(
-            [bundle.folder / "peakloom", *words.split()], env={}, cwd=bundle.work, check=True
-        )
-    finally:
-        for folder in set(compiled.glob("*")) - before:
-            shutil.rmtree(folder)
+    words = f"{MAIN_JOB} --project bare.peakloom --out bare --jobs 2".split()
+    subprocess.run([bundle.folder / "peakloom", *words], env={}, cwd=bundle.work, check=True)
     bare, usual = (bundle.work / name / "features.csv" for name in ("bare", "out"))
     assert bare.read_bytes() == usual.read_bytes()
 
 
-def test_compiled_code_is_kept_for_a_start_from_another_folder(bundle):
-    compiled = stamps(bundle.home / "cache" / "compiled")
-    assert any(path.suffix == ".nbc" for path in compiled)
-    bundle(
-        f"{MAIN_JOB.replace('study/', '')} --project again.peakloom --jobs 2",
-        cwd=bundle.work / "study",
-    )
-    files = {path: stamp for path, stamp in compiled.items() if path.is_file()}
-    assert {
-        p: s for p, s in stamps(bundle.home / "cache" / "compiled").items() if p.is_file()
-    } == files
+def test_it_compiles_only_what_it_does_not_ship_and_keeps_that(bundle):
+    def compiled():
+        return {path: path.stat().st_mtime_ns for path in bundle.home.rglob("*.code")}
+
+    assert not compiled()  # although it has done the main job
+    plugin = Path(bundle("plugins folder").strip(), "with_kernel.py")
+    plugin.write_text(WITH_KERNEL, "utf-8")
+    assert "doubled: 42" in bundle("plugins")
+    first = compiled()
+    assert "doubled: 42" in bundle("plugins", cwd=bundle.work / "study")
+    plugin.unlink()
+    assert len(first) == 1 and compiled() == first
 
 
 def test_it_has_every_plugin_and_draws_every_tab(bundle):

@@ -5,11 +5,13 @@ from __future__ import annotations
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import typer
 
 from peakloom import surprises
 from peakloom.cli.console import say
+from peakloom.kernels import notices
 from peakloom.model import Cancelled, PeakloomError, UsageError
 from peakloom.workflow.intake.samples import ChangedFile
 
@@ -26,8 +28,10 @@ def debugging(context: typer.Context, debug: bool) -> bool:
 
 @contextmanager
 def reported(context: typer.Context, debug: bool) -> Iterator[None]:
+    say_once = cache(lambda: say(f"{notices.COMPILING}. Later runs are spared this wait."))
     try:
-        yield
+        with notices.when_compiling(say_once):
+            yield
     except (KeyboardInterrupt, Cancelled):
         say(str(Cancelled()))
         raise typer.Exit(INTERRUPTED) from None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 from peakloom.hookspecs import ArgumentT, Context, ReturnT
 
@@ -27,4 +28,5 @@ class CollectingContext(Context):
         if self._threads == 1 or len(arguments := list(arguments)) < 2:
             return map(function, arguments)
         with ThreadPoolExecutor(self._threads) as threads:
-            return threads.map(function, arguments)
+            context = copy_context()  # it holds whoever wants to hear of compiling
+            return threads.map(lambda item: context.copy().run(function, item), arguments)

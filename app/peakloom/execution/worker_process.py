@@ -21,9 +21,11 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from peakloom.kernels.notices import when_compiling
 from peakloom.model import PeakloomError
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+COMPILING = b""  # sent ahead of an answer that has to wait for the compiler
 EXIT_SECONDS = 5  # what an idle worker gets to tidy up before it is killed
 
 
@@ -35,7 +37,8 @@ class WorkerDied(PeakloomError):
 class WorkerProcess:
     """Create it in a thread other than the main one: that thread stops receiving Ctrl-C."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_compiling: Callable[[], object]) -> None:
+        self._on_compiling = on_compiling
         if sys.platform != "win32":
             # The worker inherits the mask, so Ctrl-C cannot interrupt its imports either.
             # Starting the resource tracker would lift the mask, so that comes first.
@@ -51,7 +54,8 @@ class WorkerProcess:
         task = pickle.dumps((function, argument), pickle.HIGHEST_PROTOCOL)
         try:
             self._pipe.send_bytes(task)
-            answer = self._pipe.recv_bytes()
+            while (answer := self._pipe.recv_bytes()) == COMPILING:
+                self._on_compiling()
         except (EOFError, OSError):
             raise WorkerDied from None
         return unpack_answer(answer)
@@ -89,7 +93,7 @@ def _serve(pipe: Connection) -> None:
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError), when_compiling(lambda: pipe.send_bytes(COMPILING)):
         while True:
             pipe.send_bytes(answer_task(pipe.recv_bytes()))
 

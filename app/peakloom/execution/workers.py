@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from peakloom.execution.monitor import Monitor
 from peakloom.execution.worker_process import WorkerDied, WorkerProcess
+from peakloom.kernels.notices import announce_compiling
 from peakloom.model import Cancelled, UsageError
 
 ArgumentT = TypeVar("ArgumentT")
@@ -42,6 +43,7 @@ class Workers:
         self._started: list[WorkerProcess] = []
         self._idle: list[WorkerProcess] = []
         self._closing = False
+        self._compiling = threading.Event()
 
     def __enter__(self) -> Self:
         self._limits = threadpool_limits(1)
@@ -59,6 +61,11 @@ class Workers:
         for worker in self._started:
             worker.join()
         self._limits.restore_original_limits()
+
+    @property
+    def spare_cores(self) -> int:
+        """Those that have nothing to do while one process compiles."""
+        return min(self._jobs, available_cores()) - 1
 
     def check_cancelled(self) -> None:
         if self._monitor.cancelled():
@@ -119,6 +126,9 @@ class Workers:
         self.check_cancelled()
         while wait(futures, POLL_SECONDS).not_done:
             self.check_cancelled()
+            if self._compiling.is_set():
+                self._compiling.clear()
+                announce_compiling()
 
     def _call(self, function: Callable[[ArgumentT], ReturnT], argument: ArgumentT) -> ReturnT:
         worker = self._take_worker()
@@ -138,5 +148,5 @@ class Workers:
                 raise Cancelled
             if self._idle:
                 return self._idle.pop()
-            self._started.append(WorkerProcess())
+            self._started.append(WorkerProcess(self._compiling.set))
             return self._started[-1]

@@ -28,6 +28,7 @@ def run_application(project: Path | None, screenshots: Path | None) -> None:
     window.show()
     if project:
         window.open_project(project)
+    window.first_use.start()
     # Without a hook of ours, PyQt ends the program at the first error in a slot.
     hook, sys.excepthook = sys.excepthook, lambda _, error, __: window.errors.show_error(error)
     # Python cannot raise KeyboardInterrupt while Qt waits for events.

@@ -15,6 +15,7 @@ from peakloom.gui.document import Document
 from peakloom.gui.preferences import forget_project, remember_project, worker_count
 from peakloom.gui.shell.error_bar import Remediable
 from peakloom.gui.wording import counted
+from peakloom.kernels.notices import COMPILING, when_compiling
 from peakloom.model import Cancelled, PeakloomError
 from peakloom.name_lists import listed
 from peakloom.workflow.intake.samples import ChangedFile
@@ -32,10 +33,15 @@ class _Relay(workflow.Monitor):
 
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
+        self._share = 0.0
         self.stop = threading.Event()
 
     def progress(self, stage: str, done: float, total: float) -> None:
-        self._jobs.progressed.emit(stage, done / total if total else 1.0)
+        self._share = done / total if total else 1.0
+        self._jobs.progressed.emit(stage, self._share)
+
+    def compiling(self) -> None:
+        self._jobs.progressed.emit(COMPILING, self._share)
 
     def warn(self, message: str) -> None:
         self._jobs.warned.emit(message)
@@ -89,7 +95,8 @@ class Jobs(QObject):
 
         def attempt() -> T | Exception:
             try:
-                return work(relay)
+                with when_compiling(relay.compiling):
+                    return work(relay)
             except Exception as error:
                 return error
 

@@ -25,6 +25,7 @@ from peakloom.gui.shell.checks_bar import ChecksBar
 from peakloom.gui.shell.error_bar import ErrorBar
 from peakloom.gui.shell.example import open_example
 from peakloom.gui.shell.export_dialog import ExportDialog
+from peakloom.gui.shell.first_use import FirstUse
 from peakloom.gui.shell.help import shortcuts, show_page
 from peakloom.gui.shell.job_bar import JobBar
 from peakloom.gui.shell.ladder_bar import LadderBar
@@ -74,6 +75,7 @@ class MainWindow(QMainWindow):
         self.errors = ErrorBar()
         self.background.failed.connect(self.errors.show_error)
         self.job_bar = JobBar(self.background.jobs)
+        self.first_use = FirstUse(self.background)
         self.background.write_asked.connect(self.errors.hide)
         self.background.jobs.processed.connect(self._show_processed)
         bar = QMenuBar()
@@ -114,6 +116,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         activity, status = plain_label(), QStatusBar()
         status.addWidget(self.job_bar, 1)
+        status.addPermanentWidget(self.first_use)
         status.addPermanentWidget(activity)
         self.setStatusBar(status)
         self.background.busy_changed.connect(
@@ -273,6 +276,7 @@ class MainWindow(QMainWindow):
             return
         self.background.jobs.blockSignals(True)
         self.close_project()
+        self.first_use.stop()
         self.background.stop()
         super().closeEvent(event)
 

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
+from peakloom.kernels.compiler import kernel
 from peakloom.model import Spectrum
 from peakloom.numerics import similarity
 from peakloom.numerics.joined_spectra import JoinedSpectra
@@ -163,7 +163,7 @@ class Shortlister:
         return rows
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _condense(
     offsets: Array, masses: Array, intensity: Array, covered: Array, most: int, whole: bool
 ) -> tuple[Array, Array, Array, Array]:
@@ -198,7 +198,7 @@ def _condense(
     return ends, kept[:count], heights[:count], low
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _weight(kind: int, mass: int, height: float) -> float:
     if kind == WEIGHTED:
         return float(np.sqrt(height) * mass)
@@ -207,13 +207,13 @@ def _weight(kind: int, mass: int, height: float) -> float:
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _surely_counted(kind: int, height: float) -> bool:
     """The match factor may pass over an ion of height 1, so a bound must not count on it."""
     return height > 1 or kind in (COSINE, CORRELATIONS, WEIGHTED)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _invert(
     kind: int, offsets: Array, masses: Array, heights: Array, slots: int
 ) -> tuple[Array, Array, Array]:
@@ -235,7 +235,7 @@ def _invert(
     return starts, entries, weights
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _bounds(
     kind: int,
     query: Array,

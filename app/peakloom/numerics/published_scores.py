@@ -8,8 +8,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from peakloom.kernels.compiler import kernel
 
 Array = NDArray[Any]
 Ions = tuple[Array, Array]  # m/z in rising order, and positive intensities
@@ -19,7 +20,7 @@ FAINT = 1  # an ion this weak counts only where the other spectrum has more
 ROUNDING = 1e-9  # a value that is on its limit passes, whichever way it was rounded
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def match_factor(
     unknown: Ions, reference: Ions, lowest_mz: float, tolerance_mz: float, reverse: bool
 ) -> float:
@@ -65,7 +66,7 @@ def match_factor(
     return float(max(total / (shared + ratios) - 0.0005, 0.0))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def correlation_score(
     one: RankedIons, other: RankedIons, weights: tuple[float, ...], least: tuple[float, ...]
 ) -> float:
@@ -85,7 +86,7 @@ def correlation_score(
     return float(min(total / (weights[0] + weights[1] + weights[2]), 1.0))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def coefficients(one: RankedIons, other: RankedIons) -> tuple[float, float, float, float]:
     """Pearson, cosine, Spearman and the share of common ions, over the masses that either has.
 
@@ -117,7 +118,7 @@ def coefficients(one: RankedIons, other: RankedIons) -> tuple[float, float, floa
     )
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})  # so that the sums vectorise
+@kernel(fastmath={"reassoc"})  # so that the sums vectorise
 def _sums(values: Array, lift: float) -> tuple[float, float]:
     total = squares = 0.0
     for n in range(len(values)):
@@ -126,7 +127,7 @@ def _sums(values: Array, lift: float) -> tuple[float, float]:
     return total, squares
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _correlation(
     count: int, product: float, a: tuple[float, float], b: tuple[float, float]
 ) -> float:

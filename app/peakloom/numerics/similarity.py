@@ -10,9 +10,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from peakloom.kernels.compiler import kernel
 from peakloom.numerics.published_scores import correlation_score, match_factor
 
 Array = NDArray[Any]
@@ -38,7 +38,7 @@ class Correlating(NamedTuple):
     cutoffs: tuple[float, ...] = (0.0, 0.5, 0.0, 0.2)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _cosine(query: Array, ions: Array, masses: Array, heights: Array, low: int) -> float:
     """The cosine of square-root intensities, so that one large ion cannot make a match."""
     cross = own = other = 0.0
@@ -49,7 +49,7 @@ def _cosine(query: Array, ions: Array, masses: Array, heights: Array, low: int) 
     return float(cross / np.sqrt(own * other)) if cross > 0 else 0.0
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _correlations(
     ions: Array, strengths: Array, masses: Array, heights: Array, low: int, rule: Correlating
 ) -> float:
@@ -62,13 +62,13 @@ def _correlations(
     return score if score > 0 else 0.0
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def weighted(rule: Correlating, pearson: float, cosine: float, spearman: float) -> float:
     a, b, c = rule.weights
     return max((a * pearson + b * cosine + c * spearman) / (a + b + c), 0.0)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _ranks(values: Array) -> Array:
     """From 1, with ties sharing their mean rank."""
     ranks = np.empty(len(values))
@@ -80,7 +80,7 @@ def _ranks(values: Array) -> Array:
     return ranks
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def score_entries(
     kind: int,
     query: Array,

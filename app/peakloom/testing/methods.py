@@ -14,9 +14,9 @@ from peakloom.extensions.contract import checked_alignment, checked_table
 from peakloom.hookspecs import Aligner, Context, Exporter, Plugin, Processor, Quantifier, Reviser
 from peakloom.model import NO_PEAK, Alignment, FeatureTable, PeakList, PeakloomError, Result, State
 from peakloom.numerics import integrate
-from peakloom.testing.study import simulated_result
 from peakloom.testing.verdicts import answer, require, rule
 from peakloom.workflow.intake.samples import PEAK_FIELDS
+from peakloom.workflow.pipeline.small_study import simulated_result
 
 AREA_TOLERANCE = 1e-4  # profiles are stored in single precision
 

@@ -24,6 +24,7 @@ from peakloom.workflow.pipeline.methods import (
 from peakloom.workflow.pipeline.naming import annotate
 from peakloom.workflow.pipeline.peak_finding import PeakFinding
 from peakloom.workflow.pipeline.plan import Plan, files_of, make_plan
+from peakloom.workflow.pipeline.rehearsal import later_steps_rehearsed
 from peakloom.workflow.pipeline.request import (
     AnyPath,
     Request,
@@ -123,7 +124,8 @@ def run(
     )
     with _locked_if_there(request.project):
         plan = make_plan(request, monitor)
-        with _opened(request.project) as store, workers:
+        ahead = later_steps_rehearsed(plan, 0 if scheduler else workers.spare_cores)
+        with _opened(request.project) as store, workers, ahead:
             warn_of_defaults(store, request.chosen, monitor)
             known = store.inputs.samples()
             new = (sample for sample in plan.samples if sample.stored != known.get(sample.name))
