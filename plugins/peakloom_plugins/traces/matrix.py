@@ -65,12 +65,12 @@ def trace_ions(acquisition: Acquisition, channels: Channels) -> Traces:
     scans = np.arange(place[-1] + 1)
     times = np.interp(scans, place, run.rt_seconds)
     signal = _signal_of(run, channels, place, len(times))
-    seen = _looked_at(acquisition, channels.mass, times)
+    seen = looked_at(acquisition, channels.mass, times)
     _mark_readings(signal, seen)
     return Traces(times, np.interp(scans, place, cycle), channels, signal, seen, acquisition)
 
 
-def _looked_at(acquisition: Acquisition, mass: Array, times: Array) -> Array:
+def looked_at(acquisition: Acquisition, mass: Array, times: Array) -> Array:
     """It changes only where a group or a gap begins or ends."""
     moments = [(group.start_seconds, group.end_seconds) for group in acquisition.groups]
     moments += acquisition.gaps

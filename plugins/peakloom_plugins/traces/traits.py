@@ -91,11 +91,9 @@ class Learned(NamedTuple):
         return widths
 
 
-def learn_run(traces: Traces) -> tuple[Traits, Array]:
-    """The run's traits, and the peak width in scans at each scan."""
-    whole = Window(traces.acquisition, (-np.inf, np.inf))
-    learned = _learn(traces.acquisition, traces.channels, [whole], lambda _: traces, Context())
-    return learned.traits, learned.width_scans(traces.rt_seconds, traces.cycle)
+def learn_traits(acquisition: Acquisition, channels: Channels) -> Traits:
+    """For a run whose peaks came from elsewhere."""
+    return learn_by_windows(acquisition, channels, lambda w: w.trace(channels), Context()).traits
 
 
 def learn_by_windows(

@@ -12,25 +12,23 @@ OUTLIER = 2.5  # deviations
 UNSEEN_VARIANCE = 1e30  # of an ion that the instrument did not look at
 
 
-@kernel
-def ratio_drift(share: float) -> float:
-    """By how much an ion of this share of the base peak usually differs between runs."""
-    return float(RATIO_SCATTER * share**-FAINT_POWER)
+def ratio_drifts(share: Array) -> Array:
+    """By how much ions of these shares of the base peak usually differ between runs."""
+    return np.asarray(RATIO_SCATTER * share**-FAINT_POWER)
 
 
 @kernel
 def agreed_amount(
-    height: Array, variance: Array, share: Array, guess: float, weight: Array
+    height: Array, variance: Array, share: Array, drift: Array, guess: float, weight: Array
 ) -> tuple[float, float]:
     """The base peak's height and its deviation. It starts from the ions' weighted median.
 
     Each ion's final `weight` is filled in, as the inverse variance of the amount that it implies.
     """
-    count = len(height)
-    ratio, spread, drift = np.empty(count), np.empty(count), np.empty(count)
+    count = len(share)
+    ratio, spread = np.empty(count), np.empty(count)
     for n in range(count):
         ratio[n], spread[n] = height[n] / share[n], variance[n] / share[n] ** 2
-        drift[n] = ratio_drift(share[n])
         weight[n] = 1 / (spread[n] + (5 * drift[n] * guess) ** 2)
     least, amount = np.inf, guess
     for n in range(count):
@@ -51,9 +49,13 @@ def agreed_amount(
 
 
 @kernel
-def agreed_amounts(height: Array, variance: Array, share: Array, guess: Array) -> Array:
+def agreed_amounts(
+    height: Array, variance: Array, share: Array, drift: Array, guess: Array
+) -> Array:
     """For each of several cells, whose arrays are `[cell, ion]`."""
     amounts, weight = np.empty(len(height)), np.empty(len(share))
     for cell in range(len(height)):
-        amounts[cell] = agreed_amount(height[cell], variance[cell], share, guess[cell], weight)[0]
+        amounts[cell] = agreed_amount(
+            height[cell], variance[cell], share, drift, guess[cell], weight
+        )[0]
     return amounts

@@ -8,10 +8,10 @@ import numpy as np
 
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.quantifiers.auto.agreement import (
-    FAINT_POWER,
     RATIO_SCATTER,
     UNSEEN_VARIANCE,
     agreed_amounts,
+    ratio_drifts,
 )
 from peakloom_plugins.quantifiers.auto.clusters import cluster_matrix, departure, is_relabelled
 
@@ -100,10 +100,10 @@ def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) 
 
 def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[int, Array]:
     """The quantifier ion, and the amounts: what all ions agree on, unless that ion disputes it."""
-    amount = agreed_amounts(cells.height, cells.variance, share, cells.amount)
+    amount = agreed_amounts(cells.height, cells.variance, share, ratio_drifts(share), cells.amount)
     amount = np.where(amount > 0, amount, cells.amount)
     expected = amount[:, None] * share
-    drift = RATIO_SCATTER * (share / share.max()) ** -FAINT_POWER
+    drift = ratio_drifts(share / share.max())
     noise, excess = np.sqrt(cells.variance) / expected, cells.height / expected - 1
     seen = cells.variance < UNSEEN_VARIANCE / 2
     unexplained = np.maximum(np.abs(excess) - 2 * noise, 0) * seen

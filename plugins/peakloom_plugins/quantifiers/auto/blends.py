@@ -9,7 +9,7 @@ import numpy as np
 
 from peakloom import NO_PEAK
 from peakloom_plugins.compiled import Array
-from peakloom_plugins.quantifiers.auto.agreement import FAINT_POWER, RATIO_SCATTER
+from peakloom_plugins.quantifiers.auto.agreement import ratio_drifts
 from peakloom_plugins.quantifiers.auto.fitting import CENSORED_SHARE
 
 LEAST_SAMPLES = 6
@@ -42,7 +42,7 @@ def split_blend(
     if len(ions) < 2 * LEAST_IONS or np.count_nonzero(amount) < LEAST_SAMPLES:
         return None
     height, expected = height[:, ions], np.outer(amount, share[ions])
-    drift = RATIO_SCATTER * share[ions] ** -FAINT_POWER * np.maximum(expected, height)
+    drift = ratio_drifts(share[ions]) * np.maximum(expected, height)
     # Ions that sink below the threshold together would pass for a compound.
     censored = CENSORED_SHARE * threshold * (expected < 2 * threshold)
     weight = 1 / (variance[:, ions] + drift**2 + censored**2)

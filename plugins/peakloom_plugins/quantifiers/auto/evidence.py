@@ -13,10 +13,12 @@ from peakloom_plugins.quantifiers.auto.fitting import (
     BACKGROUND_ERROR,
     CENSORED_SHARE,
     SHAPE_ERROR,
+    VECTOR,
     Fit,
     Plan,
+    padded,
 )
-from peakloom_plugins.traces.scene import Scene
+from peakloom_plugins.quantifiers.auto.readings import Readings, cut_out, is_seen
 
 MOST_NEIGHBOURS = 6
 LEAST_OVERLAP = 0.02  # of the apex
@@ -31,18 +33,19 @@ MOST_LOOSENESS = 4.0
 class Entries(NamedTuple):
     """The ions that each row has, or may have lost to a neighbour.
 
-    A row owns the entries from `offsets[row]` up to the next. `slot[row, ion]` is an entry or -1,
-    and `neighbours[row]` are the rows that overlap it most, with -1 for none.
+    A row owns the entries from `offsets[row]` up to the next. `neighbours[row]` are the rows that
+    overlap it most, and `rival[entry]` their entries for the same ion; both have -1 for none.
     """
 
     offsets: Array
+    row: Array
     ion: Array
-    slot: Array
+    rival: Array
     neighbours: Array
 
 
 class Evidence(NamedTuple):
-    """By entry, and for a study by sample first. The first four are by row.
+    """By entry, and for a study by sample last. The first four are by row.
 
     An ion's height is `alone`, less each of its row's neighbours' heights times `overlap`, with
     the given `variance`. `height` is what the fit made of it. `looseness` is 1 for a peak of the
@@ -60,28 +63,29 @@ class Evidence(NamedTuple):
 
 
 def entries_of(rows: Consensus) -> Entries:
-    count = len(rows.rt)
-    neighbours, wanted = np.full((count, MOST_NEIGHBOURS), -1), rows.spectrum > 0
-    for row in range(count):
-        near = np.arange(max(row - 3 * MOST_NEIGHBOURS, 0), min(row + 3 * MOST_NEIGHBOURS, count))
-        times = rows.rt[row] + rows.width[row] * np.array([-0.6, 0, 0.6])
-        steps = np.searchsorted(
-            TEMPLATE_WIDTHS, (times - rows.rt[near, None]) / rows.width[near, None]
-        )
-        level = rows.template[near[:, None], np.minimum(steps, len(TEMPLATE_WIDTHS) - 1)].mean(
-            axis=1
-        )
-        level *= near != row
-        best = np.argsort(-level, kind="stable")[:MOST_NEIGHBOURS]
-        best = best[level[best] > LEAST_OVERLAP]
-        neighbours[row, : len(best)] = near[best]
-        wanted[row] |= (rows.spectrum[near[level > LENDING_OVERLAP]] > 0).any(axis=0)
-    slot = np.where(wanted, np.cumsum(wanted).reshape(wanted.shape) - 1, -1).astype(np.int32)
-    offsets = np.append(0, np.cumsum(wanted.sum(axis=1)))
-    return Entries(offsets, np.ascontiguousarray(np.nonzero(wanted)[1]), slot, neighbours)
+    own = np.arange(len(rows.rt))[:, None]
+    near = own + np.arange(-3 * MOST_NEIGHBOURS, 3 * MOST_NEIGHBOURS)
+    is_other = (near >= 0) & (near < len(own)) & (near != own)
+    near = np.where(is_other, near, own)
+    times = rows.rt[:, None] + np.outer(rows.width, [-0.6, 0, 0.6])
+    offsets = (times[:, None] - rows.rt[near, None]) / rows.width[near, None]
+    steps = np.minimum(np.searchsorted(TEMPLATE_WIDTHS, offsets), len(TEMPLATE_WIDTHS) - 1)
+    level = rows.template[near[..., None], steps].mean(axis=2) * is_other
+    best = np.argsort(-level, axis=1, kind="stable")[:, :MOST_NEIGHBOURS]
+    neighbours = np.where(level[own, best] > LEAST_OVERLAP, near[own, best], -1)
+    has = rows.spectrum > 0
+    wanted = has.copy()
+    for lenders, lends in zip(near.T, level.T > LENDING_OVERLAP, strict=True):
+        wanted[lends] |= has[lenders[lends]]
+    row, ion = np.nonzero(wanted)
+    slot = np.full(wanted.shape, -1, np.int32)
+    slot[row, ion] = np.arange(len(row))
+    rival = np.where(neighbours[row] >= 0, slot[neighbours[row], ion[:, None]], -1)
+    starts = np.append(0, np.cumsum(wanted.sum(axis=1)))
+    return Entries(starts, row.copy(), ion.copy(), rival, neighbours)
 
 
-def gather_evidence(scene: Scene, plan: Plan, fit: Fit, entries: Entries) -> Evidence:
+def gather_evidence(readings: Readings, plan: Plan, fit: Fit, entries: Entries) -> Evidence:
     count = len(entries.ion)
     height, alone, variance = np.zeros((3, count), np.float32)
     overlap = np.zeros((count, MOST_NEIGHBOURS), np.float32)
@@ -89,113 +93,147 @@ def gather_evidence(scene: Scene, plan: Plan, fit: Fit, entries: Entries) -> Evi
     usual = median_filter(width, USUAL_ROWS, mode="reflect")
     looseness = np.clip((width / usual / OVERLOADED_WIDTHS) ** 2, 1, MOST_LOOSENESS)
     evidence = Evidence(fit.amount, fit.apex, width, looseness, height, alone, variance, overlap)
-    _gather(scene, plan, fit, _model(plan, fit, scene.excess.shape[1]), entries, evidence)
+    scans = int((plan.end - plan.first).max()) + VECTOR
+    shapes = np.zeros((int((plan.near_end - plan.near_first).max()), scans))
+    _gather(readings, plan, fit, entries, shapes, _Work(*np.zeros((8, scans))), evidence)
     return evidence
 
 
-@kernel
-def _model(plan: Plan, fit: Fit, scans: int) -> Array:
-    model = np.zeros((fit.heights.shape[1], scans), np.float32)
-    for row in range(len(fit.heights)):
-        profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-        for ion in range(len(model)):
-            if fit.heights[row, ion] > 0:
-                target = model[ion, plan.first[row] : plan.end[row]]
-                for t in range(len(target)):
-                    target[t] += fit.heights[row, ion] * profile[t]
-    return model
+class _Work(NamedTuple):
+    """Room for one entry at a time, by scan of its row's core, and padded as in the fit.
+
+    `own` is the row's profile, `fitted` the signal of all rows, and `rest` what they leave.
+    """
+
+    own: Array
+    ramp: Array
+    known: Array
+    reading: Array
+    baseline: Array
+    fitted: Array
+    weight: Array
+    rest: Array
 
 
 @kernel
 def _gather(
-    scene: Scene, plan: Plan, fit: Fit, model: Array, entries: Entries, evidence: Evidence
+    readings: Readings,
+    plan: Plan,
+    fit: Fit,
+    entries: Entries,
+    shapes: Array,
+    work: _Work,
+    evidence: Evidence,
 ) -> None:
     """Regress each ion's residual on the row's profile, over a sloping background of its own."""
+    own, ramp, weight, rest, probe = work.own, work.ramp, work.weight, work.rest, work.reading
     for row in range(len(fit.heights)):
-        start, shapes = _profiles_around(plan, fit, row, entries.neighbours[row])
-        own, length = shapes[0], shapes.shape[1]
-        weight, rest, probe = np.empty(length), np.empty(length), np.empty(length)
+        start, stop = _lay_out_core(plan, fit, row, shapes, work)
+        scans, near, all_known = padded(stop - start), plan.near_first[row], False
         for entry in range(entries.offsets[row], entries.offsets[row + 1]):
-            ion, height = entries.ion[entry], fit.heights[row, entries.ion[entry]]
-            doubt = _weigh(scene, model, ion, start, own, height, weight, rest)
-            _without_background(own, weight, doubt, probe)
+            ion = entries.ion[entry]
+            if readings.has_unseen[ion] or not all_known:
+                all_known = not readings.has_unseen[ion]
+                for t in range(stop - start):
+                    work.known[t] = is_seen(readings.unseen, ion, start + t)
+            for t in range(scans):
+                work.fitted[t] = 0.0
+            for k in range(plan.near_end[row] - near):
+                height = float(fit.heights[near + k, ion])
+                if height > 0 and plan.first[near + k] < stop and plan.end[near + k] > start:
+                    for t in range(scans):
+                        work.fitted[t] += height * shapes[k, t]
+            height = float(fit.heights[row, ion])
+            doubt = _weigh(readings, ion, start, stop, height, work)
+            offset, slope = _background_in(own, ramp, weight, scans, doubt)
             precision, moment, misfit, core = 1e-30, 0.0, 0.0, 1e-30
-            for t in range(length):
-                precision, moment = precision + probe[t] * own[t], moment + probe[t] * rest[t]
-            alone = height + moment / precision
-            for t in range(length):
-                misfit += own[t] * weight[t] * (rest[t] - (alone - height) * own[t]) ** 2
+            for t in range(scans):
+                level = weight[t] * (own[t] - offset - slope * ramp[t])
+                precision, moment = precision + level * own[t], moment + level * rest[t]
+                probe[t] = level
+            change = moment / precision
+            for t in range(scans):
+                misfit += own[t] * weight[t] * (rest[t] - change * own[t]) ** 2
                 core += own[t]
-            for k in range(len(shapes) - 1):
-                overlap = 0.0
-                for t in range(length):
-                    overlap += probe[t] * shapes[k + 1, t]
-                evidence.overlap[entry, k] = overlap / precision
-                alone += overlap / precision * fit.heights[entries.neighbours[row, k], ion]
+            alone = height + change
+            for k in range(MOST_NEIGHBOURS):
+                other = entries.neighbours[row, k]
+                if near <= other < plan.near_end[row] and (
+                    entries.rival[entry, k] >= 0 or fit.heights[other, ion] > 0
+                ):
+                    overlap, place = 0.0, max(other - near, 0)
+                    for t in range(scans):
+                        overlap += probe[t] * shapes[place, t]
+                    evidence.overlap[entry, k] = overlap / precision
+                    alone += overlap / precision * fit.heights[other, ion]
             evidence.height[entry], evidence.alone[entry] = height, alone
             evidence.variance[entry] = max(misfit / core, 1.0) / precision
 
 
 @kernel
-def _profiles_around(plan: Plan, fit: Fit, row: int, neighbours: Array) -> tuple[int, Array]:
-    """The first scan of a row's core, and over that core its profile and its neighbours'."""
-    profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-    low, high = len(profile) - 1, 0
-    for t in range(len(profile)):
-        low, high = (min(low, t), t) if profile[t] > CORE else (low, high)
+def _lay_out_core(plan: Plan, fit: Fit, row: int, shapes: Array, work: _Work) -> tuple[int, int]:
+    """The scans of a row's core. `shapes` gets the profiles there of all the rows near it."""
+    first, length = plan.first[row], plan.end[row] - plan.first[row]
+    low, high = length - 1, 0
+    for t in range(length):
+        low, high = (min(low, t), t) if fit.profile[plan.offsets[row] + t] > CORE else (low, high)
     margin = max(MARGIN_SCANS, (high - low) // 4)
-    start = plan.first[row] + max(min(low, high) - margin, 0)
-    stop = min(plan.first[row] + high + margin + 1, plan.end[row])
-    shapes = np.zeros((1 + np.count_nonzero(neighbours >= 0), stop - start))
-    for k in range(len(shapes)):
-        other = neighbours[k - 1] if k else row
+    start, stop = first + max(min(low, high) - margin, 0), first + min(high + margin + 1, length)
+    for k in range(plan.near_end[row] - plan.near_first[row]):
+        other = plan.near_first[row] + k
+        for t in range(padded(stop - start)):
+            shapes[k, t] = 0.0
         for scan in range(max(start, plan.first[other]), min(stop, plan.end[other])):
             shapes[k, scan - start] = fit.profile[plan.offsets[other] + scan - plan.first[other]]
-    return start, shapes
+    for t in range(padded(stop - start)):
+        work.own[t], work.ramp[t] = (
+            shapes[row - plan.near_first[row], t],
+            2 * t / (stop - start) - 1,
+        )
+        work.known[t] = 0.0
+    return start, stop
 
 
 @kernel
 def _weigh(
-    scene: Scene,
-    model: Array,
-    ion: int,
-    start: int,
-    own: Array,
-    height: float,
-    weight: Array,
-    rest: Array,
+    readings: Readings, ion: int, start: int, stop: int, height: float, work: _Work
 ) -> float:
     """Fill in each scan's weight and residual, and give the variance of the background.
 
     Zeros count as "below the threshold" only on the flanks of an ion that rises above it.
     Otherwise an ion that a row had wrongly been given could never be disproved.
     """
-    detector, background, above, core = scene.detector, 0.0, 0.0, 1e-30
-    excess, baseline = scene.excess[ion, start:], scene.baseline[ion, start:]
-    fitted, seen = model[ion, start:], scene.seen[ion, start:]
-    zero = 1e-3 * detector.threshold
-    for t in range(len(own)):
-        above, core = above + own[t] ** 2 * (excess[t] + baseline[t] > zero), core + own[t] ** 2
+    detector, floor, scans = readings.detector, readings.floors[ion], padded(stop - start)
+    background = cut_out(readings, ion, start, stop, work.reading, work.baseline)
+    for t in range(stop - start, scans):
+        work.reading[t] = work.baseline[t] = 0.0
+    zero, above, core = 1e-3 * detector.threshold, 0.0, 1e-30
+    for t in range(scans):
+        square = work.own[t] ** 2
+        above, core = above + (square if work.reading[t] > zero else 0.0), core + square
     most = CENSORED_SHARE * detector.threshold * (above > core / 2)
-    for t in range(len(own)):
-        reading, others = excess[t] + baseline[t], fitted[t] - height * own[t]
-        reading = min(fitted[t], most) if reading < zero else reading
-        noise = scene.floors[ion] + detector.shot * 0.5 * (reading + fitted[t] + baseline[t])
-        noise += (SHAPE_ERROR * height) ** 2 * own[t] + (NEIGHBOUR_ERROR * others) ** 2
-        weight[t] = (seen[t] & (reading < detector.ceiling)) / noise
-        rest[t], background = reading - baseline[t] - fitted[t], max(background, baseline[t])
-    return float(0.1 * scene.floors[ion] + (BACKGROUND_ERROR * background) ** 2)
+    for t in range(scans):
+        reading, under, fitted, own = work.reading[t], work.baseline[t], work.fitted[t], work.own[t]
+        reading = (fitted if fitted < most else most) if reading < zero else reading
+        noise = floor + detector.shot * 0.5 * (reading + fitted + under)
+        noise += (SHAPE_ERROR * height) ** 2 * own + (
+            NEIGHBOUR_ERROR * (fitted - height * own)
+        ) ** 2
+        weight = work.known[t] / noise
+        work.weight[t] = weight if reading < detector.ceiling else 0.0
+        work.rest[t] = reading - under - fitted
+    return float(0.1 * floor + (BACKGROUND_ERROR * background) ** 2)
 
 
 @kernel
-def _without_background(own: Array, weight: Array, doubt: float, probe: Array) -> None:
-    """Fill in the weighted profile, less the offset and slope that it could be taken for."""
+def _background_in(
+    own: Array, ramp: Array, weight: Array, scans: int, doubt: float
+) -> tuple[float, float]:
+    """The offset and slope that a profile could be taken for."""
     s11, sxx, s1x, s1p, sxp = 1 / doubt, 4 / doubt, 0.0, 0.0, 0.0
-    for t in range(len(own)):
-        x, w = 2 * t / len(own) - 1, weight[t]
+    for t in range(scans):
+        x, w = ramp[t], weight[t]
         s11, s1x, sxx = s11 + w, s1x + w * x, sxx + w * x * x
         s1p, sxp = s1p + w * own[t], sxp + w * x * own[t]
     scale = 1 / (s11 * sxx - s1x * s1x)
-    offset, slope = (sxx * s1p - s1x * sxp) * scale, (s11 * sxp - s1x * s1p) * scale
-    for t in range(len(own)):
-        probe[t] = weight[t] * (own[t] - offset - slope * (2 * t / len(own) - 1))
+    return (sxx * s1p - s1x * sxp) * scale, (s11 * sxp - s1x * s1p) * scale

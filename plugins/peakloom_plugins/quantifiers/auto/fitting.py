@@ -11,7 +11,7 @@ from peakloom_plugins.quantifiers.auto.agreement import (
     OUTLIER,
     UNSEEN_VARIANCE,
     agreed_amount,
-    ratio_drift,
+    ratio_drifts,
 )
 from peakloom_plugins.quantifiers.auto.consensus import (
     APEX_STEP,
@@ -19,7 +19,8 @@ from peakloom_plugins.quantifiers.auto.consensus import (
     NEIGHBOUR_ERROR,
     STEPS_IN_WIDTH,
 )
-from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
+from peakloom_plugins.quantifiers.auto.readings import Readings, cut_out, is_seen
+from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT
 
 SWEEPS = 4
 SHAPE_ERROR = 0.02  # of one ion's shape against the compound's
@@ -29,6 +30,7 @@ MOST_LEEWAYS = 4.0
 BACKGROUND_ERROR = 0.3  # of the baseline
 CENSORED_SHARE = 0.7  # of the threshold: the most that a zero is taken to have been
 LEAST_SEEN = 0.75  # of a peak's area: with less, an ion's height would be a guess
+VECTOR = 4  # numbers that a processor takes in one step
 
 
 class Plan(NamedTuple):
@@ -77,226 +79,272 @@ class Fit(NamedTuple):
     saturated: Array
 
 
+class _Work(NamedTuple):
+    """Room for one row at a time. Its scans are padded, with no weight, to whole vectors.
+
+    By ion and scan: `data`, the traces less baseline and neighbours, and their `weight`. By ion:
+    the `height` and `variance` when fitted alone, and its `trust`. By scan: the row's `profile`,
+    a `ramp` from -1 to 1, how far the scan is `known`, one ion's `reading` and `baseline`, and the
+    ions' common `trace` with its `spread`.
+    """
+
+    data: Array
+    weight: Array
+    height: Array
+    variance: Array
+    trust: Array
+    profile: Array
+    ramp: Array
+    known: Array
+    reading: Array
+    baseline: Array
+    trace: Array
+    spread: Array
+
+
+def fit_rows(readings: Readings, plan: Plan, order: Array, fit: Fit) -> None:
+    ions, scans = plan.ions.shape[1], int((plan.end - plan.first).max()) + VECTOR
+    work = _Work(*np.zeros((2, ions, scans)), *np.zeros((3, ions)), *np.zeros((7, scans)))
+    shares = np.maximum(np.take_along_axis(plan.spectrum, plan.ions, 1), LEAST_SHARE, dtype=float)
+    counts = np.count_nonzero(plan.ions >= 0, axis=1)
+    _sweep(readings, plan, order, counts, shares, ratio_drifts(shares), fit, work)
+
+
 @kernel
-def fit_rows(scene: Scene, plan: Plan, order: Array, fit: Fit) -> None:
+def _sweep(
+    readings: Readings,
+    plan: Plan,
+    order: Array,
+    counts: Array,
+    shares: Array,
+    drifts: Array,
+    fit: Fit,
+    work: _Work,
+) -> None:
     for row in order:
-        profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-        _draw_template(plan, row, fit.apex[row], fit.stretch[row], profile)
+        _draw_template(plan, row, fit.apex[row], fit.stretch[row], work.profile)
+        for t in range(plan.end[row] - plan.first[row]):
+            fit.profile[plan.offsets[row] + t] = work.profile[t]
     for sweep in range(SWEEPS + 1):
         for row in order:
-            profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-            ions = plan.ions[row, : _count_ions(plan.ions[row])]
-            data, weight, doubt = _isolate(scene, plan, row, ions, fit)
-            height, variance = _fit_ions(data, weight, doubt, profile)
-            trust = _combine_ions(plan, row, ions, height, variance, fit)
+            count = counts[row]
+            _add_neighbours(plan, row, count, fit, work.data)
+            _fit_ions(readings, plan, row, count, fit, work)
+            _combine_ions(plan, row, shares[row, :count], drifts[row], fit, work)
             if sweep < SWEEPS and fit.looked_at[row] > 0:
-                _fit_profile(data, weight, plan, row, ions, trust, fit)
+                _fit_profile(plan, row, count, fit, work)
 
 
 @kernel
-def _count_ions(ions: Array) -> int:
-    count = 0
-    while count < len(ions) and ions[count] >= 0:
-        count += 1
-    return count
+def padded(length: int) -> int:
+    return (length + VECTOR - 1) // VECTOR * VECTOR
 
 
 @kernel
 def _draw_template(plan: Plan, row: int, apex: float, stretch: float, shape: Array) -> None:
-    template = plan.template[row]
+    template, first = plan.template, max(plan.first[row], 0)
     rate = STEPS_IN_WIDTH / (plan.width[row] * np.exp(stretch))
-    for t in range(len(shape)):
-        position = APEX_STEP + (plan.times[plan.first[row] + t] - apex) * rate
-        shape[t] = 0.0
-        if 0 <= position < len(template) - 1:
-            step = int(position)
-            shape[t] = template[step] + (position - step) * (template[step + 1] - template[step])
+    for t in range(plan.end[row] - first):
+        position, level = APEX_STEP + (plan.times[first + t] - apex) * rate, 0.0
+        if 0 <= position < template.shape[1] - 1:
+            step = max(int(position), 0)
+            level = template[row, step]
+            level += (position - step) * (template[row, step + 1] - level)
+        shape[t] = level
 
 
 @kernel
-def _isolate(
-    scene: Scene, plan: Plan, row: int, ions: Array, fit: Fit
-) -> tuple[Array, Array, Array]:
-    """A row's traces less baseline and neighbours, each point's weight, and each ion's doubts.
-
-    `doubt[n]` holds the variances of the background and of the height, apart from noise.
-    """
-    first, length = plan.first[row], plan.end[row] - plan.first[row]
-    profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-    data, weight = np.zeros((len(ions), length)), np.empty((len(ions), length))
-    doubt = np.empty((len(ions), 2))
+def _add_neighbours(plan: Plan, row: int, count: int, fit: Fit, others: Array) -> None:
+    first, end = plan.first[row], plan.end[row]
+    for n in range(count):
+        for t in range(padded(end - first)):
+            others[n, t] = 0.0
     for other in range(plan.near_first[row], plan.near_end[row]):
-        start, stop = max(first, plan.first[other]), min(plan.end[row], plan.end[other])
+        start, stop = max(first, plan.first[other]), min(end, plan.end[other])
         if other != row and start < stop:
-            source = fit.profile[plan.offsets[other] + start - plan.first[other] :]
-            for n in range(len(ions)):
-                height, target = fit.heights[other, ions[n]], data[n, start - first : stop - first]
+            source = max(plan.offsets[other] + start - plan.first[other], 0)
+            target = max(start - first, 0)
+            for n in range(count):
+                height = fit.heights[other, plan.ions[row, n]]
                 if height > 0:
-                    for t in range(len(target)):
-                        target[t] += height * source[t]
-    own_total = other_total = 1e-30
-    detector, whole = scene.detector, _whole_area(plan, row, fit)
-    for n in range(len(ions)):
-        ion, height = ions[n], fit.heights[row, ions[n]]
-        overlap = norm = 1e-30
-        background = seen = 0.0
-        fit.saturated[row, n] = False
-        for t in range(length):
-            others, own, under = data[n, t], height * profile[t], scene.baseline[ion, first + t]
-            reading = scene.excess[ion, first + t] + under
-            if reading < 1e-3 * detector.threshold:
-                reading = min(own + others, CENSORED_SHARE * detector.threshold)
-            level = 0.5 * (reading + own + others + under)
-            noise = scene.floors[ion] + detector.shot * level + SHAPE_ERROR**2 * own * height
-            weight[n, t] = 1 / (noise + (NEIGHBOUR_ERROR * others) ** 2)
-            if not scene.seen[ion, first + t]:
-                weight[n, t] *= UNKNOWN_WEIGHT**2
-            else:
-                seen += profile[t] * plan.cycle[first + t]
-            if reading >= detector.ceiling:
-                weight[n, t] *= UNKNOWN_WEIGHT
-                fit.saturated[row, n] |= profile[t] > 0.5
-            data[n, t] = reading - under - others
-            overlap += weight[n, t] * profile[t] * others
-            norm += weight[n, t] * profile[t] ** 2
-            background = max(background, under)
-            own_total += plan.spectrum[row, ion] * profile[t] * own
-            other_total += plan.spectrum[row, ion] * profile[t] * others
-        fit.others[row, n] = overlap / norm
-        doubt[n, 0] = 0.1 * scene.floors[ion] + (BACKGROUND_ERROR * background) ** 2
-        doubt[n, 1] = (NEIGHBOUR_ERROR * overlap / norm) ** 2
-        if seen <= LEAST_SEEN * whole:
-            doubt[n, 1] = UNSEEN_VARIANCE
-    fit.purity[row] = own_total / (own_total + other_total)
-    return data, weight, doubt
+                    for t in range(stop - start):
+                        others[n, target + t] += height * fit.profile[source + t]
 
 
 @kernel
-def _whole_area(plan: Plan, row: int, fit: Fit) -> float:
-    """That of the row's profile, with what its template has before and after the run."""
-    area, step = 0.0, plan.width[row] * np.exp(fit.stretch[row]) / STEPS_IN_WIDTH
-    for t in range(plan.end[row] - plan.first[row]):
-        area += fit.profile[plan.offsets[row] + t] * plan.cycle[plan.first[row] + t]
+def _fit_ions(readings: Readings, plan: Plan, row: int, count: int, fit: Fit, work: _Work) -> None:
+    """Take baseline and neighbours out of each of a row's traces, weigh its points, and fit it."""
+    first, end, offset = max(plan.first[row], 0), plan.end[row], max(plan.offsets[row], 0)
+    data, weight, profile, known = work.data, work.weight, work.profile, work.known
+    cut, baseline = work.reading, work.baseline
+    length, area, squares = end - first, 0.0, 0.0
+    scans = padded(length)
+    for t in range(length):
+        profile[t], work.ramp[t] = fit.profile[offset + t], 2 * t / length - 1
+        area, squares = area + profile[t] * plan.cycle[first + t], squares + profile[t] ** 2
+    for t in range(length, scans):
+        profile[t] = known[t] = cut[t] = baseline[t] = 0.0
+    whole = area + _area_beyond(plan, row, fit.apex[row], fit.stretch[row])
+    shot, ceiling = readings.detector.shot, readings.detector.ceiling
+    zero, most = 1e-3 * readings.detector.threshold, CENSORED_SHARE * readings.detector.threshold
+    own_total = other_total = 1e-30
+    all_known = False
+    for n in range(count):
+        ion = plan.ions[row, n]
+        height, floor = float(fit.heights[row, ion]), readings.floors[ion]
+        background, seen = cut_out(readings, ion, first, end, cut, baseline), area
+        if readings.has_unseen[ion] or not all_known:
+            seen, all_known = 0.0, not readings.has_unseen[ion]
+            for t in range(length):
+                looked = is_seen(readings.unseen, ion, first + t)
+                known[t] = 1.0 if looked else UNKNOWN_WEIGHT**2
+                seen += looked * profile[t] * plan.cycle[first + t]
+        overlap = norm = 1e-30
+        cover = at_ceiling = 0.0
+        for t in range(scans):
+            others, level, under, reading = data[n, t], profile[t], baseline[t], cut[t]
+            model = height * level + others
+            reading = (model if model < most else most) if reading < zero else reading
+            noise = floor + shot * 0.5 * (reading + model + under)
+            noise += (SHAPE_ERROR * height) ** 2 * level + (NEIGHBOUR_ERROR * others) ** 2
+            w = known[t] * (UNKNOWN_WEIGHT if reading >= ceiling else 1.0) / noise
+            at_ceiling += 1.0 if (reading >= ceiling) & (level > 0.5) else 0.0
+            data[n, t], weight[n, t] = reading - under - others, w
+            overlap, norm = overlap + w * level * others, norm + w * level * level
+            cover += level * others
+        own_total += plan.spectrum[row, ion] * height * squares
+        other_total += plan.spectrum[row, ion] * cover
+        fit.saturated[row, n], fit.others[row, n] = at_ceiling > 0, overlap / norm
+        doubt = 0.1 * floor + (BACKGROUND_ERROR * background) ** 2
+        height, variance = _fit_ion(data, weight, max(n, 0), scans, profile, work.ramp, doubt)
+        variance += (NEIGHBOUR_ERROR * overlap / norm) ** 2
+        if seen <= LEAST_SEEN * whole or not variance < UNSEEN_VARIANCE:
+            height, variance = 0.0, UNSEEN_VARIANCE
+        work.height[n], work.variance[n] = height, variance
+    fit.purity[row] = own_total / (own_total + other_total)
+
+
+@kernel
+def _area_beyond(plan: Plan, row: int, apex: float, stretch: float) -> float:
+    """What a row's template has before and after the run."""
+    area = 0.0
     if plan.first[row] == 0 or plan.end[row] == len(plan.times):
+        step = plan.width[row] * np.exp(stretch) / STEPS_IN_WIDTH
         for n in range(plan.template.shape[1]):
-            if not plan.times[0] <= fit.apex[row] + (n - APEX_STEP) * step <= plan.times[-1]:
+            if not plan.times[0] <= apex + (n - APEX_STEP) * step <= plan.times[-1]:
                 area += plan.template[row, n] * step
     return area
 
 
 @kernel
-def _fit_ions(data: Array, weight: Array, doubt: Array, profile: Array) -> tuple[Array, Array]:
-    """Each ion's height over a sloping background, and its variance.
+def _fit_ion(
+    data: Array, weight: Array, ion: int, scans: int, profile: Array, ramp: Array, doubt: float
+) -> tuple[float, float]:
+    """An ion's height over a sloping background of the variance `doubt`, and its own variance.
 
     The background is taken out of `data`. Points far off the fit, such as a compound that is in
     no row, lose weight.
     """
-    ions, length = data.shape
-    height, variance = np.empty(ions), np.empty(ions)
-    for n in range(ions):
-        y, w = data[n], weight[n]
-        for attempt in range(2):
-            s11, sxx = 1 / doubt[n, 0], 4 / doubt[n, 0]
-            s1x = s1p = sxp = s1y = sxy = spy = 0.0
-            spp = 1e-30
-            for t in range(length):
-                x, p = 2 * t / length - 1, profile[t]
-                s11, s1x, sxx = s11 + w[t], s1x + w[t] * x, sxx + w[t] * x * x
-                s1p, sxp, spp = s1p + w[t] * p, sxp + w[t] * x * p, spp + w[t] * p * p
-                s1y, sxy, spy = s1y + w[t] * y[t], sxy + w[t] * x * y[t], spy + w[t] * p * y[t]
-            # Eliminate offset and slope: regress both the profile and the data on them.
-            scale = 1 / (s11 * sxx - s1x * s1x)
-            p1, px = (sxx * s1p - s1x * sxp) * scale, (s11 * sxp - s1x * s1p) * scale
-            y1, yx = (sxx * s1y - s1x * sxy) * scale, (s11 * sxy - s1x * s1y) * scale
-            precision = max(spp - p1 * s1p - px * sxp, 1e-30)
-            height[n] = (spy - p1 * s1y - px * sxy) / precision
-            offset, slope = y1 - height[n] * p1, yx - height[n] * px
-            misfit = core = 1e-30
-            for t in range(length):
-                background = offset + slope * (2 * t / length - 1)
-                square = w[t] * (y[t] - background - height[n] * profile[t]) ** 2
-                misfit, core = misfit + square * profile[t], core + profile[t]
-                if attempt == 0:
-                    w[t] /= 1 + square * (1 - min(2 * profile[t], 1.0)) / OUTLIER**2
-                else:
-                    y[t] -= background
-            variance[n] = min(max(misfit / core, 1.0) / precision + doubt[n, 1], UNSEEN_VARIANCE)
-        height[n] *= variance[n] < UNSEEN_VARIANCE
-    return height, variance
+    n, height, offset, slope, precision = max(ion, 0), 0.0, 0.0, 0.0, 0.0
+    for attempt in range(2):
+        for t in range(scans * attempt):
+            stray = data[n, t] - offset - slope * ramp[t] - height * profile[t]
+            flank = 1 - 2 * profile[t] if profile[t] < 0.5 else 0.0
+            weight[n, t] /= 1 + weight[n, t] * stray**2 * flank / OUTLIER**2
+        s11, sxx = 1 / doubt, 4 / doubt
+        s1x = s1p = sxp = s1y = sxy = spy = 0.0
+        spp = 1e-30
+        for t in range(scans):
+            w, x, p, y = weight[n, t], ramp[t], profile[t], data[n, t]
+            wx, wp = w * x, w * p
+            s11, s1x, sxx = s11 + w, s1x + wx, sxx + wx * x
+            s1p, sxp, spp = s1p + wp, sxp + wx * p, spp + wp * p
+            s1y, sxy, spy = s1y + w * y, sxy + wx * y, spy + wp * y
+        # Eliminate offset and slope: regress both the profile and the data on them.
+        scale = 1 / (s11 * sxx - s1x * s1x)
+        p1, px = (sxx * s1p - s1x * sxp) * scale, (s11 * sxp - s1x * s1p) * scale
+        y1, yx = (sxx * s1y - s1x * sxy) * scale, (s11 * sxy - s1x * s1y) * scale
+        precision = max(spp - p1 * s1p - px * sxp, 1e-30)
+        height = (spy - p1 * s1y - px * sxy) / precision
+        offset, slope = y1 - height * p1, yx - height * px
+    misfit = core = 1e-30
+    for t in range(scans):
+        net, p = data[n, t] - offset - slope * ramp[t], profile[t]
+        misfit, core = misfit + weight[n, t] * (net - height * p) ** 2 * p, core + p
+        data[n, t] = net
+    return height, max(misfit / core, 1.0) / precision
 
 
 @kernel
-def _combine_ions(
-    plan: Plan, row: int, ions: Array, height: Array, variance: Array, fit: Fit
-) -> Array:
-    """Set the row's amount and heights. Gives each ion's trust, which is low for an outlier."""
-    share, trust = np.empty(len(ions)), np.empty(len(ions))
-    for n in range(len(ions)):
-        share[n] = max(plan.spectrum[row, ions[n]], LEAST_SHARE)
-        fit.own_height[row, n], fit.own_variance[row, n] = height[n], variance[n]
-    amount, fit.error[row] = agreed_amount(height, variance, share, fit.amount[row], trust)
+def _combine_ions(plan: Plan, row: int, share: Array, drift: Array, fit: Fit, work: _Work) -> None:
+    """Set the row's amount and heights, and each ion's trust, which is low for an outlier."""
+    height, variance, trust = work.height, work.variance, work.trust
+    amount, fit.error[row] = agreed_amount(height, variance, share, drift, fit.amount[row], trust)
     fit.amount[row] = amount
     for ion in range(fit.heights.shape[1]):
         fit.heights[row, ion] = amount * plan.spectrum[row, ion]
     cross = fitted = expected = total = 1e-300
-    for n in range(len(ions)):
-        drift = (ratio_drift(share[n]) * amount) ** 2
-        pull = trust[n] * drift * (height[n] - amount * share[n])
-        fit.heights[row, ions[n]] = max(amount * share[n] + pull, 0.0)
-        trust[n] *= variance[n] / share[n] ** 2 + drift
+    for n in range(len(share)):
+        fit.own_height[row, n], fit.own_variance[row, n] = height[n], variance[n]
+        scatter = (drift[n] * amount) ** 2
+        pull = trust[n] * scatter * (height[n] - amount * share[n])
+        fit.heights[row, plan.ions[row, n]] = max(amount * share[n] + pull, 0.0)
+        trust[n] *= variance[n] / share[n] ** 2 + scatter
         total += share[n]
         if variance[n] < UNSEEN_VARIANCE:
             cross += np.sqrt(share[n] * max(height[n], 0.0))
             fitted, expected = fitted + max(height[n], 0.0), expected + share[n]
     fit.agreement[row] = cross / np.sqrt(fitted) / np.sqrt(expected)
     fit.looked_at[row] = expected / total if expected > LEAST_SHARE else 0.0
-    return trust
 
 
 @kernel
-def _fit_profile(
-    data: Array, weight: Array, plan: Plan, row: int, ions: Array, trust: Array, fit: Fit
-) -> None:
+def _fit_profile(plan: Plan, row: int, count: int, fit: Fit, work: _Work) -> None:
     """Move and stretch the template onto the ions' common trace, then let the trace reshape it."""
-    length, amount = data.shape[1], fit.amount[row]
-    trace, precision = np.zeros(length), np.full(length, 1e-30)
-    for n in range(len(ions)):
-        share = fit.heights[row, ions[n]] / amount if amount > 0 else plan.spectrum[row, ions[n]]
-        for t in range(length):
-            precision[t] += trust[n] * weight[n, t] * share**2
-            trace[t] += trust[n] * weight[n, t] * share * data[n, t]
+    length, amount = plan.end[row] - plan.first[row], fit.amount[row]
+    trace, spread, shape, scans = work.trace, work.spread, work.profile, padded(length)
+    for t in range(scans):
+        trace[t], spread[t] = 0.0, 1e-30
+    for n in range(count):
+        ion = plan.ions[row, n]
+        share = fit.heights[row, ion] / amount if amount > 0 else plan.spectrum[row, ion]
+        trust = work.trust[n] * share
+        for t in range(scans):
+            w = trust * work.weight[n, t]
+            trace[t], spread[t] = trace[t] + w * work.data[n, t], spread[t] + w * share
+    for t in range(scans):
+        variance = 1 / spread[t]
+        trace[t], spread[t] = trace[t] * variance, variance
+    scale, offset = _place_template(plan, row, fit, work), max(plan.offsets[row], 0)
     for t in range(length):
-        trace[t] /= precision[t]
-    profile = fit.profile[plan.offsets[row] : plan.offsets[row + 1]]
-    scale = _place_template(trace, precision, plan, row, fit, profile)
-    if scale > 0:
-        for t in range(length):
-            freedom = (SHAPE_FREEDOM * scale) ** 2 * profile[t] * (0.05 + profile[t])
-            pull = precision[t] * freedom / (1 + precision[t] * freedom)
-            profile[t] = min(
-                max(profile[t] + pull * (trace[t] / scale - profile[t]), 0.0), 4 * profile[t]
-            )
+        level = shape[t]
+        if scale > 0:
+            freedom = (SHAPE_FREEDOM * scale) ** 2 * level * (0.05 + level)
+            drawn = level + freedom / (spread[t] + freedom) * (trace[t] / scale - level)
+            level = 0.0 if drawn < 0 else drawn if drawn < 4 * level else 4 * level
+        fit.profile[offset + t] = level
 
 
 @kernel
-def _place_template(
-    trace: Array, precision: Array, plan: Plan, row: int, fit: Fit, shape: Array
-) -> float:
-    """Two Gauss-Newton steps in apex and stretch. Gives the height of the template in `shape`."""
-    length, scale = len(trace), 0.0
+def _place_template(plan: Plan, row: int, fit: Fit, work: _Work) -> float:
+    """Two Gauss-Newton steps in apex and stretch. Gives the height of the template in `profile`."""
+    trace, shape, rise, first = work.trace, work.profile, work.reading, max(plan.first[row], 0)
+    length, scale, roughness = plan.end[row] - first, 0.0, (0.03 * fit.amount[row]) ** 2
     for step in range(3):
         apex, stretch = fit.apex[row], fit.stretch[row]
         _draw_template(plan, row, apex, stretch, shape)
+        rise[0], rise[length - 1] = shape[1] - shape[0], shape[length - 1] - shape[length - 2]
+        for t in range(length - 2):
+            rise[t + 1] = shape[t + 2] - shape[t]
         ss = sy = sa = sb = aa = ab = bb = ay = by = 1e-300
         for t in range(length):
-            w = 1 / (1 / precision[t] + (0.03 * fit.amount[row]) ** 2 * (shape[t] + 0.01))
-            scan = plan.first[row] + t
-            a = (shape[max(t - 1, 0)] - shape[min(t + 1, length - 1)]) / (2 * plan.cycle[scan])
-            b = a * (plan.times[scan] - apex)
-            ss, sy = ss + w * shape[t] ** 2, sy + w * shape[t] * trace[t]
-            sa, sb = sa + w * shape[t] * a, sb + w * shape[t] * b
-            aa, ab, bb = aa + w * a * a, ab + w * a * b, bb + w * b * b
-            ay, by = ay + w * a * trace[t], by + w * b * trace[t]
+            w = 1 / (work.spread[t] + roughness * (shape[t] + 0.01))
+            a = -0.5 * rise[t] / plan.cycle[first + t]
+            b = a * (plan.times[first + t] - apex)
+            ws, wa, wb = w * shape[t], w * a, w * b
+            ss, sy, sa, sb = ss + ws * shape[t], sy + ws * trace[t], sa + ws * a, sb + ws * b
+            aa, ab, bb = aa + wa * a, ab + wa * b, bb + wb * b
+            ay, by = ay + wa * trace[t], by + wb * trace[t]
         scale = sy / ss
         if step == 2 or scale <= 0:
             break

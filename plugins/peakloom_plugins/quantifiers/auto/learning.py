@@ -49,18 +49,20 @@ def learn_rows(
     if not gathered:
         return rows, False
     samples = list(gathered)
-    evidence = Evidence(*map(np.stack, zip(*gathered.values(), strict=True)))
-    learnable = (rows.members[:, samples] != NO_PEAK).any(axis=1) & evidence.amount.any(axis=0)
+    evidence = Evidence(*(np.stack(field, -1) for field in zip(*gathered.values(), strict=True)))
+    learnable = (rows.members[:, samples] != NO_PEAK).any(axis=1) & evidence.amount.any(axis=1)
     learnable[briefing.relabelled] = False  # no one spectrum fits those
     known = known._replace(spectrum=known.spectrum.copy(), template=known.template.copy())
     rows = rows._replace(consensus=known)
     pooled = _pool(known, evidence, entries, learnable)
     warps = [briefing.alignment.warps[sample] for sample in samples]
-    times = np.array([warp.correct(apex) for warp, apex in zip(warps, evidence.apex, strict=True)])
+    times = np.array(
+        [warp.correct(apex) for warp, apex in zip(warps, evidence.apex.T, strict=True)]
+    )
 
     learned = []
     for row, members in enumerate(rows.members):
-        own, amount = slice(entries.offsets[row], entries.offsets[row + 1]), evidence.amount[:, row]
+        own, amount = slice(entries.offsets[row], entries.offsets[row + 1]), evidence.amount[row]
         if not learnable[row]:
             old = known.rt[row], known.width[row], known.height[row], known.spectrum[row]
             learned.append(Learned(row, *old, members))
@@ -69,11 +71,11 @@ def learn_rows(
             if part_blends and np.count_nonzero(members[samples] != NO_PEAK) > 1:
                 height, variance, _ = cleared_heights(evidence, entries, row)
                 limit = briefing.threshold
-                if halves := split_blend(height, variance, pooled.share[own], amount, limit):
+                if halves := split_blend(height.T, variance.T, pooled.share[own], amount, limit):
                     shared = share_peaks(members, samples, halves)
                     parts = list(zip(halves.share, halves.amount.T, shared, strict=True))
             large = amount >= np.median(amount[amount > 0])
-            place = np.median(times[large, row]), np.median(evidence.width[large, row])
+            place = np.median(times[large, row]), np.median(evidence.width[row, large])
             for share, amounts, peaks in parts:
                 spectrum = np.bincount(entries.ion[own], share, len(known.mass))
                 learned.append(Learned(row, *place, np.median(amounts[large]), spectrum, peaks))
@@ -96,9 +98,9 @@ def _telling_samples(study: Study, members: Array) -> list[int]:
 def _pool(rows: Consensus, evidence: Evidence, entries: Entries, learnable: Array) -> Pooled:
     order = np.argsort(-rows.height, kind="stable")
     order = order[learnable[order]]
-    share = rows.spectrum[entries.slot >= 0].astype(float)
+    share = rows.spectrum[entries.row, entries.ion].astype(float)
     # What single runs say of a row beside an overloaded peak confirms nothing.
-    loose = np.append(np.median(evidence.looseness, axis=0) > LOOSE, False)
+    loose = np.append(np.median(evidence.looseness, axis=1) > LOOSE, False)
     before = share * np.repeat(~loose[entries.neighbours].any(axis=1), np.diff(entries.offsets))
     pooled = Pooled(share, np.ones_like(share), np.zeros_like(share), before)
     for stage, sweeps in enumerate(SWEEPS):

@@ -26,9 +26,9 @@ def drop_leftovers(
     Their signal is taken out of `evidence` and `pooled`, and what is a neighbour's of it goes
     into that neighbour's template. `rows` is changed in place, and gets the pooled spectra.
     """
-    rows.spectrum[entries.slot >= 0] = pooled.share
+    rows.spectrum[entries.row, entries.ion] = pooled.share
     dropped = np.zeros(len(rows.rt) + 1, bool)  # the last stands for no neighbour
-    sizes = evidence.amount.sum(axis=0) * rows.spectrum.sum(axis=1) * rows.width
+    sizes = evidence.amount.sum(axis=1) * rows.spectrum.sum(axis=1) * rows.width
     for row in order[np.argsort(sizes[order], kind="stable")].tolist():
         near = entries.neighbours[row]
         hosts = near[(near >= 0) & (sizes[near] > sizes[row])]
@@ -37,12 +37,12 @@ def drop_leftovers(
         ):
             continue
         for host in hosts.tolist():
-            amount = evidence.amount[:, host]
-            ratio = amount @ evidence.amount[:, row] / (amount @ amount)
+            amount = evidence.amount[host]
+            ratio = amount @ evidence.amount[row] / (amount @ amount)
             rows.template[host] += signal_under(rows, host, np.array([row]), np.array([ratio]))
             rows.template[host] /= rows.template[host].max()
         own, dropped[row] = slice(entries.offsets[row], entries.offsets[row + 1]), True
-        pooled.share[own], evidence.height[:, own], evidence.amount[:, row] = 0, 0, 0
+        pooled.share[own], evidence.height[own], evidence.amount[row] = 0, 0, 0
     return np.asarray(order[~dropped[order]])
 
 
@@ -65,5 +65,5 @@ def _is_dependent(evidence: Evidence, entries: Entries, row: int, pooled: Pooled
     if own_signal > 1 - BURIED:
         return False
     _, variance, others = cleared_heights(evidence, entries, row)
-    there = evidence.amount[:, row] > 0
-    return not is_measurable(evidence.amount[there, row], variance[there], others[there], share)
+    there = evidence.amount[row] > 0
+    return not is_measurable(evidence.amount[row, there], variance.T[there], others.T[there], share)

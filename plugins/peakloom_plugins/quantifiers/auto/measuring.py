@@ -15,13 +15,12 @@ from peakloom_plugins.quantifiers.auto.calibration import MassError
 from peakloom_plugins.quantifiers.auto.consensus import TEMPLATE_WIDTHS, Consensus
 from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence, gather_evidence
 from peakloom_plugins.quantifiers.auto.fitting import MOST_LEEWAYS, Fit, Plan, fit_rows
+from peakloom_plugins.quantifiers.auto.readings import Readings, list_readings, time_axis
 from peakloom_plugins.quantifiers.rows import MEASURES
 from peakloom_plugins.traces.channels import channels_for
-from peakloom_plugins.traces.detector import Detector, noise_floors
-from peakloom_plugins.traces.matrix import Traces, trace_ions
-from peakloom_plugins.traces.scene import Scene, scene_of
-from peakloom_plugins.traces.skew import remove_skew
-from peakloom_plugins.traces.traits import Traits, learn_run, local_widths
+from peakloom_plugins.traces.detector import Detector
+from peakloom_plugins.traces.matrix import Traces
+from peakloom_plugins.traces.traits import Traits, learn_traits, local_widths
 
 LEAST_SCANS = 5
 LEAST_WIDTHS = 5
@@ -71,8 +70,8 @@ class Column(NamedTuple):
 def measure(job: Job, run: Run | None, known: Known) -> Column:
     if (fitted := _fit_run(job, run, known)) is None:
         return _not_looked_at(job.rows)
-    scene, plan, fit = fitted
-    return _column(job, known, plan, fit, _stands_out(job, plan, fit, scene.detector))
+    readings, plan, fit = fitted
+    return _column(job, known, plan, fit, _stands_out(job, plan, fit, readings.detector))
 
 
 def examine(job: Job, entries: Entries, task: tuple[Run | None, Known]) -> Evidence | None:
@@ -80,22 +79,22 @@ def examine(job: Job, entries: Entries, task: tuple[Run | None, Known]) -> Evide
     return gather_evidence(*fitted, entries) if fitted else None
 
 
-def _fit_run(job: Job, run: Run | None, known: Known) -> tuple[Scene, Plan, Fit] | None:
+def _fit_run(job: Job, run: Run | None, known: Known) -> tuple[Readings, Plan, Fit] | None:
     acquisition = None if run is None else Acquisition.of(run)
     if not (acquisition and acquisition.groups and len(acquisition.run) >= LEAST_SCANS):
         return None
     mass = known.mass_error.read(job.rows.mass)
-    traces = trace_ions(acquisition, channels_for(acquisition.run, mass, job.mass_tolerance))
-    traits = Traits.from_estimates(known.estimates) or learn_run(traces)[0]
-    floors = noise_floors(traces.signal, traits.detector)
-    remove_skew(traces, traits.sweep, traits.detector)
+    channels, axis = channels_for(acquisition.run, mass, job.mass_tolerance), time_axis(acquisition)
+    traits = Traits.from_estimates(known.estimates) or learn_traits(acquisition, channels)
     job = job._replace(rows=_as_in_sample(job.rows, known))
-    plan = _lay_out(job, traces, known)
-    widths = local_widths(np.sort(traces.scan_at(plan.expected)), plan.width, traces)
-    scene = scene_of(traces, widths, traits.detector, floors)
-    fit = _first_guess(job.rows, plan, known)
-    fit_rows(scene, plan, np.lexsort((-job.rows.height, -fit.amount)), fit)
-    return scene, plan, fit
+    plan = _lay_out(job, axis, known)
+    widths = local_widths(np.sort(axis.scan_at(plan.expected)), plan.width, axis)
+    readings, fit = (
+        list_readings(axis, channels, traits, widths),
+        _first_guess(job.rows, plan, known),
+    )
+    fit_rows(readings, plan, np.lexsort((-job.rows.height, -fit.amount)), fit)
+    return readings, plan, fit
 
 
 def _not_looked_at(rows: Consensus) -> Column:

@@ -18,8 +18,7 @@ from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, measure
 from peakloom_plugins.quantifiers.auto.selection import settle_rows, without_twins
 from peakloom_plugins.quantifiers.auto.tabulating import tabulate
 from peakloom_plugins.traces.channels import find_channels
-from peakloom_plugins.traces.matrix import trace_ions
-from peakloom_plugins.traces.traits import Traits, learn_run
+from peakloom_plugins.traces.traits import Traits, learn_traits
 
 
 def quantify(
@@ -70,4 +69,4 @@ def _typical_traits(study: Study) -> Traits | None:
     acquisition = Acquisition.of(run)
     if len(acquisition.run) < LEAST_SCANS or not acquisition.groups:
         return None
-    return learn_run(trace_ions(acquisition, find_channels(acquisition.run)))[0]
+    return learn_traits(acquisition, find_channels(acquisition.run))

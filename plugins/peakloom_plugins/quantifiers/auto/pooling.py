@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.quantifiers.auto.agreement import OUTLIER, ratio_drift
+from peakloom_plugins.quantifiers.auto.agreement import FAINT_POWER, OUTLIER, RATIO_SCATTER
 from peakloom_plugins.quantifiers.auto.consensus import LEAST_SHARE
-from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence
+from peakloom_plugins.quantifiers.auto.evidence import MOST_NEIGHBOURS, Entries, Evidence
 
 SIGNIFICANT = 3.0  # deviations
 LEAK = 0.05  # of a neighbour's signal may be left in a run
@@ -33,84 +33,101 @@ class Pooled(NamedTuple):
 
 
 class Equations(NamedTuple):
-    """By entry: its share is `alone`, less `coupling[k]` times that of the entry `rival[k]`."""
+    """By entry: its share is `alone`, less `coupling[k]` times that of its rival `k`."""
 
     alone: Array
     precision: Array
     coupling: Array
-    rival: Array
+
+
+class Cleared(NamedTuple):
+    """`[entry of a row, sample]`: heights less the neighbours', variances, and what was taken."""
+
+    height: Array
+    variance: Array
+    cover: Array
 
 
 def pool_spectra(
     evidence: Evidence, entries: Entries, order: Array, sweeps: int, pooled: Pooled
 ) -> None:
     """Alternate between all spectra and all amounts. Only the rows in `order` change."""
-    row = np.repeat(np.arange(len(entries.slot)), np.diff(entries.offsets))
-    neighbours = entries.neighbours[row]
-    rival = np.where(neighbours >= 0, entries.slot[neighbours, entries.ion[:, None]], -1)
-    count = len(row)
-    equations = Equations(np.zeros(count), np.zeros(count), np.zeros(rival.shape), rival)
+    count, sizes = len(entries.ion), np.diff(entries.offsets)[order]
+    equations = Equations(np.zeros(count), np.zeros(count), np.zeros(entries.rival.shape))
+    cleared = Cleared(*np.empty((3, sizes.max(initial=0), evidence.amount.shape[1])))
     for _ in range(sweeps):
-        _sweep(evidence, entries, order, equations, pooled)
+        _pool_rows(evidence, entries, order, cleared, equations, pooled)
+        old = pooled.share.copy()
+        _solve(entries, order, equations, pooled)
+        _follow_shares(evidence, entries, order, old, pooled)
+        _refit_amounts(evidence, entries, order, cleared, pooled.share)
+
+
+def cleared_heights(evidence: Evidence, entries: Entries, row: int) -> Cleared:
+    size = entries.offsets[row + 1] - entries.offsets[row]
+    cleared = Cleared(*np.empty((3, size, evidence.amount.shape[1])))
+    _clear(evidence, entries, row, cleared)
+    return cleared
 
 
 @kernel
-def _sweep(
-    evidence: Evidence, entries: Entries, order: Array, equations: Equations, pooled: Pooled
-) -> None:
-    for row in order:
-        _pool_row(evidence, entries, row, equations, pooled)
-    old = pooled.share.copy()
-    _solve(entries, order, equations, pooled)
-    for row in order:
-        own = slice(entries.offsets[row], entries.offsets[row + 1])
-        amount, change = evidence.amount[:, row], pooled.share[own] - old[own]
-        for sample in range(len(amount)):
-            height = evidence.height[sample][own]
-            for n in range(len(change)):
-                height[n] = max(height[n] + amount[sample] * change[n], 0.0)
-        _rescale(amount, pooled.share[own], pooled.error[own], pooled.cover[own])
-    for row in order:
-        own = slice(entries.offsets[row], entries.offsets[row + 1])
-        cleared, variance, _ = cleared_heights(evidence, entries, row)
-        for sample in range(len(cleared)):
-            evidence.amount[sample, row] = _refit_amount(
-                cleared[sample],
-                variance[sample],
-                pooled.share[own],
-                evidence.amount[sample, row],
-                evidence.height[sample][own],
-            )
+def _clear(evidence: Evidence, entries: Entries, row: int, cleared: Cleared) -> None:
+    height, variance, cover = cleared
+    first, samples = entries.offsets[row], height.shape[1]
+    for n in range(entries.offsets[row + 1] - first):
+        entry = first + n
+        for s in range(samples):
+            height[n, s], cover[n, s] = evidence.alone[entry, s], 0.0
+        for k in range(entries.rival.shape[1]):
+            rival, other = entries.rival[entry, k], entries.neighbours[row, k]
+            if rival >= 0:
+                for s in range(samples):
+                    taken = evidence.overlap[entry, k, s] * evidence.height[rival, s]
+                    height[n, s] -= taken
+                    cover[n, s] += abs(taken) * evidence.looseness[other, s]
+        for s in range(samples):
+            variance[n, s] = evidence.variance[entry, s] + (LEAK * cover[n, s]) ** 2
 
 
 @kernel
-def _pool_row(
-    evidence: Evidence, entries: Entries, row: int, equations: Equations, pooled: Pooled
+def _drift(share: float) -> float:
+    """By how much an ion's share of the base peak usually differs between runs."""
+    return RATIO_SCATTER * share * max(share, LEAST_SHARE) ** -FAINT_POWER if share > 0 else 0.0
+
+
+@kernel
+def _pool_rows(
+    evidence: Evidence,
+    entries: Entries,
+    order: Array,
+    cleared: Cleared,
+    equations: Equations,
+    pooled: Pooled,
 ) -> None:
-    """Regress each ion's heights on the row's amounts, with less weight for stray samples."""
-    height, variance, cover = cleared_heights(evidence, entries, row)
-    amount, neighbours = evidence.amount[:, row], entries.neighbours[row]
-    for n in range(height.shape[1]):
-        entry = entries.offsets[row] + n
-        share, coupling = pooled.share[entry], equations.coupling[entry]
-        drift = share * ratio_drift(max(share, LEAST_SHARE))
-        total, moment, under = 1e-300, 0.0, 0.0
-        coupling.fill(0.0)
-        for s in range(len(amount)):
-            stray = (height[s, n] - share * amount[s]) / OUTLIER
-            weight = amount[s] / (variance[s, n] + (drift * amount[s]) ** 2 + stray**2)
-            total += weight * amount[s]
-            moment, under = moment + weight * height[s, n], under + weight * cover[s, n]
-            for k in range(len(neighbours)):
-                coupling[k] += (
-                    weight * evidence.overlap[s, entry, k] * evidence.amount[s, neighbours[k]]
-                )
-        alone = moment / total
-        for k in range(len(neighbours)):
-            coupling[k] *= (equations.rival[entry, k] >= 0) / total
-            alone += coupling[k] * pooled.share[equations.rival[entry, k]]
-        equations.alone[entry], equations.precision[entry] = alone, total
-        pooled.cover[entry] = under / total
+    """Regress each ion's heights on its row's amounts, with less weight for stray samples."""
+    height, variance, cover = cleared
+    amount, weight = evidence.amount, np.empty(height.shape[1])
+    for row in order:
+        _clear(evidence, entries, row, cleared)
+        for n in range(entries.offsets[row + 1] - entries.offsets[row]):
+            entry = entries.offsets[row] + n
+            share, drift = pooled.share[entry], _drift(pooled.share[entry])
+            total, moment, under = 1e-300, 0.0, 0.0
+            for s in range(len(weight)):
+                stray = (height[n, s] - share * amount[row, s]) / OUTLIER
+                w = amount[row, s] / (variance[n, s] + (drift * amount[row, s]) ** 2 + stray**2)
+                total, moment = total + w * amount[row, s], moment + w * height[n, s]
+                under, weight[s] = under + w * cover[n, s], w
+            alone = moment / total
+            for k in range(entries.rival.shape[1]):
+                rival, other, coupling = entries.rival[entry, k], entries.neighbours[row, k], 0.0
+                if rival >= 0:
+                    for s in range(len(weight)):
+                        coupling += weight[s] * evidence.overlap[entry, k, s] * amount[other, s]
+                    alone += coupling / total * pooled.share[rival]
+                equations.coupling[entry, k] = coupling / total
+            equations.alone[entry], equations.precision[entry] = alone, total
+            pooled.cover[entry] = under / total
 
 
 @kernel
@@ -120,101 +137,102 @@ def _solve(entries: Entries, order: Array, equations: Equations, pooled: Pooled)
     Of two rows that could equally well have an ion, the one with the weaker claim loses it.
     """
     share, barred = pooled.share, np.zeros(len(pooled.share), np.bool_)
+    coupled = np.empty(len(share), np.int64)
     for stage in range(3):
-        for _ in range(SOLVING_STEPS):
-            for row in order:
-                for entry in range(entries.offsets[row], entries.offsets[row + 1]):
-                    if not barred[entry]:
-                        value = equations.alone[entry]
-                        for k in range(equations.rival.shape[1]):
-                            value -= equations.coupling[entry, k] * share[equations.rival[entry, k]]
-                        share[entry] = max(value, 0.0)
-        for row in order[::-1]:
+        count = 0
+        for row in order:
             for entry in range(entries.offsets[row], entries.offsets[row + 1]):
-                noise, leak = (
-                    1 / equations.precision[entry],
-                    (STEADY_LEAK * pooled.cover[entry]) ** 2,
-                )
-                pooled.error[entry] = np.sqrt(noise + leak)
-                doubt = (
-                    _inflation(entry, equations, share) if share[entry] > 0 and stage < 2 else 1.0
-                )
-                confirmed = (
-                    CONFIRMED * share[entry] > pooled.before[entry] > share[entry] / CONFIRMED
-                )
-                least = (
-                    CONFIRMED_SNR**2 * noise
-                    if confirmed
-                    else SIGNIFICANT**2 * (noise * doubt + leak)
-                )
-                if share[entry] ** 2 <= least:
+                if not barred[entry]:
+                    rivals = 0
+                    for k in range(entries.rival.shape[1]):
+                        rivals += entries.rival[entry, k] >= 0
+                    coupled[count], count = entry, count + (rivals > 0)
+                    if not rivals:
+                        share[entry] = max(equations.alone[entry], 0.0)
+        for _ in range(SOLVING_STEPS):
+            for n in range(count):
+                entry = max(coupled[n], 0)
+                value = equations.alone[entry]
+                for k in range(MOST_NEIGHBOURS):
+                    value -= equations.coupling[entry, k] * share[max(entries.rival[entry, k], 0)]
+                share[entry] = max(value, 0.0)
+        for place in range(len(order) - 1, -1, -1):
+            for entry in range(entries.offsets[order[place]], entries.offsets[order[place] + 1]):
+                if barred[entry]:
+                    continue
+                noise = 1 / equations.precision[entry]
+                leak = (STEADY_LEAK * pooled.cover[entry]) ** 2
+                pooled.error[entry], own = np.sqrt(noise + leak), share[entry]
+                least = CONFIRMED_SNR**2 * noise
+                if own > 0 and not CONFIRMED * own > pooled.before[entry] > own / CONFIRMED:
+                    doubt = _inflation(entry, entries.rival, equations, share) if stage < 2 else 1.0
+                    least = SIGNIFICANT**2 * (noise * doubt + leak)
+                if own**2 <= least:
                     share[entry], barred[entry] = 0.0, True
 
 
 @kernel
-def _inflation(entry: int, equations: Equations, share: Array) -> float:
+def _inflation(entry: int, rivals: Array, equations: Equations, share: Array) -> float:
     """By how much an entry's variance grows because a stronger rival might have its signal."""
     most, claim = 0.0, share[entry] ** 2 * equations.precision[entry]
-    for k in range(equations.rival.shape[1]):
-        rival = equations.rival[entry, k]
+    for k in range(rivals.shape[1]):
+        rival = rivals[entry, k]
         if rival >= 0 and share[rival] ** 2 * equations.precision[rival] > claim:
-            for back in range(equations.rival.shape[1]):
-                if equations.rival[rival, back] == entry:
+            for back in range(rivals.shape[1]):
+                if rivals[rival, back] == entry:
                     most = max(most, equations.coupling[entry, k] * equations.coupling[rival, back])
     return 1 / (1 - min(most, MOST_CORRELATION))
 
 
 @kernel
-def cleared_heights(evidence: Evidence, entries: Entries, row: int) -> tuple[Array, Array, Array]:
-    """`[sample, entry of the row]`: heights less the neighbours', variances, and what was taken."""
-    first, end = entries.offsets[row], entries.offsets[row + 1]
-    shape = (len(evidence.amount), int(end - first))
-    height, variance, cover = np.empty(shape), np.empty(shape), np.zeros(shape)
-    for sample in range(shape[0]):
-        heights, overlap = evidence.height[sample], evidence.overlap[sample][first:end]
-        for n in range(shape[1]):
-            height[sample, n] = evidence.alone[sample, first + n]
-        for k in range(entries.neighbours.shape[1]):
-            if entries.neighbours[row, k] >= 0:
-                slots = entries.slot[entries.neighbours[row, k]]
-                looseness = evidence.looseness[sample, entries.neighbours[row, k]]
-                for n in range(shape[1]):
-                    slot = slots[entries.ion[first + n]]
-                    if slot >= 0:
-                        height[sample, n] -= overlap[n, k] * heights[slot]
-                        cover[sample, n] += abs(overlap[n, k]) * heights[slot] * looseness
-        for n in range(shape[1]):
-            leak = LEAK * cover[sample, n]
-            variance[sample, n] = evidence.variance[sample, first + n] + leak**2
-    return height, variance, cover
+def _follow_shares(
+    evidence: Evidence, entries: Entries, order: Array, old: Array, pooled: Pooled
+) -> None:
+    """Move the fitted heights as the shares have moved, and bring each base peak back to 1."""
+    share, amount, height = pooled.share, evidence.amount, evidence.height
+    for row in order:
+        base = 0.0
+        for entry in range(entries.offsets[row], entries.offsets[row + 1]):
+            base, change = max(base, share[entry]), share[entry] - old[entry]
+            for s in range(amount.shape[1] if change else 0):
+                moved = height[entry, s] + amount[row, s] * change
+                height[entry, s] = moved if moved > 0 else 0.0
+        for s in range(amount.shape[1]):
+            amount[row, s] *= base
+        if base > 0:
+            for entry in range(entries.offsets[row], entries.offsets[row + 1]):
+                share[entry] /= base
+                pooled.error[entry] /= base
+                pooled.cover[entry] /= base
 
 
 @kernel
-def _rescale(amount: Array, share: Array, error: Array, cover: Array) -> None:
-    base = 0.0
-    for n in range(len(share)):
-        base = max(base, share[n])
-    for s in range(len(amount)):
-        amount[s] *= base
-    for n in range(len(share) if base > 0 else 0):
-        share[n], error[n], cover[n] = share[n] / base, error[n] / base, cover[n] / base
-
-
-@kernel
-def _refit_amount(
-    height: Array, variance: Array, share: Array, amount: float, fitted: Array
-) -> float:
-    """One robust step. Each ion's `fitted` height may stray a little from its share."""
-    total, moment, drift = 1e-300, 0.0, np.zeros(len(share))
-    for n in range(len(share)):
-        if share[n] > 0:
-            drift[n] = (ratio_drift(share[n]) * share[n] * amount) ** 2
-            stray = (height[n] - share[n] * amount) / OUTLIER
-            weight = share[n] / (variance[n] + drift[n] + stray**2)
-            total, moment = total + weight * share[n], moment + weight * height[n]
-    amount = max(moment / total, 0.0)
-    for n in range(len(share)):
-        stray = height[n] - share[n] * amount
-        pull = drift[n] / (variance[n] + drift[n] + (stray / OUTLIER) ** 2)
-        fitted[n] = max(share[n] * amount + pull * stray, 0.0)
-    return amount
+def _refit_amounts(
+    evidence: Evidence, entries: Entries, order: Array, cleared: Cleared, shares: Array
+) -> None:
+    """One robust step. Each ion's fitted height may stray a little from its share."""
+    height, variance, scatter = cleared
+    amount, samples = evidence.amount, height.shape[1]
+    total, moment = np.empty(samples), np.empty(samples)
+    for row in order:
+        _clear(evidence, entries, row, cleared)
+        first = entries.offsets[row]
+        for s in range(samples):
+            total[s], moment[s] = 1e-300, 0.0
+        for n in range(entries.offsets[row + 1] - first):
+            share, drift = shares[first + n], _drift(shares[first + n])
+            for s in range(samples if share > 0 else 0):
+                scatter[n, s] = (drift * amount[row, s]) ** 2
+                stray = (height[n, s] - share * amount[row, s]) / OUTLIER
+                weight = share / (variance[n, s] + scatter[n, s] + stray**2)
+                total[s], moment[s] = total[s] + weight * share, moment[s] + weight * height[n, s]
+        for s in range(samples):
+            amount[row, s] = max(moment[s] / total[s], 0.0)
+        for n in range(entries.offsets[row + 1] - first):
+            share = shares[first + n]
+            for s in range(samples):
+                fitted = share * amount[row, s]
+                if share > 0:
+                    stray, own = height[n, s] - fitted, scatter[n, s]
+                    fitted += stray * own / (variance[n, s] + own + (stray / OUTLIER) ** 2)
+                evidence.height[first + n, s] = fitted if fitted > 0 else 0.0

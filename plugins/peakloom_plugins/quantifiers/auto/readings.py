@@ -1,0 +1,136 @@
+"""A run made ready for fitting: its readings and baseline, ion by ion, without the zeros."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from peakloom import Acquisition
+from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.traces.channels import Channels
+from peakloom_plugins.traces.detector import Detector, noise_floors
+from peakloom_plugins.traces.matrix import Traces, looked_at, trace_ions
+from peakloom_plugins.traces.scene import scene_of
+from peakloom_plugins.traces.skew import remove_skew
+from peakloom_plugins.traces.traits import Traits
+
+BAND_POINTS = 500_000  # ions times scans: so much of a run is a matrix at one time
+LEAST_BAND_IONS = 16  # each band has some work to do for every scan
+STRIDE_SCANS = 16
+
+
+class Readings(NamedTuple):
+    """A `Scene` as a list of its points, by ion and then `scan`. All others are zero.
+
+    `starts[ion, n]` is the ion's first point from the scan `n * STRIDE_SCANS` on.
+    `unseen[ion]` has a bit for each scan, and `has_unseen[ion]` says whether any is set.
+    """
+
+    scan: Array
+    reading: Array
+    baseline: Array
+    starts: Array
+    unseen: Array
+    has_unseen: Array
+    floors: Array
+    detector: Detector
+
+
+def time_axis(acquisition: Acquisition) -> Traces:
+    """Traces of no ion."""
+    return trace_ions(acquisition, Channels(np.empty(0), np.array([-1]), np.empty(0, int)))
+
+
+def list_readings(axis: Traces, channels: Channels, traits: Traits, width_scans: Array) -> Readings:
+    """Noise, skew and baseline are each trace's own, so a band of ions is done at a time."""
+    strides, detector = -(-len(axis.rt_seconds) // STRIDE_SCANS), traits.detector
+    parts, listed = [], 0
+    for band in _bands(axis, channels):
+        floors = noise_floors(band.signal, detector)
+        remove_skew(band, traits.sweep, detector)
+        scene = scene_of(band, width_scans, detector, floors)
+        starts = np.empty((len(floors), strides + 1), np.uint32)
+        scan, reading, baseline = _list_points(scene.excess, scene.baseline, starts)
+        unseen = np.packbits(~scene.seen, axis=1)
+        parts.append((scan, reading, baseline, listed + starts, unseen, unseen.any(axis=1), floors))
+        listed += len(scan)
+    return Readings._make([*map(np.concatenate, zip(*parts, strict=True)), detector])
+
+
+def _bands(axis: Traces, channels: Channels) -> Iterator[Traces]:
+    run, times = axis.acquisition.run, axis.rt_seconds
+    trace, place = channels.of(run.mz), np.searchsorted(times, run.rt_seconds)
+    starts = np.cumsum(np.bincount(trace + 1, minlength=len(channels.mass) + 1))
+    intensity = np.maximum(run.intensity, 0, dtype=np.float32)
+    scan, intensity = _by_ion(trace, intensity, run.offsets, place, np.append(0, starts))
+    ions = max(BAND_POINTS // len(times), LEAST_BAND_IONS)
+    for first in range(0, len(channels.mass), ions):
+        mass = channels.mass[first : first + ions]
+        signal = np.zeros((len(mass), len(times)), np.float32)
+        seen = looked_at(axis.acquisition, mass, times)
+        _lay_down(scan, intensity, starts[first:], signal, seen)
+        yield axis._replace(channels=channels._replace(mass=mass), signal=signal, seen=seen)
+
+
+@kernel
+def _by_ion(
+    trace: Array, intensity: Array, offsets: Array, place: Array, free: Array
+) -> tuple[Array, Array]:
+    """The points' scans and intensities, by a counting sort. Those of no trace come first."""
+    scans, ordered = np.empty(len(trace), np.int32), np.empty(len(trace), np.float32)
+    for scan in range(len(offsets) - 1):
+        for point in range(offsets[scan], offsets[scan + 1]):
+            slot = free[trace[point] + 1]
+            scans[slot], ordered[slot] = place[scan], intensity[point]
+            free[trace[point] + 1] = slot + 1
+    return scans, ordered
+
+
+@kernel
+def _lay_down(scan: Array, intensity: Array, starts: Array, signal: Array, seen: Array) -> None:
+    for ion in range(len(signal)):
+        for point in range(starts[ion], starts[ion + 1]):
+            signal[ion, scan[point]] += intensity[point]
+            seen[ion, scan[point]] |= intensity[point] > 0
+
+
+@kernel
+def _list_points(excess: Array, baseline: Array, starts: Array) -> tuple[Array, Array, Array]:
+    """The scans, readings and baselines that are not zero. `starts` is filled in."""
+    count, scans = 0, excess.shape[1]
+    scan, reading = np.empty(excess.size + 1, np.int32), np.empty(excess.size + 1, np.float32)
+    under = np.empty(excess.size + 1, np.float32)
+    for ion in range(len(excess)):
+        for stride in range(starts.shape[1]):
+            first, filled = stride * STRIDE_SCANS, np.int32(0)
+            starts[ion, stride], length = count, min(STRIDE_SCANS, scans - first)
+            for n in range(length):
+                filled |= np.int32((excess[ion, first + n] != 0) | (baseline[ion, first + n] != 0))
+            for t in range(first, first + length * filled):
+                scan[count], under[count] = t, baseline[ion, t]
+                reading[count] = excess[ion, t] + baseline[ion, t]
+                count += (excess[ion, t] != 0) | (baseline[ion, t] != 0)
+    return scan[:count].copy(), reading[:count].copy(), under[:count].copy()
+
+
+@kernel
+def cut_out(
+    readings: Readings, ion: int, first: int, end: int, reading: Array, baseline: Array
+) -> float:
+    """Fill in an ion's scans from `first` up to `end`, and give the highest baseline among them."""
+    for t in range(end - first):
+        reading[t] = baseline[t] = 0.0
+    highest, starts = 0.0, readings.starts
+    for point in range(starts[ion, first // STRIDE_SCANS], starts[ion, -(-end // STRIDE_SCANS)]):
+        t = readings.scan[point] - first
+        if 0 <= t < end - first:
+            reading[t], baseline[t] = readings.reading[point], readings.baseline[point]
+            highest = max(highest, baseline[t])
+    return highest
+
+
+@kernel
+def is_seen(unseen: Array, ion: int, scan: int) -> bool:
+    return not unseen[ion, scan >> 3] & (128 >> (scan & 7))
