@@ -86,6 +86,16 @@ def test_neither_the_order_nor_the_names_of_samples_matter(evidence):
     assert np.array_equal(first.warps[0].corrected_seconds, second.warps[-1].corrected_seconds)
 
 
+@pytest.mark.parametrize("factor", [1 - 1e-7, 1 + 1e-7, 1 + 2e-7])
+def test_the_last_digits_of_equally_long_lists_do_not_matter(factor):
+    lists = drifted_lists([0, 3, -4, 1, 5])
+    nudged = [PeakList([replace(p, area=p.area * factor) for p in peaks]) for peaks in lists]
+    first, second = align(study_of(lists)), align(study_of(nudged))
+    assert np.array_equal(first.members, second.members)
+    for one, other in zip(first.warps, second.warps, strict=True):
+        np.testing.assert_allclose(one.corrected_seconds, other.corrected_seconds, atol=1e-3)
+
+
 @pytest.mark.parametrize("evidence", ["spectrum", "mz", "time"])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_shifted_batch_with_blanks(evidence, seed):

@@ -80,7 +80,7 @@ def pool_peaks(study: Study) -> Pool:
         used = np.array([index for index in order if not peaks[index].ignored], np.int64)
         parts.append(_items_of(peaks, IONS_KEPT if with_spectra else 0).take(used))
         positions.append(used)
-    columns = sorted(range(len(parts)), key=lambda n: (-len(parts[n].rt), _fingerprint(parts[n])))
+    columns = sorted(range(len(parts)), key=lambda n: _precedence(parts[n]))
     parts, positions = [parts[n] for n in columns], [positions[n] for n in columns]
     counts = [len(used) for used in positions]
     return Pool(
@@ -92,8 +92,10 @@ def pool_peaks(study: Study) -> Pool:
     )
 
 
-def _fingerprint(items: Items) -> bytes:
-    return hashlib.sha256(b"".join(values.tobytes() for values in items)).digest()
+def _precedence(items: Items) -> tuple[int, float, float, bytes]:
+    """Sums come before the digest, which any change in a last digit would throw anywhere."""
+    digest = hashlib.sha256(b"".join(values.tobytes() for values in items)).digest()
+    return -len(items.rt), -float(items.amount.sum()), float(items.rt.sum()), digest
 
 
 def _items_of(peaks: PeakList, ions_kept: int) -> Items:
