@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import Components
+from peakloom_plugins.processors.auto.components import Components, empty_profiles
 from peakloom_plugins.traces.ion_peaks import IonPeaks
 from peakloom_plugins.traces.scene import Scene
 
@@ -61,9 +61,9 @@ def find_candidates(peaks: IonPeaks, scene: Scene, min_ions: Array) -> Component
     np.maximum.at(last, owner, np.minimum(peaks.last[members], longest[owner]))
     first = np.maximum(first, 0).astype(np.int64)
     end = np.minimum(last + 2, scans).astype(np.int64)
-    profile = np.zeros((len(seeds), (end - first).max(initial=1)))
+    profiles = empty_profiles(end - first)
     spectrum, unknown = np.zeros_like(model), np.ones_like(model)
-    return Components(apex, left, right, first, end, profile, model, spectrum, unknown)
+    return Components(apex, left, right, first, end, model, spectrum, unknown, *profiles)
 
 
 @kernel

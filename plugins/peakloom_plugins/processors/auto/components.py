@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array
+from peakloom_plugins.compiled import Array, kernel
 
 # Two ions of one compound never have quite one shape, and a fitted profile is never exact.
 SHAPE_ERROR = 0.02
@@ -17,10 +17,10 @@ LONGEST_WIDTHS = 30
 class Components(NamedTuple):
     """Compounds in order of time, with positions in scans.
 
-    Component `k` lives on the scans from `first[k]` up to `end[k]`, where its profile, of
-    height 1, is `profile[k, : end[k] - first[k]]`. `left` and `right` reach from the apex to half
-    height. `spectrum[k, ion]` is that ion's height, and `error` its standard deviation. `model`
-    holds the heights of the ions that peak with it alone, which its profile is taken from.
+    Component `k` lives on the scans from `first[k]` up to `end[k]`. Its profile there, of height 1,
+    starts at `levels[place[k]]`. `left` and `right` reach from the apex to half height.
+    `spectrum[k, ion]` is that ion's height, and `error` its standard deviation. `model` holds the
+    heights of the ions that peak with it alone, which its profile is taken from.
     """
 
     apex: Array
@@ -28,38 +28,36 @@ class Components(NamedTuple):
     right: Array
     first: Array
     end: Array
-    profile: Array
     model: Array
     spectrum: Array
     error: Array
+    place: Array
+    levels: Array
 
     def take(self, chosen: Array) -> Components:
-        """It may share its arrays with this one."""
-        if np.array_equal(np.arange(len(self.apex))[chosen], np.arange(len(self.apex))):
+        """It shares its levels with this one, and may share the other arrays too."""
+        everyone = np.arange(len(self.apex))
+        if np.array_equal(rows := everyone[chosen], everyone):
             return self
-        return Components(*(values[chosen] for values in self))
+        return self._make([*(values[rows] for values in self[:-1]), self.levels])
 
     def joined(self, other: Components) -> Components:
-        length = max(self.profile.shape[1], other.profile.shape[1])
-        parts = [
-            part._replace(
-                profile=np.pad(part.profile, [(0, 0), (0, length - part.profile.shape[1])])
-            )
-            for part in (self, other)
-        ]
-        return Components(*map(np.concatenate, zip(*parts, strict=True))).in_order()
+        other = other._replace(place=other.place + len(self.levels))
+        return Components(*map(np.concatenate, zip(self, other, strict=True))).in_order()
 
     def extended(self, scans: int) -> Components:
         """With more room on each side where a profile has not yet come down."""
-        rows, lengths = np.arange(len(self.apex)), self.end - self.first
+        lengths = self.end - self.first
         longest = np.minimum(LONGEST_WIDTHS * self.width, scans).astype(np.int64)
         step = np.clip(longest - lengths, 0, lengths)
-        before = np.minimum(step * (self.profile[:, 0] > FOOT), self.first)
-        after = np.minimum(step * (self.profile[rows, lengths - 1] > FOOT), scans - self.end)
-        profile = np.zeros((len(rows), (before + lengths + after).max(initial=1)))
-        for k in rows:
-            profile[k, before[k] : before[k] + lengths[k]] = self.profile[k, : lengths[k]]
-        return self._replace(first=self.first - before, end=self.end + after, profile=profile)
+        before = np.minimum(step * (self.levels[self.place] > FOOT), self.first)
+        after = np.minimum(step * (self.levels[self.place + lengths - 1] > FOOT), scans - self.end)
+        place, levels = empty_profiles(before + lengths + after)
+        within = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
+        known = self.levels[np.repeat(self.place, lengths) + within]
+        levels[np.repeat(place + before, lengths) + within] = known
+        first, end = self.first - before, self.end + after
+        return self._replace(first=first, end=end, place=place, levels=levels)
 
     def in_order(self) -> Components:
         return self.take(np.argsort(self.apex, kind="stable"))
@@ -72,3 +70,14 @@ class Components(NamedTuple):
     def signal_to_noise(self) -> Array:
         ratio: Array = np.sqrt(((self.spectrum / self.error) ** 2).sum(axis=1))
         return ratio
+
+
+def empty_profiles(lengths: Array) -> tuple[Array, Array]:
+    """The `place` and `levels` of profiles that are zero throughout."""
+    return lengths.cumsum() - lengths, np.zeros(lengths.sum())
+
+
+@kernel
+def part_of(parts: Components, k: int, values: Array) -> Array:
+    """Component `k`'s stretch of `levels`, or of an array that is laid out like them."""
+    return values[parts.place[k] : parts.place[k] + parts.end[k] - parts.first[k]]

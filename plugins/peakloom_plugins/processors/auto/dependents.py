@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import Components
+from peakloom_plugins.processors.auto.components import Components, part_of
 
 OWN_SHARE = 0.4  # of an ion's fitted signal at the apex
 OWN_SNR = 6.0
@@ -17,8 +17,8 @@ def drop_dependents(parts: Components, fitted: Array, order: Array) -> Array:
     """Which components dominate some ion. The others are taken out of `fitted`, in `order`."""
     kept = np.ones(len(parts.apex), np.bool_)
     for k in order:
-        apex = int(parts.apex[k] + 0.5)
-        level = parts.profile[k, apex - parts.first[k]]
+        apex, profile = int(parts.apex[k] + 0.5), part_of(parts, k, parts.levels)
+        level = profile[apex - parts.first[k]]
         evidence = own = total = 0.0
         for ion in range(len(fitted)):
             height = parts.spectrum[k, ion]
@@ -28,7 +28,7 @@ def drop_dependents(parts: Components, fitted: Array, order: Array) -> Array:
         kept[k] = evidence >= OWN_SNR**2 and own >= OWN_INTENSITY * total
         if not kept[k]:
             for ion in range(len(fitted)):
-                for scan in range(parts.first[k], parts.end[k]):
-                    share = parts.spectrum[k, ion] * parts.profile[k, scan - parts.first[k]]
+                for scan in range(parts.first[k], parts.end[k] if parts.spectrum[k, ion] else 0):
+                    share = parts.spectrum[k, ion] * profile[scan - parts.first[k]]
                     fitted[ion, scan] = max(fitted[ion, scan] - share, 0.0)
     return kept

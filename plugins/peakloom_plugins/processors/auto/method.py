@@ -100,33 +100,34 @@ def _joined(found: Sequence[list[Peak]], windows: Sequence[Window], width: float
 
 
 def _peaks_of(parts: Components, traces: Traces) -> list[Peak]:
-    peaks = []
-    times, snr = traces.rt_seconds, parts.signal_to_noise()
-    apex = traces.seconds_at(parts.apex)
+    peaks, times = [], traces.rt_seconds
+    apex, snr = traces.seconds_at(parts.apex).tolist(), parts.signal_to_noise().tolist()
     width = traces.seconds_at(parts.apex + parts.right) - traces.seconds_at(parts.apex - parts.left)
-    for k in range(len(apex)):
-        ions = (parts.spectrum[k] > 0).nonzero()[0]
-        heights = parts.spectrum[k, ions]
-        inside = (parts.profile[k] != 0).nonzero()[0]
-        low, high = max(inside[0] - 1, 0), min(inside[-1] + 1, parts.end[k] - parts.first[k] - 1)
-        start, end = times[parts.first[k] + low], times[parts.first[k] + high]
-        if end <= start:
+    owner, ions = np.nonzero(parts.spectrum > 0)
+    masses, heights = traces.mass[ions].astype(float), parts.spectrum[owner, ions].astype(float)
+    offsets = np.searchsorted(owner, np.arange(len(apex) + 1)).tolist()
+    totals = np.bincount(owner, heights, len(apex)).tolist()
+    spans = zip(parts.first.tolist(), parts.end.tolist(), parts.place.tolist(), strict=True)
+    for k, (first, end, place) in enumerate(spans):
+        levels = parts.levels[place : place + end - first]
+        inside = levels.nonzero()[0]
+        low, high = max(inside.item(0) - 1, 0), min(inside.item(-1) + 2, len(levels))
+        span, own = times[first + low : first + high], slice(offsets[k], offsets[k + 1])
+        if len(span) < 2:
             continue
-        height = float(heights.sum())
-        scans = slice(parts.first[k] + low, parts.first[k] + high + 1)
-        profile = even_profile(times[scans], parts.profile[k, low : high + 1] * height)
+        profile = even_profile(span, levels[low:high] * totals[k])
         peaks.append(
             Peak(
-                rt_seconds=float(apex[k]),
+                rt_seconds=apex[k],
                 area=_area(profile),
-                height=height,
-                spectrum=Spectrum(traces.mass[ions], heights),
-                start_seconds=float(start),
-                end_seconds=float(end),
+                height=totals[k],
+                spectrum=Spectrum(masses[own], heights[own]),
+                start_seconds=span.item(0),
+                end_seconds=span.item(-1),
                 profile=profile,
                 quality={
-                    "signal_to_noise": round(float(snr[k]), 1),
-                    "width_seconds": round(float(width[k]), 3),
+                    "signal_to_noise": round(snr[k], 1),
+                    "width_seconds": round(width.item(k), 3),
                 },
             )
         )
@@ -135,5 +136,5 @@ def _peaks_of(parts: Components, traces: Traces) -> list[Peak]:
 
 def _area(profile: Profile) -> float:
     """By trapezoids."""
-    values = profile.intensity
-    return float(values.sum(dtype=float) - (values[0] + values[-1]) / 2) * profile.step_seconds
+    values: list[float] = profile.intensity.tolist()
+    return (sum(values) - (values[0] + values[-1]) / 2) * profile.step_seconds

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
+from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, part_of
 from peakloom_plugins.traces.flanks import continue_flanks, make_unimodal
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 
@@ -24,17 +24,17 @@ def read_profiles(scene: Scene, parts: Components, heights: Array, fitted: Array
     `heights[k, ion]` is what each ion reaches at the apex, and `fitted` the sum of all components
     so far. Interference only ever adds signal, so ions that read high in a scan count for less.
     """
-    variance = np.zeros(parts.profile.shape)
+    variances = np.zeros(len(parts.levels))
     for k in range(len(parts.apex)):
-        first, length = parts.first[k], parts.end[k] - parts.first[k]
+        profile, variance = part_of(parts, k, parts.levels), part_of(parts, k, variances)
         ions = _cleanest_ions(scene, parts, k, heights[k], fitted)
         value, weight, covered = _readings(scene, parts, k, ions, heights[k], fitted)
-        profile = parts.profile[k, :length]
-        _lower_means(value, weight, profile, variance[k])
-        continue_flanks(profile, covered, parts.apex[k] - first, parts.left[k], parts.right[k])
-        make_unimodal(profile, variance[k], parts.apex[k] - first, parts.left[k], parts.right[k])
-        _measure(parts, k, variance[k])
-    return variance
+        _lower_means(value, weight, profile, variance)
+        apex, left, right = parts.apex[k] - parts.first[k], parts.left[k], parts.right[k]
+        continue_flanks(profile, covered, apex, left, right)
+        make_unimodal(profile, variance, apex, left, right)
+        _measure(parts, k, profile, variance)
+    return variances
 
 
 @kernel
@@ -66,7 +66,8 @@ def _readings(
 ) -> tuple[Array, Array, Array]:
     """`[ion, scan]`: the profile by each ion, and its weight. Also the neighbours' mean level."""
     first, length = max(parts.first[k], 0), parts.end[k] - parts.first[k]
-    excess, baseline, seen, profile = scene.excess, scene.baseline, scene.seen, parts.profile[k]
+    excess, baseline, seen = scene.excess, scene.baseline, scene.seen
+    profile = part_of(parts, k, parts.levels)
     shot, ceiling, compression = (
         scene.detector.shot,
         scene.detector.ceiling,
@@ -116,9 +117,8 @@ def _lower_means(value: Array, weight: Array, mean: Array, variance: Array) -> N
 
 
 @kernel
-def _measure(parts: Components, k: int, variance: Array) -> None:
+def _measure(parts: Components, k: int, profile: Array, variance: Array) -> None:
     """Scale the profile to height 1, and read its apex and half widths."""
-    profile = parts.profile[k, : parts.end[k] - parts.first[k]]
     top = 0
     for t in range(len(profile)):
         top = t if profile[t] > profile[top] else top

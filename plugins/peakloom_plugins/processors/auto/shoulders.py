@@ -38,7 +38,7 @@ def absorb_shoulders(scene: Scene, parts: Components, height: Array, order: Arra
             kept[small] = False
             for scan in range(parts.first[host], parts.end[host]):
                 share = _level(parts, small, scan) * height[small] / height[host]
-                parts.profile[host, scan - parts.first[host]] += share
+                parts.levels[parts.place[host] + scan - parts.first[host]] += share
     return kept
 
 
@@ -102,4 +102,4 @@ def _joined(parts: Components, height: Array, small: int, large: int) -> bool:
 @kernel
 def _level(parts: Components, k: int, scan: int) -> float:
     inside = parts.first[k] <= scan < parts.end[k]
-    return float(parts.profile[k, scan - parts.first[k]]) if inside else 0.0
+    return float(parts.levels[parts.place[k] + scan - parts.first[k]]) if inside else 0.0

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array, kernel
-from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components
+from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, part_of
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 from peakloom_plugins.traces.solvers import entry, normal_equations, solve_nonnegative
 
@@ -14,6 +14,7 @@ MOST_PROFILES = 10
 BACKGROUND_TERMS = 2  # an offset and a slope, for what the baseline missed
 BACKGROUND_ERROR = 0.3  # of the baseline, or of the lowest level in the window
 SLOPE_PRIOR = 4.0  # the slope is expected to be half as large as the offset
+BLOCK_SCANS = 8  # their flags are read as one 64-bit number
 SIGNIFICANT = 2.5  # deviations: a smaller height is noise, or has leaked from a neighbour
 
 
@@ -28,7 +29,7 @@ def overlapping(parts: Components, k: int, start: int, stop: int, usable: Array)
         if 0 <= j < len(parts.apex) and (usable[j] or j == k):
             total = 0.0
             for scan in range(max(start, parts.first[j]), min(stop, parts.end[j])):
-                design[count, scan - start] = parts.profile[j, scan - parts.first[j]]
+                design[count, scan - start] = parts.levels[parts.place[j] + scan - parts.first[j]]
                 total += design[count, scan - start]
             count += total > 0 or j == k
     return design[:count]
@@ -41,24 +42,52 @@ def window_of(parts: Components, k: int, half_widths: float) -> tuple[int, int]:
 
 
 @kernel
-def fit_spectra(scene: Scene, parts: Components) -> None:
+def occupied_blocks(scene: Scene) -> Array:
+    """`[block, ion]`: whether it has any excess or baseline, as few have above a threshold."""
+    ions, scans = scene.excess.shape
+    occupied = np.empty(((scans + BLOCK_SCANS - 1) // BLOCK_SCANS, ions), np.bool_)
+    filled = np.zeros(len(occupied) * BLOCK_SCANS, np.uint8)
+    blocks = filled.view(np.uint64)
+    for ion in range(ions):
+        excess, baseline = scene.excess[ion], scene.baseline[ion]
+        for t in range(scans):
+            filled[t] = (excess[t] > 0) | (baseline[t] != 0)
+        for block in range(len(blocks)):
+            occupied[block, ion] = blocks[block] != 0
+    return occupied
+
+
+@kernel
+def fit_spectra(scene: Scene, occupied: Array, parts: Components) -> None:
     """Noise-weighted non-negative least squares for each ion around each component."""
     everyone = np.ones(len(parts.apex), np.bool_)
     for k in range(len(parts.apex)):
         start, stop = window_of(parts, k, WINDOW_HALF_WIDTHS)
         profiles = overlapping(parts, k, start, stop, everyone)
         spectrum, error = parts.spectrum[k], parts.error[k]
-        ions = _ions_in_core(scene, window_of(parts, k, 0.7), (start + stop) // 2, error)
+        ions = _ions_in_core(scene, occupied, window_of(parts, k, 0.7), (start + stop) // 2, error)
         spectrum.fill(0.0)
         top = int(parts.apex[k] + 0.5) - start
         _fit_ions(scene, ions, start, top, profiles, spectrum, error)
 
 
 @kernel
-def _ions_in_core(scene: Scene, core: tuple[int, int], middle: int, noise: Array) -> Array:
+def _ions_in_core(
+    scene: Scene, occupied: Array, core: tuple[int, int], middle: int, noise: Array
+) -> Array:
     """Those with enough signal there to be worth a fit. Each ion's `noise` is filled in."""
-    ions, count, first = np.empty(len(noise), np.int64), 0, max(core[0], 0)
+    first, present = max(core[0], 0), occupied[middle // BLOCK_SCANS].copy()
+    for block in range(first // BLOCK_SCANS, (core[1] - 1) // BLOCK_SCANS + 1):
+        for ion in range(len(present)):
+            present[ion] |= occupied[block, ion]
     for ion in range(len(noise)):
+        noise[ion] = np.sqrt(scene.floors[ion])
+    ions, candidates, count = np.empty(len(noise), np.int64), 0, 0
+    for ion in range(len(noise)):
+        ions[candidates] = ion
+        candidates += present[ion]
+    for n in range(candidates):
+        ion = max(ions[n], 0)
         total = 0.0
         for scan in range(first, core[1]):
             total += scene.excess[ion, scan]
@@ -133,12 +162,12 @@ def sum_components(parts: Components, fitted: Array) -> None:
     """Set `fitted[ion, scan]` to the signal of all components together."""
     fitted.fill(0)
     for k in range(len(parts.apex)):
+        profile, first = part_of(parts, k, parts.levels), max(parts.first[k], 0)
         for ion in range(len(fitted)):
             height = parts.spectrum[k, ion]
             if height > 0:
-                target, profile = fitted[ion, parts.first[k] : parts.end[k]], parts.profile[k]
-                for t in range(len(target)):
-                    target[t] += height * profile[t]
+                for t in range(len(profile)):
+                    fitted[ion, first + t] += height * profile[t]
 
 
 @kernel
@@ -151,11 +180,11 @@ def drop_blends(parts: Components, variance: Array, order: Array) -> Array:
     for k in order:
         start, stop = window_of(parts, k, 2.0)
         profiles = overlapping(parts, k, start, stop, kept)
-        length = stop - start
+        length, doubt = stop - start, part_of(parts, k, variance)[start - parts.first[k] :]
         own, weight = np.empty((1, length)), np.empty((1, length))
         for t in range(length):
             own[0, t] = profiles[0, t]
-            weight[0, t] = 1 / (variance[k, start - parts.first[k] + t] + (2 * SHAPE_ERROR) ** 2)
+            weight[0, t] = 1 / (doubt[t] + (2 * SHAPE_ERROR) ** 2)
         system = normal_equations(profiles[1:], weight, own)
         kept[k] = solve_nonnegative(system, len(profiles) - 1, np.int64(0))[2][0] > 1.5 * length
     return kept
