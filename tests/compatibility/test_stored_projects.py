@@ -15,7 +15,7 @@ import peakloom as pl
 from peakloom.store import Store
 from peakloom.store.migrations import current_format
 from peakloom.workflow.curation.changes import PARTS
-from peakloom.workflow.edits.replay import CHANGE, COMMANDS
+from peakloom.workflow.edits.replay import CHANGE, COMMANDS, SEVERAL
 from peakloom.workflow.libraries.search import search
 from peakloom.workflow.results.shown_result import shown_result
 from peakloom.workflow.step_choices import StepChoices
@@ -83,7 +83,7 @@ def test_once_opened_it_has_the_tables_of_a_new_project(project, tmp_path):
 def test_the_latest_record_uses_every_table_and_every_kind_of_edit(tmp_path):
     with Store(path := copy_of(LATEST, tmp_path)) as store:
         edits = store.edits.all()
-    assert {edit.command for edit in edits} == {*COMMANDS, CHANGE}
+    assert {edit.command for edit in edits} == {*COMMANDS, CHANGE, SEVERAL}
     assert {part for edit in edits for part in edit.arguments.get("scopes", ())} == PARTS.keys()
     with closing(sqlite3.connect(path)) as database:
         assert all(database.execute(f"SELECT 1 FROM {t}").fetchone() for t in schema_of(path))
