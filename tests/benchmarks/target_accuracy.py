@@ -119,7 +119,9 @@ def tracing(folder):
             cluster, peer = one.isotopologues, isocor_for(one.target)
             for n, sample in enumerate(result.study.names):
                 place = truth["samples"].index(sample)
-                raw = np.array([areas[place] for areas in compound["ion_areas"].values()])
+                # The truth also has other fragments, and may go on beyond the target's cluster.
+                masses = compound["cluster"][: len(cluster.mz)]
+                raw = np.array([compound["ion_areas"][str(mz)][place] for mz in masses])
                 distances.append(np.abs(cluster.measured[n, : len(raw)] - raw / raw.sum()).max())
                 theirs = peer.correct(cluster.area[n, : one.target.tracer_atoms + 1].tolist())[1]
                 peers.append(np.abs(cluster.corrected[n, : len(theirs)] - theirs).max())
