@@ -97,6 +97,11 @@ def _differ(earlier: tuple[MassGroup, Integers], later: tuple[MassGroup, Integer
 
 def _list_changes(run: Run) -> list[int]:
     """The scans that begin a group, in a run whose scans list every ion that was followed."""
+    # Lists change at least where their lengths do, which rules out most full scans at little cost.
+    steady = np.diff(np.flatnonzero(np.diff(np.diff(run.offsets), prepend=-1, append=-1)))
+    most = (steady // LEAST_GROUP_SCANS).sum()
+    if most < LASTING_SHARE * (most + np.count_nonzero(steady < LEAST_GROUP_SCANS)):
+        return []
     prints = fingerprints(run)
     starts = np.append(0, np.flatnonzero(prints[1:] != prints[:-1]) + 1)
     lasting = np.diff(starts, append=len(run)) >= LEAST_GROUP_SCANS
@@ -113,9 +118,10 @@ def _abrupt_changes(run: Run, masses: Integers) -> list[int]:
     counts = np.diff(run.offsets)
     # A short list that never changes is of selected ions, whose lowest reading is no threshold.
     fixed = counts.min() == counts.max() <= MOST_SELECTED_IONS
-    scan, least = np.repeat(np.arange(len(run)), counts), 0 if fixed else lowest_reading(run)
-    always = _throughout(_presence(scan, masses, run.intensity > ABOVE_THRESHOLD * least))
-    never = _throughout(~_presence(scan, masses, run.intensity > 0))
+    least, width = 0 if fixed else lowest_reading(run), 8 * (int(masses.max()) // 8 + 1)
+    places = np.repeat(np.arange(len(run)) * width, counts) + masses
+    always = _throughout(_presence(places, width, run.intensity > ABOVE_THRESHOLD * least))
+    never = _throughout(~_presence(places, width, run.intensity > 0))
     stopped = always[:-WITNESS_SCANS] & never[WITNESS_SCANS:]
     started = never[:-WITNESS_SCANS] & always[WITNESS_SCANS:]
     switches = []
@@ -128,12 +134,11 @@ def _abrupt_changes(run: Run, masses: Integers) -> list[int]:
     return switches
 
 
-def _presence(scan: Integers, masses: Integers, chosen: Flags) -> NDArray[np.uint8]:
-    """For each scan, a bit for each mass."""
-    width = int(masses.max()) + 1
-    present = np.zeros((scan[-1] + 1) * width, bool)
-    present[(scan * width + masses)[chosen]] = True
-    return np.packbits(present.reshape(-1, width), axis=1)
+def _presence(places: Integers, width: int, chosen: Flags) -> NDArray[np.uint8]:
+    """For each scan, a bit for each of `width` masses. `places` number the points' bits."""
+    present = np.zeros((places[-1] // width + 1) * width, bool)
+    present[places if chosen.all() else places.compress(chosen)] = True
+    return np.packbits(present).reshape(-1, width // 8)
 
 
 def _throughout(bits: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -66,9 +66,11 @@ def _has_two_windows(run: Run) -> bool:
 
 def _periods(run: Run) -> Integers:
     """For a scan whose short list of masses keeps recurring, after how many scans; else 0."""
-    prints, counts = fingerprints(run), np.diff(run.offsets)
-    period = np.zeros(len(run), int)
+    counts, period = np.diff(run.offsets), np.zeros(len(run), int)
     short = (counts > 0) & (counts <= MOST_SELECTED_IONS)
+    if not _lengths_recur(counts, short):
+        return period
+    prints = fingerprints(run)
     # A list that fills most of its cycle is the main series, with the others between.
     outnumbered = np.ones(len(run), bool)
     outnumbered[1:-1] = (prints[1:-1] != prints[:-2]) & (prints[1:-1] != prints[2:])
@@ -85,6 +87,17 @@ def _periods(run: Run) -> Integers:
         same = (prints == known) & outnumbered
         period[same & (period == 0)] = period[same].max()
     return period
+
+
+def _lengths_recur(counts: Integers, short: Flags) -> bool:
+    """Lists cannot recur unless their lengths do, which costs far less to see."""
+    for lag in range(2, LONGEST_CYCLE_SCANS + 1):
+        recurs = (counts[lag:] == counts[:-lag]) & short[lag:]
+        for span in (1, 2, 4, 8):  # each doubles the stretch, up to LEAST_REPEATS
+            recurs = recurs[span * lag :] & recurs[: -span * lag]
+        if recurs.any():
+            return True
+    return False
 
 
 def _joined(run: Run, begins: Flags) -> Run:
