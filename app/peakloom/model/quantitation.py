@@ -58,8 +58,8 @@ class Isotopologues:
 class IonTraces:
     """The raw signal around a target in one sample: `intensity[ion, scan]`, the quantifier first.
 
-    `baseline[ion]` has the levels at the peak's two bounds. The area lies between the straight
-    line through them and the trace.
+    `baseline[ion]` has levels at even steps from the peak's start to its end: two, unless it is
+    curved. The area lies between the straight lines through them and the trace.
     """
 
     mz: tuple[float, ...]

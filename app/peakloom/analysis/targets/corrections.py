@@ -21,7 +21,7 @@ class Integration:
     """Bounds, with the baseline under each ion, so that later measuring changes neither.
 
     No `span` marks the target as absent. `digest` is that of the sample's file, and `signal` says
-    whether its scans or its SIM data were in view. `baselines` has an m/z and two levels.
+    whether its scans or its SIM data were in view. `baselines` has an m/z and its levels.
     """
 
     digest: str
@@ -53,13 +53,13 @@ class Corrections:
 def baselines_for(
     measured: Measurement, sample: int, traces: Traces, span: Sequence[float], skim: bool
 ) -> np.ndarray:
-    """`[ion, end]`. Bounds on the present peak keep its baseline, so unchanged ones keep its area.
+    """As in `Bounds`. Those on the present peak keep its baseline, so unchanged ones its area.
 
     Elsewhere it is level with the lower bound. To `skim` is to join the trace at both bounds.
     """
-    present = measured.start_seconds[sample], measured.end_seconds[sample]
-    if not skim and span[0] < present[1] and present[0] < span[1]:
-        return np.array([np.interp(span, present, ends) for ends in measured.baseline[sample]])
+    present = measured.bounds(sample)
+    if not skim and span[0] < present.end and present.start < span[1]:
+        return present.moved(*span).baseline
     times, intensity = traces
     levels = np.array([np.interp(span, times, trace) for trace in intensity])
     return (
@@ -92,17 +92,19 @@ def _integrate(
     measured: Measurement, sample: int, traces: Traces, span: Sequence[float], edit: Integration
 ) -> None:
     times, intensity = traces
-    baseline = baselines_for(measured, sample, traces, span, skim=False)
-    for mz, *levels in edit.baselines if edit.signal == measured.signals[sample] else ():
-        if mz in measured.ions:
-            baseline[measured.ions.index(mz)] = levels
+    bounds = Bounds(span[0], span[1], baselines_for(measured, sample, traces, span, skim=False))
+    if edit.baselines and edit.signal == measured.signals[sample]:
+        kept = {mz: levels for mz, *levels in edit.baselines}
+        others = bounds.under(np.linspace(span[0], span[1], len(edit.baselines[0]) - 1))
+        levels = [kept.get(mz, other) for mz, other in zip(measured.ions, others, strict=True)]
+        bounds = bounds._replace(baseline=np.array(levels))
     grid = np.concatenate([span, times[(times > span[0]) & (times < span[1])]])
     total = np.interp(grid, times, np.nansum(intensity[: measured.summed], axis=0))
-    excess = total - np.interp(grid, span, np.nansum(baseline[: measured.summed], axis=0))
+    excess = total - np.nansum(bounds.under(grid)[: measured.summed], axis=0)
     # A person settles which peak it is and where it ends, but cannot mend the recording.
     same_peak = span[0] <= measured.rt_seconds[sample] <= span[1]
     lasting = (Caution.SATURATED, Caution.CUT, Caution.OTHER_SIGNAL) if same_peak else ()
     measured.flags[sample] = [flag for flag in measured.flags[sample] if flag in lasting]
     measured.state[sample], measured.reasons[sample] = State.MANUAL, None
     measured.rt_seconds[sample], measured.height[sample] = grid[excess.argmax()], excess.max()
-    measured.integrate(sample, traces, Bounds(span[0], span[1], baseline))
+    measured.integrate(sample, traces, bounds)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from peakloom.analysis.identification.formulas import parse_formula
 from peakloom.analysis.targets import isotopes, sheet
-from peakloom.analysis.targets.finding.excerpts import Search
+from peakloom.analysis.targets.finding.searches import Search
 from peakloom.analysis.targets.settings import TargetSettings
 from peakloom.model import Target
 from peakloom.name_lists import listed

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from peakloom.analysis.targets.areas import Bounds, areas_between, percentages
+from peakloom.analysis.targets.areas import Bounds, integrals
 from peakloom.model import State
 from peakloom.model.arrays import Floats, Integers, offsets_of
 
@@ -20,7 +20,8 @@ Traces = tuple[Floats, Floats]  # times, and intensity[ion, scan]
 class Measurement:
     """By sample, and `area` and `baseline` by ion next. The first `summed` ions make the target.
 
-    The others are its qualifiers, which have a `percent`.
+    The others are its qualifiers, which have a `percent`. `baseline` has the levels at the bounds,
+    and `curves` those of `Bounds` where it is no straight line.
     """
 
     ions: list[float]
@@ -33,6 +34,7 @@ class Measurement:
     height: Floats
     area: Floats
     baseline: Floats
+    curves: list[list[list[float]] | None]
     percent: Floats
     flags: list[list[str]]
     signals: list[str | None]
@@ -53,6 +55,7 @@ class Measurement:
             height=np.full(count, np.nan),
             area=np.full((count, len(ions)), np.nan),
             baseline=np.full((count, len(ions), 2), np.nan),
+            curves=[None] * count,
             percent=np.full((count, len(ions) - summed), np.nan),
             flags=[[] for _ in range(count)],
             signals=[None] * count,
@@ -65,13 +68,27 @@ class Measurement:
         for values in (self.rt_seconds, self.start_seconds, self.end_seconds, self.height):
             values[sample] = np.nan
         self.area[sample] = self.baseline[sample] = self.percent[sample] = np.nan
+        self.curves[sample] = None
 
-    def integrate(self, sample: int, traces: Traces, bounds: Bounds) -> None:
-        times, intensity = traces
-        self.start_seconds[sample], self.end_seconds[sample], self.baseline[sample] = bounds
-        self.area[sample] = areas_between(times, intensity, bounds)
-        if self.percent.shape[1]:
-            self.percent[sample] = percentages(times, intensity, bounds)
+    def integrate(
+        self,
+        sample: int,
+        traces: Traces,
+        bounds: Bounds,
+        integrator: Callable[..., tuple[Floats, Floats]] = integrals,
+    ) -> None:
+        """`integrator` may be the compiled form of `integrals`."""
+        start, end, levels = bounds
+        self.start_seconds[sample], self.end_seconds[sample] = start, end
+        self.baseline[sample] = levels[:, :: levels.shape[1] - 1]
+        self.curves[sample] = levels.tolist() if levels.shape[1] > 2 else None
+        intensity, levels = (np.ascontiguousarray(x, float) for x in (traces[1], levels))
+        self.area[sample], percent = integrator(traces[0], intensity, start, end, levels)
+        self.percent[sample] = percent[self.summed :]
+
+    def bounds(self, sample: int) -> Bounds:
+        levels = np.array(self.curves[sample] or self.baseline[sample])
+        return Bounds(self.start_seconds[sample], self.end_seconds[sample], levels)
 
     @classmethod
     def unpacked(cls, packed: Packed) -> Measurement:

@@ -12,8 +12,8 @@ import numpy as np
 
 from peakloom.analysis.checks.facts import RunFacts
 from peakloom.analysis.targets import listing, sheet
-from peakloom.analysis.targets.finding.excerpts import RunOrder, Search
 from peakloom.analysis.targets.finding.expectation import listed_seconds, on_study_axis
+from peakloom.analysis.targets.finding.searches import RunOrder, Search
 from peakloom.analysis.targets.measurement import Measurement, pack_traces
 from peakloom.analysis.targets.settings import TargetSettings
 from peakloom.hookspecs import Context
@@ -29,7 +29,7 @@ from peakloom.workflow.stage_context import SignalBlobs
 if TYPE_CHECKING:
     from peakloom.analysis.targets.finding.peaks import Survey
 
-VERSION = 2  # raise it when the measuring changes
+VERSION = 3  # raise it when the measuring changes
 STAGE = "Measuring targets"
 USUAL_WIDTH_SECONDS = 2.5  # at half height, if neither the runs nor the table say
 BOUNDS_IN_WIDTHS = 3.0
@@ -66,7 +66,7 @@ class Measuring:
         return True
 
     def compute(self, context: Context) -> list[tuple[Measurement, Arrays]]:
-        from peakloom.analysis.targets.finding import measuring  # it loads scipy
+        from peakloom.analysis.targets.finding import measuring  # it loads numba
 
         stored = replace(self.result, table=self.store.results.load(self.number).table)
         width = self._width(stored)

@@ -61,6 +61,6 @@ def _shown(found: Measurement, sample: int, traces: Traces | None) -> IonTraces 
         mz=tuple(found.ions),
         rt_seconds=traces[0],
         intensity=traces[1],
-        baseline=found.baseline[sample],
+        baseline=found.bounds(sample).baseline,
         expected_seconds=float(found.expected_seconds[sample]),
     )

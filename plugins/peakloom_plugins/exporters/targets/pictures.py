@@ -83,7 +83,8 @@ def _draw_peaks(axes: Axes, one: Quantitation, result: Result, samples: list[int
         if len(times) < 2:
             continue
         bounds = cells.start_seconds[n], cells.end_seconds[n]
-        base = np.interp(times, bounds, np.nansum(traces.baseline[:summed], axis=0))
+        levels = np.nansum(traces.baseline[:summed], axis=0)
+        base = np.interp(times, np.linspace(*bounds, len(levels)), levels)
         low = np.fmin(trace, base).min()
         rise = max(trace.max() - low, least * np.isnan(cells.area[n])) or 1
         x = left + 0.5 + 0.45 * (times - centre) / reach

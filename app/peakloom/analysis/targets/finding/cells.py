@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from peakloom.analysis.checks.wording import at
-from peakloom.analysis.targets.areas import Bounds
+from peakloom.analysis.targets.areas import Bounds, integrals
 from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.finding.choosing import CLEAR_DEVIATIONS, RATIO_FACTOR, Case
 from peakloom.analysis.targets.finding.deuterium import mean_shift, other_forms
@@ -17,7 +18,9 @@ from peakloom.analysis.targets.finding.peaks import Summit, Survey
 from peakloom.analysis.targets.finding.shoulders import cut_short, has_shoulder
 from peakloom.analysis.targets.finding.slots import NONE, Slot, distances
 from peakloom.analysis.targets.measurement import Measurement
+from peakloom.kernels.compiler import kernel
 from peakloom.model import State
+from peakloom.model.arrays import Floats
 
 SHIFTED_WIDTHS = 6.0  # without qualifiers, a lone peak is taken from no further away
 LEAST_STRAY_HEIGHT = 0.05  # of the slot's
@@ -32,6 +35,8 @@ CUT_SHARE, RUINED_SHARE = 0.05, 0.5  # of the height, at a break in the recordin
 BREAK_STEPS = 3.5  # one or two lost scans are bridged
 CEILING_SHARE = 0.002
 FLAT_READINGS, FLAT_SHARE = 3, 1e-4
+
+_integrals = kernel()(integrals)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,26 +101,20 @@ class Filling:
         if applies and caution not in self.measurement.flags[sample]:
             self.measurement.flags[sample].append(caution.value)
 
-    def put(self, sample: int, apex: float, bounds: Bounds) -> None:
+    def put(self, sample: int, apex: float, bounds: Bounds) -> float:
+        """Returns how far up the peak the recording breaks, as a share of its height."""
         measured, found = self.measurement, self.surveys[sample]
         assert found is not None
-        times, intensity = found.excerpt.rt_seconds, found.excerpt.intensity
+        times, intensity = found.excerpt.rt_seconds, found.excerpt.intensity.astype(float)
         measured.state[sample], measured.reasons[sample] = State.DETECTED, None
-        measured.integrate(sample, (times, intensity), bounds)
-        inside, excess = self._excess(found, bounds)
-        measured.rt_seconds[sample], measured.height[sample] = apex, excess.max(initial=0)
-        self.flag(
-            sample,
-            Caution.SATURATED,
-            is_saturated(intensity[: measured.summed, inside], self.ceilings, found.noise),
-        )
-
-    def _excess(self, found: Survey, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
-        """The scans within the bounds, and how far the trace is above the baseline at each."""
-        times, summed = found.excerpt.rt_seconds, self.measurement.summed
-        scans = np.flatnonzero((times >= bounds.start) & (times <= bounds.end))
-        line = np.interp(times[scans], bounds[:2], np.nansum(bounds.baseline[:summed], axis=0))
-        return scans, np.nansum(found.excerpt.intensity[:summed, scans], axis=0) - line
+        measured.integrate(sample, (times, intensity), bounds, _integrals)
+        summed, levels = intensity[: measured.summed], np.ascontiguousarray(bounds.baseline)
+        height, at_break = _heights(times, summed, *bounds[:2], levels, found.step_seconds)
+        measured.rt_seconds[sample], measured.height[sample] = apex, height
+        top, is_flat = _top(times, summed, *bounds[:2], found.noise)
+        is_cut = any(abs(top - ceiling) <= CEILING_SHARE * ceiling for ceiling in self.ceilings)
+        self.flag(sample, Caution.SATURATED, is_flat or is_cut)
+        return at_break / height if height else 0.0
 
     def _integrate(self, sample: int, found: Survey, forms: Sequence[Summit], slot: Slot) -> None:
         """All of `forms` go within one pair of bounds."""
@@ -125,28 +124,24 @@ class Filling:
             levels = np.column_stack([bounds.baseline[:, 0], last.baseline[:, 1]])
             bounds, skimmed = Bounds(bounds.start, last.end, levels), skimmed or last_skimmed
         summit = max(forms, key=lambda form: form.height)
-        scans, excess = self._excess(found, bounds)
-        times, height = found.excerpt.rt_seconds, excess.max()
-        waits = np.diff(times, prepend=-np.inf, append=np.inf) > BREAK_STEPS * found.step_seconds
-        at_break = excess[waits[scans] | waits[scans + 1]].max(initial=0)
-        if at_break > RUINED_SHARE * height > 0:
-            self.measurement.reasons[sample] = "the recording breaks off high on its peak"
+        if (at_break := self.put(sample, summit.apex, bounds)) > RUINED_SHARE:
+            reason = "the recording breaks off high on its peak"
+            self.measurement.clear(sample, State.MISSING, reason)
             return
-        self.put(sample, summit.apex, bounds)
-        if not np.nansum(self.measurement.area[sample, : self.measurement.summed]) > 0:
+        areas = self.measurement.area[sample, : self.measurement.summed].tolist()
+        if (area := sum(x for x in areas if not math.isnan(x))) <= 0:
             self.measurement.clear(sample, State.ABSENT)
             return
-        self.flag(sample, Caution.CUT, at_break > CUT_SHARE * height)
+        self.flag(sample, Caution.CUT, at_break > CUT_SHARE)
         valleys = found.smooth[[forms[0].first, forms[-1].last]] - found.smooth[summit.scan]
         self.flag(sample, Caution.OVERLAP, valleys.max() > (HIGH_VALLEY - 1) * summit.height)
         self.flag(sample, Caution.OVERLAP, skimmed)
         if self.measurement.summed > 1 and not self.deuterated:
-            apart = _spread_of_apexes(found, scans, bounds) - found.step_seconds
+            apart = _spread_of_apexes(found, bounds) - found.step_seconds
             self.flag(sample, Caution.INTERFERENCE, apart > APART_WIDTHS * slot.width)
         wider = summit.width / slot.width
         self.flag(sample, Caution.SHAPE, max(wider, 1 / wider) > SHAPE_FACTOR)
         self.flag(sample, Caution.SHAPE, summit.width > HUMP_FACTOR * self.width)
-        area = np.nansum(self.measurement.area[sample, : self.measurement.summed])
         bulk = sum(form.height * form.width for form in forms)
         self.flag(sample, Caution.SHAPE, area > MOST_BULK * bulk)
 
@@ -170,20 +165,51 @@ class Filling:
         measured.state[sample] = State.ABSENT
 
 
-def is_saturated(readings: np.ndarray, ceilings: Sequence[float], noise: float) -> bool:
-    """Whether any of `readings[ion, scan]` reaches a known ceiling, or has a flat top."""
-    top = np.nanmax(readings, initial=0)
-    if any(abs(top - ceiling) <= CEILING_SHARE * ceiling for ceiling in ceilings):
-        return True
-    flat = np.count_nonzero(readings >= top * (1 - FLAT_SHARE)) >= FLAT_READINGS
-    return bool(flat and top > noise / FLAT_SHARE / 10 and top > 2 * np.nanmin(readings))
+@kernel()
+def _heights(
+    times: Floats, intensity: Floats, start: float, end: float, baseline: Floats, step: float
+) -> tuple[float, float]:
+    """The most that the ions' sum is above its baseline: at all, and beside a break."""
+    height, at_break, steps = 0.0, 0.0, baseline.shape[1] - 1
+    for n in range(len(times)):
+        if not start <= times[n] <= end:
+            continue
+        along = steps * (times[n] - start) / (end - start) if end > start else 0.0
+        knot, excess = min(int(along), steps - 1), 0.0
+        for ion in range(len(intensity)):
+            if not np.isnan(intensity[ion, n]):
+                left, right = baseline[ion, knot], baseline[ion, knot + 1]
+                excess += intensity[ion, n] - left - (along - knot) * (right - left)
+        height = max(height, excess)
+        is_inner = 0 < n < len(times) - 1
+        if (
+            not is_inner
+            or max(times[n] - times[n - 1], times[n + 1] - times[n]) > BREAK_STEPS * step
+        ):
+            at_break = max(at_break, excess)
+    return height, at_break
 
 
-def _spread_of_apexes(found: Survey, scans: np.ndarray, bounds: Bounds) -> float:
+@kernel()
+def _top(
+    times: Floats, intensity: Floats, start: float, end: float, noise: float
+) -> tuple[float, bool]:
+    """The highest reading of any ion within the bounds, and whether it is that of a flat top."""
+    top, least, near_top = 0.0, np.inf, 0
+    for is_counting in (False, True):
+        for ion in range(len(intensity)):
+            for n in range(len(times)):
+                if start <= times[n] <= end and not np.isnan(intensity[ion, n]):
+                    top, least = max(top, intensity[ion, n]), min(least, intensity[ion, n])
+                    near_top += is_counting and intensity[ion, n] >= top * (1 - FLAT_SHARE)
+    return top, near_top >= FLAT_READINGS and top > max(noise / FLAT_SHARE / 10, 2 * least)
+
+
+def _spread_of_apexes(found: Survey, bounds: Bounds) -> float:
     """Among a cluster's clear masses. Heavy carbon or nitrogen does not move a peak."""
+    scans = (found.excerpt.rt_seconds >= bounds.start) & (found.excerpt.rt_seconds <= bounds.end)
     times = found.excerpt.rt_seconds[scans]
-    lines = [np.interp(times, bounds[:2], ends) for ends in bounds.baseline]
-    excess = np.nan_to_num(found.excerpt.intensity[:, scans] - lines)
+    excess = np.nan_to_num(found.excerpt.intensity[:, scans] - bounds.under(times))
     tops = excess.max(axis=1, keepdims=True)
     is_clear = tops[:, 0] > max(LEAST_STRAY_HEIGHT * tops.max(), CLEAR_DEVIATIONS * found.noise)
     upper = (excess - tops / 2).clip(0)[is_clear]

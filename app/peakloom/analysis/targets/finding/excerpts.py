@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakloom.analysis.checks.wording import at
+from peakloom.analysis.targets.finding.searches import RunOrder, Search
+from peakloom.kernels.compiler import kernel
 from peakloom.model import Run
-from peakloom.model.arrays import Floats
+from peakloom.model.arrays import Floats, Integers
 from peakloom.numerics import Acquisition
 from peakloom.numerics.acquisition.scan_lists import lowest_reading
 from peakloom.numerics.masses import BIN_BELOW
@@ -17,31 +19,8 @@ from peakloom.numerics.masses import BIN_BELOW
 SCAN, SIM = "scan", "sim"
 MARGIN_WIDTHS = 15  # beyond the window: room for a peak's tail, and for baseline behind it
 WIDE_MARGINS = 4  # where the peak turns out to be much wider than the run's others
+LEAST_SCANS = 3
 MOST_POINTS_IN_WIDTH = 24  # more add nothing to an area, so fast detectors' are averaged
-
-
-@dataclass(frozen=True, kw_only=True)
-class Search:
-    """What to cut out. The peak is that of the sum of the first `summed` ions.
-
-    The first `needed` ions must all have been followed. Without `ppm`, masses are nominal.
-    """
-
-    ions: tuple[float, ...]
-    summed: int
-    needed: int
-    ppm: tuple[float | None, ...]
-    window_seconds: float
-    deuterated: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
-class RunOrder:
-    """For one run: where each target is expected, or NaN, and what is known of its mass axis."""
-
-    expected_seconds: Floats
-    accurate: bool
-    mass_offset_mz: float
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,6 +36,8 @@ class Excerpt:
     threshold: float
 
     def trace(self, summed: int) -> Floats:
+        if summed == 1:  # the first ion was always followed
+            return np.array(self.intensity[0], float)
         return np.asarray(np.nansum(self.intensity[:summed], axis=0, dtype=float))
 
 
@@ -73,7 +54,8 @@ def excerpts_of(
         if np.isnan(seconds):
             found.append("no ladder gives its index a time in this sample")
             continue
-        source = max(sources, key=lambda source: source.fitness(search, seconds))
+        fit = (source for source in sources if source.follows(search, seconds))
+        source = next(fit, sources[0]) if len(sources) > 1 else sources[0]
         found.append(source.excerpt(search, seconds, width_seconds))
     return found
 
@@ -91,13 +73,16 @@ class _Source:
             return self._acquisition.looked_at(np.add(ions, self._order.mass_offset_mz), seconds)
         return np.broadcast_to(np.equal(ions, 0)[:, None], (len(ions), len(seconds)))
 
-    def fitness(self, search: Search, seconds: float) -> bool:
+    def follows(self, search: Search, seconds: float) -> bool:
         return bool(self._looked(search.ions[: search.needed], np.array([seconds])).all())
 
     def excerpt(self, search: Search, seconds: float, width_seconds: float) -> Excerpt | str:
         margin = MARGIN_WIDTHS * width_seconds
         excerpt = self._cut(search, seconds, search.window_seconds + margin, width_seconds)
-        if isinstance(excerpt, Excerpt) and _is_wide(excerpt, search, seconds, margin):
+        if isinstance(excerpt, str):
+            return excerpt
+        trace = excerpt.trace(search.summed)
+        if _highest_width(excerpt.rt_seconds, trace, seconds, search.window_seconds) > margin / 5:
             reach = search.window_seconds + WIDE_MARGINS * margin
             return self._cut(search, seconds, reach, width_seconds)
         return excerpt
@@ -107,22 +92,18 @@ class _Source:
         first, end = np.searchsorted(run.rt_seconds, [seconds - reach, seconds + reach]).tolist()
         times = run.rt_seconds[first:end]
         looked = self._looked(search.ions, times)
-        near = looked[0] & (np.abs(times - seconds) <= search.window_seconds)
-        if np.count_nonzero(near) < 3:
+        nearest = _nearest(times, looked[0].copy(), seconds, search.window_seconds)
+        if nearest < 0:
             return self._why_not(search, seconds)
-        points = slice(run.offsets[first], run.offsets[end])
-        mz, readings = run.mz[points], run.intensity[points]
-        intensity = np.empty((len(search.ions), len(times)), np.float32)
-        for row, (low, high) in enumerate(map(self._limits, search.ions, search.ppm)):
-            chosen = np.flatnonzero((mz >= low) & (mz < high))
-            scans = np.searchsorted(run.offsets[first : end + 1], chosen + points.start, "right")
-            intensity[row] = np.bincount(scans - 1, readings[chosen], len(times))
-        nearest = np.where(near, np.abs(times - seconds), np.inf).argmin()
-        intensity[~looked[:, nearest]] = np.nan
-        # An ion that joins or leaves with a group would make a step in the sum.
-        kept = looked[: search.summed][looked[: search.summed, nearest]].all(axis=0)
-        times, intensity = _thinned(times[kept], intensity[:, kept], width)
-        threshold = self._threshold if (intensity[0] == 0).any() else 0.0
+        limits = np.array(list(map(self._limits, search.ions, search.ppm)), run.mz.dtype)
+        intensity = _ion_traces(run.offsets[first : end + 1], run.mz, run.intensity, limits)
+        if not looked.all():
+            intensity[~looked[:, nearest]] = np.nan
+            # An ion that joins or leaves with a group would make a step in the sum.
+            kept = looked[: search.summed][looked[: search.summed, nearest]].all(axis=0)
+            times, intensity = times[kept], intensity[:, kept]
+        times, intensity = _thinned(times, intensity, width)
+        threshold = self._threshold if not intensity[0].all() else 0.0
         signal = self._signal_at(float(run.rt_seconds[first + nearest]))
         return Excerpt(rt_seconds=times, intensity=intensity, signal=signal, threshold=threshold)
 
@@ -160,23 +141,57 @@ class _Source:
         )
 
 
-def _is_wide(excerpt: Excerpt, search: Search, seconds: float, margin: float) -> bool:
-    """Whether the highest point in the window is on a peak that takes up much of the margin."""
-    trace, times = excerpt.trace(search.summed), excerpt.rt_seconds
-    apex = np.where(np.abs(times - seconds) <= search.window_seconds, trace, -np.inf).argmax()
-    low = np.flatnonzero(trace < (trace[apex] + trace.min()) / 2)
-    edges = np.concatenate([[0], low, [len(trace) - 1]])
-    after = max(int(np.searchsorted(edges, apex)), 1)
-    return bool(times[edges[after]] - times[edges[after - 1]] > margin / 5)
+@kernel()
+def _nearest(times: Floats, looked: np.ndarray, seconds: float, window: float) -> int:
+    """Among the scans that looked, or -1 if too few of them are in the window."""
+    nearest, count = -1, 0
+    for n in range(len(times)):
+        if looked[n] and abs(times[n] - seconds) <= window:
+            if not count or abs(times[n] - seconds) < abs(times[nearest] - seconds):
+                nearest = n
+            count += 1
+    return nearest if count >= LEAST_SCANS else -1
+
+
+@kernel(fastmath={"reassoc"})  # so that the sums vectorise
+def _ion_traces(offsets: Integers, mz: Floats, readings: Floats, limits: Floats) -> Floats:
+    """`limits[ion]` has its lowest m/z, and the first beyond it."""
+    traces = np.zeros((len(limits), len(offsets) - 1), np.float32)
+    for scan in range(len(offsets) - 1):
+        masses = mz[offsets[scan] : offsets[scan + 1]]
+        counts = readings[offsets[scan] : offsets[scan + 1]]
+        for ion in range(len(limits)):
+            low, high, total = limits[ion, 0], limits[ion, 1], 0.0
+            for point in range(len(masses)):
+                total += counts[point] * ((low <= masses[point]) & (masses[point] < high))
+            traces[ion, scan] = total
+    return traces
+
+
+@kernel()
+def _highest_width(times: Floats, trace: Floats, seconds: float, window: float) -> float:
+    """At half height, of the peak that has the highest point in the window."""
+    apex, highest, least = 0, -np.inf, np.inf
+    for n in range(len(times)):
+        least = min(least, trace[n])
+        if abs(times[n] - seconds) <= window and trace[n] > highest:
+            apex, highest = n, trace[n]
+    half, first, last = (trace[apex] + least) / 2, apex, apex
+    while first > 0 and trace[first] >= half:
+        first -= 1
+    while last < len(times) - 1 and trace[last] >= half:
+        last += 1
+    return float(times[last] - times[first])
 
 
 def _thinned(times: Floats, intensity: Floats, width_seconds: float) -> tuple[Floats, Floats]:
+    """Always in one layout, so that the kernels are compiled once."""
     step = (times[-1] - times[0]) / max(len(times) - 1, 1)
     factor = min(int(width_seconds / MOST_POINTS_IN_WIDTH / (step or np.inf)), len(times) // 3)
     if factor < 2:
-        return times, intensity
+        return times.copy(), np.ascontiguousarray(intensity)
     whole = len(times) // factor * factor
     return (
         times[:whole].reshape(-1, factor).mean(axis=1),
-        intensity[:, :whole].reshape(len(intensity), -1, factor).mean(axis=2),
+        np.ascontiguousarray(intensity[:, :whole].reshape(len(intensity), -1, factor).mean(axis=2)),
     )

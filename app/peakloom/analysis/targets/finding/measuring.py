@@ -14,9 +14,10 @@ from peakloom.analysis.targets.areas import Bounds
 from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.finding.cells import Filling
 from peakloom.analysis.targets.finding.choosing import SAME_PEAK, Case, Choice, choose
-from peakloom.analysis.targets.finding.excerpts import Excerpt, RunOrder, Search, excerpts_of
+from peakloom.analysis.targets.finding.excerpts import Excerpt, excerpts_of
 from peakloom.analysis.targets.finding.peaks import Survey, survey
 from peakloom.analysis.targets.finding.placing import Votes, shifts
+from peakloom.analysis.targets.finding.searches import RunOrder, Search
 from peakloom.analysis.targets.finding.shoulders import part
 from peakloom.analysis.targets.finding.slots import NONE, Slot, common_drift, pool_of, slots_of
 from peakloom.analysis.targets.measurement import Measurement
@@ -227,7 +228,7 @@ def _part_isomers(first: Filling, second: Filling, spacing: float, width: float)
         if len(holders) != 1 or not (found[0] and found[1]):
             continue
         held, lacking = holders[0].measurement, pair[holders[0] is first].measurement
-        whole = Bounds(held.start_seconds[sample], held.end_seconds[sample], held.baseline[sample])
+        whole = held.bounds(sample)
         if not whole.start < lacking.expected_seconds[sample] < whole.end:
             continue
         own = found[holders[0] is second]
@@ -248,6 +249,7 @@ def _baseline(filling: Filling, sample: int, whole: Bounds, span: tuple[float, f
     found = filling.surveys[sample]
     assert found is not None
     times, intensity = found.excerpt.rt_seconds, found.excerpt.intensity
-    levels = [np.interp(whole[:2], times, trace) for trace in intensity]
+    ends = [np.interp(whole[:2], times, trace) for trace in intensity]
+    levels = np.array([np.linspace(first, last, whole.baseline.shape[1]) for first, last in ends])
     levels[0] = whole.baseline[0]
-    return np.array([np.interp(span, whole[:2], ends) for ends in levels])
+    return whole._replace(baseline=levels).moved(*span).baseline

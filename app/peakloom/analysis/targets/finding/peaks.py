@@ -6,17 +6,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from peakloom.analysis.targets.finding.excerpts import Excerpt
-from peakloom.model.arrays import Floats
+from peakloom.analysis.targets.finding.filters import above_envelope, extent, running_mean
+from peakloom.kernels.compiler import kernel
+from peakloom.model.arrays import Floats, Integers
 
 BASELINE_WIDTHS = 14  # a baseline does not bend within so many widths, and a peak's tail ends
 LEAST_DEVIATIONS = 7.0  # from valley to apex; noise alone spans about 5
 LEAST_DIP = 0.08  # of its height: the ragged top of an overloaded peak dips less
 FLICKER_SHARE = 0.4  # of the threshold: the deviation of readings that come and go at it
 QUIET_QUANTILE, QUIET_DEVIATIONS = 0.4, 0.524  # of the absolute values of normal noise
-FOOT = 0.15  # of the height
+FOOT, TOP = 0.15, 0.85  # of the height
 
 
 class Summit(NamedTuple):
@@ -48,40 +49,27 @@ class Survey:
 
 def survey(excerpt: Excerpt, summed: int, width_seconds: float) -> Survey:
     times, trace = excerpt.rt_seconds, excerpt.trace(summed)
-    step = _middle(np.diff(times))
+    step = _middle(times[1:] - times[:-1])
     scans = width_seconds / step
     span = 2 * int(scans / 8 + 0.3) + 1  # about a quarter of a peak's width
-    smooth = uniform_filter1d(trace, span, mode="nearest") if span > 1 else trace
-    flicker = FLICKER_SHARE * excerpt.threshold * np.sqrt(summed / span)
-    noise = max(_noise(smooth, span + 1), flicker, 1e-7 * float(np.abs(trace).max()), 1e-30)
-    excess = smooth - lower_envelope(smooth, 2 * BASELINE_WIDTHS * scans, open_ends=(True, True))
+    smooth = running_mean(trace, span // 2)
+    flicker = FLICKER_SHARE * excerpt.threshold * (summed / span) ** 0.5
+    least, most = extent(trace, 0, len(trace))
+    noise = max(_noise(smooth, span + 1), flicker, 1e-7 * max(most, -least), 1e-30)
+    excess = above_envelope(smooth, 2 * BASELINE_WIDTHS * scans, True, True)
+    turns = _turns(smooth, excess, noise).tolist()
     summits = [
-        _described(times, excess, *turn)
-        for turn in _turns(smooth, excess, noise)
-        if _is_no_spike(trace, turn[0], scans)
+        Summit(scan, first, last, *_described(times, excess, scan, first, last))
+        for first, scan, last in zip(turns[::2], turns[1::2], turns[2::2], strict=False)
+        if _is_no_spike(trace, scan, scans)
     ]
     return Survey(excerpt=excerpt, smooth=smooth, noise=noise, step_seconds=step, summits=summits)
 
 
-def lower_envelope(values: Floats, scans: float, open_ends: tuple[bool, bool]) -> Floats:
-    """The morphological opening: it follows slopes, and passes level under narrower peaks.
-
-    At an open end, what rises towards the edge counts as a peak rather than as a slope.
-    """
-    reach = max(int(scans / 2), 2)
-    before, after = (
-        np.full(reach, values.min() if is_open else values[end])
-        for is_open, end in zip(open_ends, (0, -1), strict=True)
-    )
-    eroded = minimum_filter1d(
-        np.concatenate([before, values, after]), 2 * reach + 1, mode="nearest"
-    )
-    return np.asarray(maximum_filter1d(eroded, 2 * reach + 1, mode="nearest")[reach:-reach])
-
-
 def _middle(values: Floats, quantile: float = 0.5) -> float:
-    rank = int(quantile * len(values))
-    return float(np.partition(values, rank)[rank])
+    """It reorders `values`."""
+    values.partition(rank := int(quantile * len(values)))
+    return float(values[rank])
 
 
 def _noise(smooth: Floats, lag: int) -> float:
@@ -89,53 +77,74 @@ def _noise(smooth: Floats, lag: int) -> float:
     if len(smooth) < 4 * lag:
         return 0.0
     bends = np.abs(smooth[2 * lag :] - 2 * smooth[lag:-lag] + smooth[: -2 * lag])
-    return float(_middle(bends, QUIET_QUANTILE) / (QUIET_DEVIATIONS * np.sqrt(6)))
+    return float(_middle(bends, QUIET_QUANTILE) / (QUIET_DEVIATIONS * 6**0.5))
 
 
-def _turns(smooth: Floats, excess: Floats, noise: float) -> list[tuple[int, int, int]]:
-    """Each apex with the valleys around it. A turn counts once the trace has gone on far enough.
-
-    Counting noise grows with the root of the signal, so high on a peak a dip must be deeper.
-    """
-    rising = np.diff(smooth) > 0
-    extremes = np.concatenate([[0], np.flatnonzero(rising[1:] != rising[:-1]) + 1, [len(rising)]])
-    level = excess[extremes]
-    deviation = noise * np.sqrt(np.maximum(level / (30 * noise), 1))
-    needed = np.maximum(LEAST_DEVIATIONS * deviation, LEAST_DIP * level).tolist()
-    values, scans = smooth[extremes].tolist(), extremes.tolist()
-    valleys, apexes, best, climbing = list[int](), list[int](), 0, False
-    for n, value in enumerate(values):
-        if value >= values[best] if climbing else value <= values[best]:
+@kernel()
+def _turns(smooth: Floats, excess: Floats, noise: float) -> Integers:
+    """The scans of valleys and apexes, alternating. One counts once the trace has left it."""
+    turns, end = np.empty(len(smooth) + 1, np.int64), len(smooth) - 1
+    count, best, climbing = 0, 0, False
+    for n in range(end + 1):
+        if 0 < n < end and (smooth[n] > smooth[n - 1]) == (smooth[n + 1] > smooth[n]):
+            continue
+        if smooth[n] >= smooth[best] if climbing else smooth[n] <= smooth[best]:
             best = n
-        elif abs(value - values[best]) > needed[best if climbing else n]:
-            (apexes if climbing else valleys).append(scans[best])
-            best, climbing = n, not climbing
-    if not apexes:
-        return []
+        elif abs(smooth[n] - smooth[best]) > _least_turn(excess[best if climbing else n], noise):
+            turns[count] = best
+            count, best, climbing = count + 1, n, not climbing
     # With no neighbour on a side, the lowest point there is a matter of chance.
-    ends = [0, *valleys[1 : len(apexes)], scans[-1]]
-    if climbing:
-        ends[-1] = valleys[-1]
-    if values[0] - smooth[valleys[0]] > needed[0]:
-        ends[0] = valleys[0]
-    return list(zip(apexes, ends, ends[1:], strict=False))
+    if not climbing:
+        turns[count] = end
+        count += 1
+    if smooth[0] - smooth[turns[0]] <= _least_turn(excess[0], noise):
+        turns[0] = 0
+    return turns[:count]
 
 
+@kernel()
+def _least_turn(level: float, noise: float) -> float:
+    """Counting noise grows with the root of the signal, so high on a peak a dip must be deeper."""
+    deviation = noise * np.sqrt(max(level / (30 * noise), 1.0))
+    return float(max(LEAST_DEVIATIONS * deviation, LEAST_DIP * level))
+
+
+@kernel()
 def _is_no_spike(trace: Floats, apex: int, scans_in_width: float) -> bool:
     """A spike is one reading, where even a coarsely sampled peak has some signal beside its top."""
     reach = max(int(scans_in_width / 2), 1)
-    near = trace[max(apex - reach, 0) : apex + reach + 1]
-    floor = trace[max(apex - 4 * reach, 0) : apex + 4 * reach + 1].min()
-    second, highest = np.partition(near, -2)[-2:] - floor
-    return bool(second > (0.2 if scans_in_width > 3 else 0.02) * highest)
+    floor = extent(trace, apex - 4 * reach, apex + 4 * reach + 1)[0]
+    second, highest = 0.0, 0.0
+    for n in range(max(apex - reach, 0), min(apex + reach + 1, len(trace))):
+        second = max(second, min(highest, trace[n] - floor))
+        highest = max(highest, trace[n] - floor)
+    return second > (0.2 if scans_in_width > 3 else 0.02) * highest
 
 
-def _described(times: Floats, excess: Floats, scan: int, first: int, last: int) -> Summit:
-    height = float(excess[scan])
-    # Running minima make each flank fall steadily, so that a level is crossed once.
-    left = np.minimum.accumulate(excess[first : scan + 1][::-1])[::-1]
-    right = np.minimum.accumulate(excess[scan : last + 1])[::-1]
-    levels = (FOOT * height, height / 2, 0.85 * height)
-    front, rise, top_start = np.interp(levels, left, times[first : scan + 1]).tolist()
-    tail, fall, top_end = np.interp(levels, right, times[scan : last + 1][::-1]).tolist()
-    return Summit(scan, first, last, (top_start + top_end) / 2, front, tail, fall - rise, height)
+@kernel()
+def _described(
+    times: Floats, excess: Floats, scan: int, first: int, last: int
+) -> tuple[float, float, float, float, float]:
+    """The apex, front, tail, width and height of a `Summit`."""
+    front, tail = _crossings(times, excess, scan, first, last, FOOT)
+    rise, fall = _crossings(times, excess, scan, first, last, 0.5)
+    top_start, top_end = _crossings(times, excess, scan, first, last, TOP)
+    return (top_start + top_end) / 2, front, tail, fall - rise, excess[scan]
+
+
+@kernel()
+def _crossings(
+    times: Floats, excess: Floats, scan: int, first: int, last: int, share: float
+) -> tuple[float, float]:
+    """When each flank first falls to a share of the height, or else when it ends."""
+    level, before, after = share * excess[scan], times[first], times[last]
+    for step in (-1, 1):
+        lowest = excess[scan]
+        for n in range(scan + step, (last if step > 0 else first) + step, step):
+            if excess[n] <= level < lowest:
+                along = (level - excess[n]) / (lowest - excess[n])
+                seconds = times[n] + along * (times[n - step] - times[n])
+                before, after = (before, seconds) if step > 0 else (seconds, after)
+                break
+            lowest = min(lowest, excess[n])
+    return before, after

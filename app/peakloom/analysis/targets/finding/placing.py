@@ -13,6 +13,7 @@ LEAST_VOTERS = 3  # two peaks are as far apart as two targets by chance alone
 MOST_STRETCH = 0.03  # of the time: a column or a programme that differs more needs a new list
 SHIFT_COST, STRETCH_COST = 1.2, 1.2  # in targets: what each must explain beyond the simpler line
 LEAST_SHARE = 0.4  # of the targets' best votes
+TINY = 1e-30
 
 
 class Votes(NamedTuple):
@@ -27,8 +28,12 @@ def support(expected: Floats, votes: Sequence[Votes], tolerance: float) -> Float
     total = np.zeros(expected.shape[:-1])
     for target, (seconds, weights) in enumerate(votes):
         if len(seconds):
-            off = (expected[..., target, None] - seconds) / tolerance
-            total += (weights * np.exp(-(off**2) / 2)).max(axis=-1)
+            # The highest of the peaks' bells is found by their logarithms, which cost less.
+            places = expected[..., target].ravel() / (tolerance * np.sqrt(2))
+            logs = places - seconds[:, None] / (tolerance * np.sqrt(2))
+            np.square(logs, out=logs)
+            logs -= np.log(np.maximum(weights, TINY))[:, None]
+            total += np.exp(-np.minimum(logs.min(axis=0), -np.log(TINY))).reshape(total.shape)
     return total
 
 

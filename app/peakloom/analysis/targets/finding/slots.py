@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakloom.analysis.targets.finding.peaks import Survey
+from peakloom.kernels.compiler import kernel
 from peakloom.model.arrays import Floats, Integers
 
 MOST_SLOTS = 10
@@ -57,7 +58,8 @@ def pool_of(
             if found and peak.front - window <= centre <= peak.tail + window:
                 times = peak.front - centre, peak.apex - centre, peak.tail - centre
                 rows.append((sample, number, *times, peak.width, peak.height, found.noise))
-                ratios.append(_percentages(found, peak.front, peak.tail) if qualifiers else ())
+                traces = found.excerpt.rt_seconds, found.excerpt.intensity
+                ratios.append(_percentages(*traces, peak.front, peak.tail) if qualifiers else ())
     table = np.reshape(rows, (-1, 8))
     return Pool(
         sample=table[:, 0].astype(int),
@@ -70,12 +72,25 @@ def pool_of(
     )
 
 
-def _percentages(found: Survey, front: float, tail: float) -> Floats:
+@kernel()
+def _percentages(times: Floats, intensity: Floats, front: float, tail: float) -> Floats:
     """How each qualifier rises and falls with the quantifier, which needs no baseline."""
-    first, end = np.searchsorted(found.excerpt.rt_seconds, (front, tail)).tolist()
-    block = found.excerpt.intensity[:, max(first - 1, 0) : end + 1].astype(float)
-    shape = block[0] - block[0].mean()
-    return np.asarray(100 * np.maximum(block[1:] @ shape / (shape @ shape or np.inf), 0))
+    first, last, mean = 0, 0, 0.0
+    for n in range(len(times)):
+        first, last = n if times[n] < front else first, n if times[last] < tail else last
+    for n in range(first, last + 1):
+        mean += intensity[0, n] / (last + 1 - first)
+    slopes, spread = np.zeros(len(intensity) - 1), 0.0
+    for n in range(first, last + 1):
+        spread += (intensity[0, n] - mean) ** 2
+    for ion in range(len(slopes)):
+        for n in range(first, last + 1):
+            slopes[ion] += (
+                100 * intensity[ion + 1, n] * (intensity[0, n] - mean) / (spread or np.inf)
+            )
+        if slopes[ion] < 0:
+            slopes[ion] = 0
+    return slopes
 
 
 def distances(pool: Pool, times: Floats, width: float, height: float) -> Floats:

@@ -59,7 +59,7 @@ def shape_of(one: Quantitation, sample: int) -> PeakShape | None:
         )
         levels = np.nansum(traces.baseline[:summed], axis=0)
         top = np.column_stack([along, np.interp(along, minutes, trace)])
-        area = np.vstack([top, [bounds[1], levels[1]], [bounds[0], levels[0]]])
+        area = np.vstack([top, np.column_stack([np.linspace(*bounds, len(levels)), levels])[::-1]])
     view = min(edges) / SECONDS_IN_MINUTE, max(edges) / SECONDS_IN_MINUTE
     seen = trace[(minutes >= view[0]) & (minutes <= view[1])]
     seen = seen if len(seen) else trace
