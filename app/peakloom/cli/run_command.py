@@ -12,6 +12,7 @@ from peakloom.analysis.checks.wording import condensed
 from peakloom.cli.console import ConsoleMonitor, say
 from peakloom.cli.options import Assignments, Debug, Force, Format, parse_assignments
 from peakloom.cli.status import SOME_SKIPPED, debugging, reported
+from peakloom.execution.overheads import cut_overheads
 from peakloom.model import UsageError
 from peakloom.workflow.libraries.collection import own_libraries
 
@@ -70,6 +71,7 @@ def run(
     debug: Debug = False,
 ) -> None:
     """Add runs to a project, and make the table of all its samples."""
+    cut_overheads()
     with reported(context, debug), ConsoleMonitor() as monitor:
         report = workflow.run(
             inputs or (),

@@ -21,10 +21,10 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from peakloom.execution.overheads import cut_overheads
 from peakloom.kernels.notices import when_compiling
 from peakloom.model import PeakloomError
 
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 COMPILING = b""  # sent ahead of an answer that has to wait for the compiler
 EXIT_SECONDS = 5  # what an idle worker gets to tidy up before it is killed
 
@@ -89,8 +89,8 @@ def note_traceback(error: BaseException) -> None:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    cut_overheads()
     # One thread each: the workers fill the cores, and sums come out the same on every machine.
-    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     threadpool_limits(1)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError), when_compiling(lambda: pipe.send_bytes(COMPILING)):
