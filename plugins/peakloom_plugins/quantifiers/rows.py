@@ -83,25 +83,33 @@ def consensus_spectrum(peaks: Sequence[Peak], *, tolerance: float | None = None)
     mz = np.concatenate([spectrum.mz for spectrum in spectra])
     intensity = np.maximum(np.concatenate([spectrum.intensity for spectrum in spectra]), 0)
     column = group_masses(mz, tolerance)
-    table = np.zeros((len(spectra), column.max() + 1))
-    np.add.at(
-        table, (np.repeat(np.arange(len(spectra)), list(map(len, spectra))), column), intensity
-    )
+    count, total = column.max() + 1, np.bincount(column, intensity)
+    if len(spectra) == 1:
+        kept, mean = total > 0, total
+    else:
+        place = column + np.repeat(count * np.arange(len(spectra)), list(map(len, spectra)))
+        table = np.bincount(place, intensity, count * len(spectra)).reshape(-1, count)
+        kept, mean = _agreed_ions(table, np.array([size_of(peak) for peak in best]))
+    centre = np.bincount(column, mz * intensity)[kept] / total[kept]
+    return Spectrum(centre.round(5), mean[kept] * 999 / mean[kept].max())
 
-    sizes = np.array([size_of(peak) for peak in best])
-    roots = np.sqrt(table / table.sum(axis=1, keepdims=True))
+
+def _agreed_ions(
+    table: NDArray[np.float64], sizes: NDArray[np.float64]
+) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+    """Which ions belong, and their means. `table` is by spectrum, the largest first, and ion."""
+    scale = table.sum(axis=1)
+    roots = np.sqrt(table / scale[:, None])
     sizes = np.minimum(sizes, sizes[len(sizes) // 4])  # the very largest may be overloaded
     typical = roots @ (sizes @ roots) / sizes.sum()  # low where a neighbour is mixed in
-    trust = (sizes * typical**TYPICAL_POWER)[:, None] * (table > 0)
-    presence = trust.sum(axis=0) / trust.max(axis=1).sum()
-    scale = table.sum(axis=1, keepdims=True)
+    trust, has = sizes * typical**TYPICAL_POWER, (table > 0).astype(float)
+    weight = trust @ has
+    presence = weight / trust.sum()
     for _ in range(3):
-        mean = (trust * table / scale).sum(axis=0) / np.maximum(trust.sum(axis=0), 1e-300)
-        shared = (table > 0) * presence**2 / np.sqrt(mean + 1e-300)
-        scale = ((shared * table).sum(axis=1) / (shared * mean).sum(axis=1))[:, None]
-    kept = presence >= min(LEAST_PRESENCE, presence.max())
-    centre = np.bincount(column, mz * intensity)[kept] / np.bincount(column, intensity)[kept]
-    return Spectrum(centre.round(5), mean[kept] * 999 / mean[kept].max())
+        mean = (trust / scale) @ table / np.maximum(weight, 1e-300)
+        shared = presence**2 / np.sqrt(mean + 1e-300)
+        scale = table @ shared / (has @ (shared * mean))
+    return presence >= min(LEAST_PRESENCE, presence.max()), mean
 
 
 def feature_of(

@@ -16,7 +16,7 @@ from support.simulated import (
 
 from peakloom import NO_PEAK, PeakList, State, integrate, nominal_mass
 from peakloom_example.runs import Elution
-from peakloom_plugins.quantifiers.auto import readings
+from peakloom_plugins.quantifiers.auto import passes, readings
 
 COMPOUNDS = compounds(6)
 TIMES = [130, 170, 171, 210, 240, 270]  # the second and third overlap
@@ -125,6 +125,11 @@ def test_peaks_from_another_method_need_no_profiles_or_estimates(study, table):
 def test_how_many_ions_are_traced_at_a_time_does_not_matter(study, table, monkeypatch):
     monkeypatch.setattr(readings, "BAND_POINTS", 1)
     np.testing.assert_array_equal(quantify(study).cells.area, table.cells.area)
+
+
+def test_runs_too_large_to_keep_are_traced_again(study, table, monkeypatch):
+    monkeypatch.setattr(passes, "KEPT_BYTES", 0)
+    np.testing.assert_allclose(quantify(study).cells.area, table.cells.area, rtol=0.01)
 
 
 def test_each_setting_acts(study):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 
 RATIO_SCATTER = 0.02  # of the base peak's share of a compound's signal, from run to run
 FAINT_POWER = 0.3  # fainter ions vary more, since detectors are least linear near their threshold
@@ -17,16 +17,16 @@ def ratio_drifts(share: Array) -> Array:
     return np.asarray(RATIO_SCATTER * share**-FAINT_POWER)
 
 
-@kernel
+@bare_kernel
 def agreed_amount(
-    height: Array, variance: Array, share: Array, drift: Array, guess: float, weight: Array
+    height: Array, variance: Array, share: Array, drift: Array, guess: float, work: Array
 ) -> tuple[float, float]:
     """The base peak's height and its deviation. It starts from the ions' weighted median.
 
-    Each ion's final `weight` is filled in, as the inverse variance of the amount that it implies.
+    `work` has three rows. The first gets each ion's final weight: the inverse variance of the
+    amount that it implies.
     """
-    count = len(share)
-    ratio, spread = np.empty(count), np.empty(count)
+    count, weight, ratio, spread = len(share), work[0], work[1], work[2]
     for n in range(count):
         ratio[n], spread[n] = height[n] / share[n], variance[n] / share[n] ** 2
         weight[n] = 1 / (spread[n] + (5 * drift[n] * guess) ** 2)
@@ -52,10 +52,16 @@ def agreed_amount(
 def agreed_amounts(
     height: Array, variance: Array, share: Array, drift: Array, guess: Array
 ) -> Array:
-    """For each of several cells, whose arrays are `[cell, ion]`."""
-    amounts, weight = np.empty(len(height)), np.empty(len(share))
-    for cell in range(len(height)):
-        amounts[cell] = agreed_amount(
-            height[cell], variance[cell], share, drift, guess[cell], weight
-        )[0]
+    """`[row, cell]`, from heights and variances by row, cell and ion, and shares by row and ion."""
+    amounts, work = np.empty(guess.shape), np.empty((3, share.shape[1]))
+    for row in range(len(guess)):
+        for cell in range(guess.shape[1]):
+            amounts[row, cell] = agreed_amount(
+                height[row, cell],
+                variance[row, cell],
+                share[row],
+                drift[row],
+                guess[row, cell],
+                work,
+            )[0]
     return amounts

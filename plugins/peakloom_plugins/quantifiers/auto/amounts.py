@@ -13,7 +13,13 @@ from peakloom_plugins.quantifiers.auto.agreement import (
     agreed_amounts,
     ratio_drifts,
 )
-from peakloom_plugins.quantifiers.auto.clusters import cluster_matrix, departure, is_relabelled
+from peakloom_plugins.quantifiers.auto.clusters import (
+    LEAST_MOVED,
+    cluster_matrix,
+    departure,
+    is_relabelled,
+)
+from peakloom_plugins.quantifiers.auto.medians import medians, upper_quartiles
 
 SURE = 3.0  # deviations
 COVER_DOUBT = 0.15  # of the neighbours' signal, whose own amounts and spectra are estimates too
@@ -34,7 +40,7 @@ MOST_DRIFT = 0.6  # a quantifier ion that exceeds the other ions by more has som
 
 
 class IonHeights(NamedTuple):
-    """One row's cells that hold its compound. All but `amount` are `[cell, ion]`.
+    """The cells that hold some rows' compounds. All but `amount` are `[row, cell, ion]`.
 
     `amount` is the base peak's height in the fit, and `others` the neighbours' signal under it.
     """
@@ -45,17 +51,20 @@ class IonHeights(NamedTuple):
     others: Array
     saturated: Array
 
+    def take(self, rows: Array) -> IonHeights:
+        return IonHeights(*(values[rows] for values in self))
+
 
 class Amounts(NamedTuple):
-    """`height` is each cell's on the ion `quantifier`, and `departure` that of its spectrum.
+    """By row. `height` is each cell's on the ion `quantifier`, and `departure` its spectrum's.
 
-    If the row is `relabelled`, heights follow the sum of that ion's whole cluster.
+    If a row is `relabelled`, heights follow the sum of that ion's whole cluster.
     """
 
-    quantifier: int
+    quantifier: Array
     height: Array
     departure: Array
-    relabelled: bool
+    relabelled: Array
 
 
 def commonness(spectrum: Array) -> Array:
@@ -65,24 +74,36 @@ def commonness(spectrum: Array) -> Array:
     return np.asarray(np.maximum(share - USUAL_SHARE, 0) / (1 - USUAL_SHARE))
 
 
-def is_measurable(amount: Array, variance: Array, others: Array, share: Array) -> bool:
-    """Whether a row stands clear enough of noise and neighbours for its numbers to mean much."""
-    snr = amount * np.sqrt((share**2 / (variance + (BURIED_DOUBT * others) ** 2)).sum(axis=1))
-    return bool(len(snr) and (np.quantile(snr, 0.75) >= MEASURABLE_SNR or snr.max() >= STRONG_SNR))
+def are_measurable(amount: Array, variance: Array, others: Array, share: Array) -> Array:
+    """Whether rows stand clear enough of noise and neighbours for their numbers to mean much."""
+    precision = share[..., None, :] ** 2 / (variance + (BURIED_DOUBT * others) ** 2)
+    snr = amount * np.sqrt(precision.sum(axis=-1))
+    return np.asarray((upper_quartiles(snr) >= MEASURABLE_SNR) | (snr.max(axis=-1) >= STRONG_SNR))
 
 
 def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) -> Amounts:
-    """`share` is the consensus for each ion, with a base peak of 1."""
+    """The last three are by row and ion. `share` is the consensus, with a base peak of 1."""
     cells = cells._replace(variance=cells.variance + (COVER_DOUBT * cells.others) ** 2)
     seen = cells.variance < UNSEEN_VARIANCE / 2
-    height, expected = np.maximum(cells.height, 0) * seen, share * seen
+    height, expected = np.maximum(cells.height, 0) * seen, share[:, None] * seen
     doubt = SURE * np.sqrt(cells.variance) * seen
-    moved = departure(height, doubt, expected)
-    clear = np.maximum(height - doubt, 0) / np.maximum(height.max(axis=1, keepdims=True), 1e-30)
-    clusters = cluster_matrix(mass, np.maximum(share, clear.max(axis=0)))
-    if not is_relabelled(height, doubt, expected, clusters).any():
-        ion, amount = _quantify(cells, share, common)
-        return Amounts(ion, amount * share[ion], moved, relabelled=False)
+    moved, relabelled = departure(height, doubt, expected), np.zeros(len(share), bool)
+    ion, amount = _quantify(cells, share, common)
+    clear = np.maximum(height - doubt, 0) / np.maximum(height.max(axis=2, keepdims=True), 1e-30)
+    strength = np.maximum(share, clear.max(axis=1))
+    for row in np.flatnonzero((moved > LEAST_MOVED).any(axis=1)).tolist():
+        clusters = cluster_matrix(mass[row], strength[row])
+        if is_relabelled(height[row], doubt[row], expected[row], clusters).any():
+            relabelled[row], own = True, cells.take(np.array([row]))
+            ion[row], amount[row] = _quantify_clusters(own, share[row], common[row], clusters)
+    return Amounts(ion, amount * share[np.arange(len(ion)), ion, None], moved, relabelled)
+
+
+def _quantify_clusters(
+    cells: IonHeights, share: Array, common: Array, clusters: Array
+) -> tuple[int, Array]:
+    """For one row: the strongest ion of the best cluster, and the amounts."""
+    seen = cells.variance < UNSEEN_VARIANCE / 2
     sums = IonHeights(
         cells.amount,
         cells.height * seen @ clusters,
@@ -91,35 +112,35 @@ def settle_amounts(cells: IonHeights, mass: Array, share: Array, common: Array) 
         cells.others @ clusters,
         cells.saturated @ clusters > 0,
     )
-    cluster_share = share @ clusters
-    typical_common = common * share @ clusters / cluster_share
-    cluster, amount = _quantify(sums, cluster_share, typical_common)
-    ion = int((share * clusters[:, cluster]).argmax())
-    return Amounts(ion, amount * share[ion], moved, relabelled=True)
+    cluster_share = share[None] @ clusters
+    (cluster,), (amount,) = _quantify(
+        sums, cluster_share, common * share @ clusters / cluster_share
+    )
+    return int((share * clusters[:, cluster]).argmax()), amount
 
 
-def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[int, Array]:
-    """The quantifier ion, and the amounts: what all ions agree on, unless that ion disputes it."""
+def _quantify(cells: IonHeights, share: Array, common: Array) -> tuple[Array, Array]:
+    """The quantifier ions, and the amounts: what all ions agree on, unless that ion disputes it."""
     amount = agreed_amounts(cells.height, cells.variance, share, ratio_drifts(share), cells.amount)
     amount = np.where(amount > 0, amount, cells.amount)
-    expected = amount[:, None] * share
-    drift = ratio_drifts(share / share.max())
+    expected, relative = amount[..., None] * share[:, None], share / share.max(axis=1)[:, None]
+    drift = ratio_drifts(relative)
     noise, excess = np.sqrt(cells.variance) / expected, cells.height / expected - 1
     seen = cells.variance < UNSEEN_VARIANCE / 2
     unexplained = np.maximum(np.abs(excess) - 2 * noise, 0) * seen
     cost = (
-        np.median(np.minimum(noise, UNSEEN_COST), axis=0) ** 2
+        medians(np.minimum(noise, UNSEEN_COST), 1) ** 2
         + drift**2
-        + (WEAK_COST * (1 - share / share.max())) ** 2
-        + STRAYING_COST**2 * np.mean(np.minimum(unexplained, 1) ** 2, axis=0)
-        + (NEIGHBOUR_COST * np.median(cells.others / (cells.others + expected), axis=0)) ** 2
+        + (WEAK_COST * (1 - relative)) ** 2
+        + STRAYING_COST**2 * np.mean(np.minimum(unexplained, 1) ** 2, axis=1)
+        + (NEIGHBOUR_COST * medians(cells.others / (cells.others + expected), 1)) ** 2
         + (COMMON_COST * common) ** 2
-        + SATURATION_COST**2 * cells.saturated.mean(axis=0)
-        + UNSEEN_COST**2 * (~seen).mean(axis=0)
+        + SATURATION_COST**2 * cells.saturated.mean(axis=1)
+        + UNSEEN_COST**2 * (~seen).mean(axis=1)
     )
-    ion = int(cost.argmin())
-    own = excess[:, ion]
-    surprise = own**2 / (noise[:, ion] ** 2 + drift[ion] ** 2) / SURE**2
+    row, ion = np.arange(len(cost)), cost.argmin(axis=1)
+    own = excess[row, :, ion]
+    surprise = own**2 / (noise[row, :, ion] ** 2 + drift[row, ion, None] ** 2) / SURE**2
     believed = surprise**2 / (1 + surprise**2) / (1 + (np.maximum(own, 0) / MOST_DRIFT) ** 8)
-    usable = seen[:, ion] & ~cells.saturated[:, ion] & (own > -1)
+    usable = seen[row, :, ion] & ~cells.saturated[row, :, ion] & (own > -1)
     return ion, amount * (1 + own * believed * usable)

@@ -19,8 +19,9 @@ SURE_SPECTRUM_SNR = 100.0
 def cluster_matrix(mass: Array, strength: Array) -> Array:
     """`[ion, cluster]`: 1 where an ion belongs. Faint ions join the nearest strong one's."""
     nominal = nominal_mass(mass)
-    strong = np.unique(nominal[strength >= CLUSTER_SHARE * strength.max()])
-    cluster = np.cumsum(np.diff(strong, prepend=strong[0]) > WIDEST_HOLE + 1)
+    strong = np.sort(nominal[strength >= CLUSTER_SHARE * strength.max()])
+    cluster = np.zeros(len(strong), int)
+    cluster[1:] = (strong[1:] - strong[:-1] > WIDEST_HOLE + 1).cumsum()
     distance = np.abs(nominal[:, None] - strong)
     belongs = np.zeros((len(mass), cluster[-1] + 1))
     belongs[np.arange(len(mass)), cluster[distance.argmin(axis=1)]] = 1
@@ -30,9 +31,9 @@ def cluster_matrix(mass: Array, strength: Array) -> Array:
 
 def departure(height: Array, doubt: Array, expected: Array) -> Array:
     """For each of several spectra, the share of it that lies elsewhere than expected, surely."""
-    total = np.maximum(height.sum(axis=1, keepdims=True), 1e-30)
-    fitted = expected * total / np.maximum(expected.sum(axis=1, keepdims=True), 1e-30)
-    moved: Array = np.maximum(np.abs(height - fitted) - doubt, 0).sum(axis=1) / total[:, 0] / 2
+    total = np.maximum(height.sum(axis=-1, keepdims=True), 1e-30)
+    fitted = expected * total / np.maximum(expected.sum(axis=-1, keepdims=True), 1e-30)
+    moved: Array = np.maximum(np.abs(height - fitted) - doubt, 0).sum(axis=-1) / total[..., 0] / 2
     return moved
 
 
@@ -50,15 +51,17 @@ def relabelled_peaks(peaks: Sequence[Peak], consensus: Spectrum) -> list[int]:
         for n, peak in enumerate(peaks)
         if peak.spectrum and peak.quality.get("signal_to_noise", np.inf) > SURE_SPECTRUM_SNR
     }
-    if not sure:
+    if not sure or len(peaks) < 2:  # a lone peak is its own consensus
         return []
     spectra = [consensus, *sure.values()]
-    masses = [nominal_mass(spectrum.mz) for spectrum in spectra]
-    mass = np.arange(max(each[-1] for each in masses) + 1)
-    table = np.array(
-        [np.bincount(m, s.intensity, len(mass)) for m, s in zip(masses, spectra, strict=True)]
-    )
+    masses = nominal_mass(np.concatenate([spectrum.mz for spectrum in spectra]))
+    mass = np.arange(masses.max() + 1)
+    place = masses + np.repeat(len(mass) * np.arange(len(spectra)), list(map(len, spectra)))
+    intensity = np.concatenate([spectrum.intensity for spectrum in spectra])
+    table = np.bincount(place, intensity, len(spectra) * len(mass)).reshape(len(spectra), -1)
     table = table / np.maximum(table.max(axis=1, keepdims=True), 1e-30)
+    if departure(table[1:], np.array(CLUSTER_SHARE), table[:1]).max() <= LEAST_MOVED:
+        return []
     clusters = cluster_matrix(mass, table.max(axis=0))
     differs = is_relabelled(table[1:], np.array(CLUSTER_SHARE), table[:1], clusters)
     return [n for n, relabelled in zip(sure, differs, strict=True) if relabelled]

@@ -12,6 +12,7 @@ from peakloom import Feature, Peak, Spectrum
 from peakloom_plugins.compiled import Array, kernel
 from peakloom_plugins.masses import group_masses
 from peakloom_plugins.peak_shapes import size_of, width_seconds
+from peakloom_plugins.quantifiers.auto.medians import chosen_medians, medians
 from peakloom_plugins.traces.detector import Detector
 from peakloom_plugins.traces.flanks import continue_flanks
 
@@ -42,12 +43,6 @@ class Consensus(NamedTuple):
     spectrum: Array
     template: Array
     ions: Array
-
-    def shares(self, row: int) -> Array:
-        """Of the ions that the row is measured on. One that only some samples have is near 0."""
-        own = self.ions[row]
-        shares: Array = np.maximum(self.spectrum[row, own[own >= 0]].astype(float), LEAST_SHARE)
-        return shares
 
 
 class Shape(NamedTuple):
@@ -84,9 +79,8 @@ def build_consensus(
 def _typical_peaks(peaks: Sequence[Peak]) -> list[Peak]:
     """Spread over the larger two thirds: the smallest are noisy, and the largest overloaded."""
     ranked = sorted(peaks, key=size_of, reverse=True)[: max(2 * len(peaks) // 3, 3)]
-    return [
-        ranked[int(n)] for n in np.linspace(0, len(ranked) - 1, min(len(ranked), MOST_PROFILES))
-    ]
+    count = min(len(ranked), MOST_PROFILES)
+    return [ranked[n * (len(ranked) - 1) // max(count - 1, 1)] for n in range(count)]
 
 
 def _median(values: list[float], otherwise: float) -> float:
@@ -109,10 +103,9 @@ def template_of(peaks: Sequence[Peak], width: float) -> Array:
             seconds = peak.rt_seconds + TEMPLATE_WIDTHS * _median([width_seconds(peak)], width)
             positions = (seconds - profile.first_seconds) / profile.step_seconds
             shapes.append(_resample(profile.intensity.astype(float), positions))
-    shape = np.median(shapes, axis=0) if shapes else np.zeros(1)
-    if shape.max() <= 0:
-        shape = 0.5 ** ((2 * TEMPLATE_WIDTHS) ** 2)
-    return np.where(shape > LEAST_LEVEL * shape.max(), shape / shape.max(), 0)
+    shape = medians(np.array(shapes), 0) if shapes else np.zeros(1)
+    shape = shape / top if (top := shape.max()) > 0 else 0.5 ** ((2 * TEMPLATE_WIDTHS) ** 2)
+    return np.where(shape > LEAST_LEVEL, shape, 0)
 
 
 @kernel
@@ -131,17 +124,20 @@ def _resample(values: Array, positions: Array) -> Array:
     return result
 
 
+def pairs_within(rt: Array, before: Array, after: Array) -> tuple[Array, Array]:
+    """Each row in turn, with every other one that lies within so many seconds of it."""
+    low, high = np.searchsorted(rt, rt - before), np.searchsorted(rt, rt + after)
+    row = np.repeat(np.arange(len(rt)), high - low)
+    other = np.arange(len(row)) + (high - np.cumsum(high - low))[row]
+    return row[row != other], other[row != other]
+
+
 def interference(rows: Consensus) -> Array:
     """`[row, ion]`: what all other rows typically add under a row's peak."""
     total = np.zeros(rows.spectrum.shape, np.float32)
-    starts = np.searchsorted(rows.rt, rows.rt - FRONT_WIDTHS * rows.width)
-    stops = np.searchsorted(rows.rt, rows.rt + TAIL_WIDTHS * rows.width)
-    for source, (start, stop) in enumerate(zip(starts, stops, strict=True)):
-        times = rows.rt[start:stop, None] + np.outer(rows.width[start:stop], [-0.5, 0, 0, 0.5])
-        offsets = (times - rows.rt[source]) / rows.width[source]
-        level = np.interp(offsets, TEMPLATE_WIDTHS, rows.template[source]).mean(axis=1)
-        level[source - start] = 0
-        total[start:stop] += np.outer(level * rows.height[source], rows.spectrum[source])
+    source, row = pairs_within(rows.rt, FRONT_WIDTHS * rows.width, TAIL_WIDTHS * rows.width)
+    shapes = _templates_at(rows, source, row, np.array([-0.5, 0, 0, 0.5]))
+    _add_rows(total, row, shapes.mean(axis=1) * rows.height[source], rows.spectrum, source)
     return total
 
 
@@ -150,30 +146,49 @@ def with_clean_flanks(rows: Consensus) -> Consensus:
 
     Runs in which that neighbour was not found leave it as a hump on this row's flank.
     """
-    template = rows.template.copy()
-    for row, shape in enumerate(template):
-        near = np.flatnonzero(np.abs(rows.rt - rows.rt[row]) < FRONT_WIDTHS * rows.width[row])
-        near = near[near != row]
-        covered = signal_under(rows, row, near, rows.height[near] / max(rows.height[row], 1e-30))
-        if covered.any():
-            left, right = (
-                max(np.count_nonzero(flank > 0.5) - 0.5, 1.0)
-                for flank in (shape[: APEX_STEP + 1], shape[APEX_STEP:])
-            )
-            continue_flanks(shape, covered, float(APEX_STEP), left, right)
+    template, covered = rows.template.copy(), np.zeros(rows.template.shape)
+    own, near = pairs_within(rows.rt, FRONT_WIDTHS * rows.width, FRONT_WIDTHS * rows.width)
+    levels = rows.height[near] / np.maximum(rows.height[own], 1e-30) * _likeness(rows, own, near)
+    own, near, levels = own[levels > 0], near[levels > 0], levels[levels > 0]
+    np.add.at(covered, own, levels[:, None] * _templates_at(rows, near, own, TEMPLATE_WIDTHS))
+    left, right = (
+        np.maximum(np.count_nonzero(flank > 0.5, axis=1) - 0.5, 1.0)
+        for flank in (template[:, : APEX_STEP + 1], template[:, APEX_STEP:])
+    )
+    for row in np.flatnonzero(covered.any(axis=1)).tolist():
+        continue_flanks(template[row], covered[row], float(APEX_STEP), left[row], right[row])
     return rows._replace(template=np.where(template > LEAST_LEVEL, template, 0))
 
 
-def signal_under(rows: Consensus, row: int, others: Array, amounts: Array) -> Array:
-    """What other rows, in those amounts to this one's 1, add to most of its ions, as a template."""
-    ions = np.argsort(-rows.spectrum[row], kind="stable")[:TELLING_IONS]
-    ions = ions[rows.spectrum[row, ions] > 0]
-    levels = amounts * np.median(rows.spectrum[np.ix_(others, ions)] / rows.spectrum[row, ions], 1)
-    times, total = rows.rt[row] + rows.width[row] * TEMPLATE_WIDTHS, np.zeros(len(TEMPLATE_WIDTHS))
-    for other, level in zip(others[levels > 0].tolist(), levels[levels > 0].tolist(), strict=True):
-        offsets = (times - rows.rt[other]) / rows.width[other]
-        total += level * np.interp(offsets, TEMPLATE_WIDTHS, rows.template[other])
-    return total
+def signal_under(rows: Consensus, own: Array, other: Array) -> Array:
+    """For each pair, what the other row adds to most of a row's ions, on that one's template."""
+    shapes = _templates_at(rows, other, own, TEMPLATE_WIDTHS)
+    return np.asarray(_likeness(rows, own, other)[:, None] * shapes)
+
+
+def _likeness(rows: Consensus, own: Array, other: Array) -> Array:
+    """For each pair, the other row's typical share of a row's strongest ions, against its own."""
+    distinct, place = np.unique(own, return_inverse=True)
+    ions = np.argsort(-rows.spectrum[distinct], kind="stable")[:, :TELLING_IONS][place]
+    share = rows.spectrum[own[:, None], ions]
+    return chosen_medians(rows.spectrum[other[:, None], ions] / np.maximum(share, 1e-30), share > 0)
+
+
+def _templates_at(rows: Consensus, source: Array, row: Array, widths: Array) -> Array:
+    """For each pair, the source's template at so many of the row's widths from the row's apex."""
+    seconds = (rows.rt[row] - rows.rt[source])[:, None] + np.outer(rows.width[row], widths)
+    last = len(TEMPLATE_WIDTHS) - 1
+    position = np.clip(APEX_STEP + STEPS_IN_WIDTH * seconds / rows.width[source, None], 0, last)
+    step = np.minimum(position.astype(int), last - 1)
+    low, high = rows.template[source[:, None], step], rows.template[source[:, None], step + 1]
+    return np.asarray(low + (position - step) * (high - low))
+
+
+@kernel
+def _add_rows(total: Array, target: Array, factor: Array, values: Array, source: Array) -> None:
+    for n in range(len(target)):
+        for column in range(total.shape[1] if factor[n] else 0):
+            total[target[n], column] += factor[n] * values[source[n], column]
 
 
 def with_variants(

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel
 from peakloom_plugins.quantifiers.auto.consensus import NEIGHBOUR_ERROR, TEMPLATE_WIDTHS, Consensus
 from peakloom_plugins.quantifiers.auto.fitting import (
     BACKGROUND_ERROR,
@@ -18,6 +18,7 @@ from peakloom_plugins.quantifiers.auto.fitting import (
     Plan,
     padded,
 )
+from peakloom_plugins.quantifiers.auto.medians import medians
 from peakloom_plugins.quantifiers.auto.readings import Readings, cut_out, is_seen
 
 MOST_NEIGHBOURS = 6
@@ -90,7 +91,8 @@ def gather_evidence(readings: Readings, plan: Plan, fit: Fit, entries: Entries) 
     height, alone, variance = np.zeros((3, count), np.float32)
     overlap = np.zeros((count, MOST_NEIGHBOURS), np.float32)
     width = plan.width * np.exp(fit.stretch)
-    usual = median_filter(width, USUAL_ROWS, mode="reflect")
+    around = sliding_window_view(np.pad(width, USUAL_ROWS // 2, "symmetric"), USUAL_ROWS)
+    usual = medians(around, 1)
     looseness = np.clip((width / usual / OVERLOADED_WIDTHS) ** 2, 1, MOST_LOOSENESS)
     evidence = Evidence(fit.amount, fit.apex, width, looseness, height, alone, variance, overlap)
     scans = int((plan.end - plan.first).max()) + VECTOR
@@ -115,7 +117,7 @@ class _Work(NamedTuple):
     rest: Array
 
 
-@kernel
+@bare_kernel
 def _gather(
     readings: Readings,
     plan: Plan,
@@ -132,10 +134,10 @@ def _gather(
         scans, near, all_known = padded(stop - start), plan.near_first[row], False
         for entry in range(entries.offsets[row], entries.offsets[row + 1]):
             ion = entries.ion[entry]
-            if readings.has_unseen[ion] or not all_known:
-                all_known = not readings.has_unseen[ion]
+            if readings.blind[ion] >= 0 or not all_known:
+                all_known = readings.blind[ion] < 0
                 for t in range(stop - start):
-                    work.known[t] = is_seen(readings.unseen, ion, start + t)
+                    work.known[t] = is_seen(readings.unseen, readings.blind[ion], start + t)
             for t in range(scans):
                 work.fitted[t] = 0.0
             for k in range(plan.near_end[row] - near):
@@ -170,7 +172,7 @@ def _gather(
             evidence.variance[entry] = max(misfit / core, 1.0) / precision
 
 
-@kernel
+@bare_kernel
 def _lay_out_core(plan: Plan, fit: Fit, row: int, shapes: Array, work: _Work) -> tuple[int, int]:
     """The scans of a row's core. `shapes` gets the profiles there of all the rows near it."""
     first, length = plan.first[row], plan.end[row] - plan.first[row]
@@ -194,7 +196,7 @@ def _lay_out_core(plan: Plan, fit: Fit, row: int, shapes: Array, work: _Work) ->
     return start, stop
 
 
-@kernel
+@bare_kernel
 def _weigh(
     readings: Readings, ion: int, start: int, stop: int, height: float, work: _Work
 ) -> float:
@@ -225,7 +227,7 @@ def _weigh(
     return float(0.1 * floor + (BACKGROUND_ERROR * background) ** 2)
 
 
-@kernel
+@bare_kernel
 def _background_in(
     own: Array, ramp: Array, weight: Array, scans: int, doubt: float
 ) -> tuple[float, float]:

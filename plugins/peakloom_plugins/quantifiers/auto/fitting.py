@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel
 from peakloom_plugins.quantifiers.auto.agreement import (
     OUTLIER,
     UNSEEN_VARIANCE,
@@ -83,9 +83,9 @@ class _Work(NamedTuple):
     """Room for one row at a time. Its scans are padded, with no weight, to whole vectors.
 
     By ion and scan: `data`, the traces less baseline and neighbours, and their `weight`. By ion:
-    the `height` and `variance` when fitted alone, and its `trust`. By scan: the row's `profile`,
-    a `ramp` from -1 to 1, how far the scan is `known`, one ion's `reading` and `baseline`, and the
-    ions' common `trace` with its `spread`.
+    the `height` and `variance` when fitted alone, and in the first row of `trust` its weight.
+    By scan: the row's `profile` and its `rise`, a `ramp` from -1 to 1, how far the scan is `known`,
+    and the ions' common `trace` with its `spread`.
     """
 
     data: Array
@@ -96,21 +96,60 @@ class _Work(NamedTuple):
     profile: Array
     ramp: Array
     known: Array
-    reading: Array
-    baseline: Array
+    rise: Array
     trace: Array
     spread: Array
 
 
+class _Cuts(NamedTuple):
+    """The padded scans of each row's ions in turn, from `offsets[row]` on.
+
+    `background[row, n]` is the highest baseline of the row's ion `n`.
+    """
+
+    offsets: Array
+    reading: Array
+    baseline: Array
+    background: Array
+
+
 def fit_rows(readings: Readings, plan: Plan, order: Array, fit: Fit) -> None:
     ions, scans = plan.ions.shape[1], int((plan.end - plan.first).max()) + VECTOR
-    work = _Work(*np.zeros((2, ions, scans)), *np.zeros((3, ions)), *np.zeros((7, scans)))
+    work = _Work._make(
+        [
+            *np.zeros((2, ions, scans)),
+            *np.zeros((2, ions)),
+            np.zeros((3, ions)),
+            *np.zeros((6, scans)),
+        ]
+    )
     shares = np.maximum(np.take_along_axis(plan.spectrum, plan.ions, 1), LEAST_SHARE, dtype=float)
     counts = np.count_nonzero(plan.ions >= 0, axis=1)
-    _sweep(readings, plan, order, counts, shares, ratio_drifts(shares), fit, work)
+    offsets = np.append(0, np.cumsum(counts * -((plan.first - plan.end) // VECTOR) * VECTOR))
+    reading, baseline = np.zeros((2, offsets[-1]), np.float32)
+    cuts = _Cuts(offsets, reading, baseline, np.zeros(plan.ions.shape))
+    _prepare(readings, plan, counts, fit, cuts, work)
+    _sweep(readings, plan, order, counts, shares, ratio_drifts(shares), fit, cuts, work)
 
 
-@kernel
+@bare_kernel
+def _prepare(
+    readings: Readings, plan: Plan, counts: Array, fit: Fit, cuts: _Cuts, work: _Work
+) -> None:
+    """Start each row from its template, and cut out its ions."""
+    for row in range(len(counts)):
+        first, end = plan.first[row], plan.end[row]
+        _draw_template(plan, row, fit.apex[row], fit.stretch[row], work.profile)
+        for t in range(end - first):
+            fit.profile[plan.offsets[row] + t] = work.profile[t]
+        for n in range(counts[row]):
+            place = cuts.offsets[row] + n * padded(end - first)
+            cuts.background[row, n] = cut_out(
+                readings, plan.ions[row, n], first, end, cuts.reading[place:], cuts.baseline[place:]
+            )
+
+
+@bare_kernel
 def _sweep(
     readings: Readings,
     plan: Plan,
@@ -119,28 +158,25 @@ def _sweep(
     shares: Array,
     drifts: Array,
     fit: Fit,
+    cuts: _Cuts,
     work: _Work,
 ) -> None:
-    for row in order:
-        _draw_template(plan, row, fit.apex[row], fit.stretch[row], work.profile)
-        for t in range(plan.end[row] - plan.first[row]):
-            fit.profile[plan.offsets[row] + t] = work.profile[t]
     for sweep in range(SWEEPS + 1):
         for row in order:
             count = counts[row]
             _add_neighbours(plan, row, count, fit, work.data)
-            _fit_ions(readings, plan, row, count, fit, work)
+            _fit_ions(readings, plan, row, count, fit, cuts, work)
             _combine_ions(plan, row, shares[row, :count], drifts[row], fit, work)
             if sweep < SWEEPS and fit.looked_at[row] > 0:
                 _fit_profile(plan, row, count, fit, work)
 
 
-@kernel
+@bare_kernel
 def padded(length: int) -> int:
     return (length + VECTOR - 1) // VECTOR * VECTOR
 
 
-@kernel
+@bare_kernel
 def _draw_template(plan: Plan, row: int, apex: float, stretch: float, shape: Array) -> None:
     template, first = plan.template, max(plan.first[row], 0)
     rate = STEPS_IN_WIDTH / (plan.width[row] * np.exp(stretch))
@@ -153,7 +189,7 @@ def _draw_template(plan: Plan, row: int, apex: float, stretch: float, shape: Arr
         shape[t] = level
 
 
-@kernel
+@bare_kernel
 def _add_neighbours(plan: Plan, row: int, count: int, fit: Fit, others: Array) -> None:
     first, end = plan.first[row], plan.end[row]
     for n in range(count):
@@ -171,19 +207,20 @@ def _add_neighbours(plan: Plan, row: int, count: int, fit: Fit, others: Array) -
                         others[n, target + t] += height * fit.profile[source + t]
 
 
-@kernel
-def _fit_ions(readings: Readings, plan: Plan, row: int, count: int, fit: Fit, work: _Work) -> None:
+@bare_kernel
+def _fit_ions(
+    readings: Readings, plan: Plan, row: int, count: int, fit: Fit, cuts: _Cuts, work: _Work
+) -> None:
     """Take baseline and neighbours out of each of a row's traces, weigh its points, and fit it."""
     first, end, offset = max(plan.first[row], 0), plan.end[row], max(plan.offsets[row], 0)
     data, weight, profile, known = work.data, work.weight, work.profile, work.known
-    cut, baseline = work.reading, work.baseline
     length, area, squares = end - first, 0.0, 0.0
     scans = padded(length)
     for t in range(length):
         profile[t], work.ramp[t] = fit.profile[offset + t], 2 * t / length - 1
         area, squares = area + profile[t] * plan.cycle[first + t], squares + profile[t] ** 2
     for t in range(length, scans):
-        profile[t] = known[t] = cut[t] = baseline[t] = 0.0
+        profile[t] = known[t] = 0.0
     whole = area + _area_beyond(plan, row, fit.apex[row], fit.stretch[row])
     shot, ceiling = readings.detector.shot, readings.detector.ceiling
     zero, most = 1e-3 * readings.detector.threshold, CENSORED_SHARE * readings.detector.threshold
@@ -192,17 +229,18 @@ def _fit_ions(readings: Readings, plan: Plan, row: int, count: int, fit: Fit, wo
     for n in range(count):
         ion = plan.ions[row, n]
         height, floor = float(fit.heights[row, ion]), readings.floors[ion]
-        background, seen = cut_out(readings, ion, first, end, cut, baseline), area
-        if readings.has_unseen[ion] or not all_known:
-            seen, all_known = 0.0, not readings.has_unseen[ion]
+        place, background, seen = cuts.offsets[row] + n * scans, cuts.background[row, n], area
+        cut, baseline = cuts.reading[place:], cuts.baseline[place:]
+        if readings.blind[ion] >= 0 or not all_known:
+            seen, all_known = 0.0, readings.blind[ion] < 0
             for t in range(length):
-                looked = is_seen(readings.unseen, ion, first + t)
+                looked = is_seen(readings.unseen, readings.blind[ion], first + t)
                 known[t] = 1.0 if looked else UNKNOWN_WEIGHT**2
                 seen += looked * profile[t] * plan.cycle[first + t]
         overlap = norm = 1e-30
         cover = at_ceiling = 0.0
         for t in range(scans):
-            others, level, under, reading = data[n, t], profile[t], baseline[t], cut[t]
+            others, level, under, reading = data[n, t], profile[t], baseline[t], cut[t] + 0.0
             model = height * level + others
             reading = (model if model < most else most) if reading < zero else reading
             noise = floor + shot * 0.5 * (reading + model + under)
@@ -224,7 +262,7 @@ def _fit_ions(readings: Readings, plan: Plan, row: int, count: int, fit: Fit, wo
     fit.purity[row] = own_total / (own_total + other_total)
 
 
-@kernel
+@bare_kernel
 def _area_beyond(plan: Plan, row: int, apex: float, stretch: float) -> float:
     """What a row's template has before and after the run."""
     area = 0.0
@@ -236,7 +274,7 @@ def _area_beyond(plan: Plan, row: int, apex: float, stretch: float) -> float:
     return area
 
 
-@kernel
+@bare_kernel
 def _fit_ion(
     data: Array, weight: Array, ion: int, scans: int, profile: Array, ramp: Array, doubt: float
 ) -> tuple[float, float]:
@@ -275,11 +313,13 @@ def _fit_ion(
     return height, max(misfit / core, 1.0) / precision
 
 
-@kernel
+@bare_kernel
 def _combine_ions(plan: Plan, row: int, share: Array, drift: Array, fit: Fit, work: _Work) -> None:
     """Set the row's amount and heights, and each ion's trust, which is low for an outlier."""
-    height, variance, trust = work.height, work.variance, work.trust
-    amount, fit.error[row] = agreed_amount(height, variance, share, drift, fit.amount[row], trust)
+    height, variance, trust = work.height, work.variance, work.trust[0]
+    amount, fit.error[row] = agreed_amount(
+        height, variance, share, drift, fit.amount[row], work.trust
+    )
     fit.amount[row] = amount
     for ion in range(fit.heights.shape[1]):
         fit.heights[row, ion] = amount * plan.spectrum[row, ion]
@@ -298,7 +338,7 @@ def _combine_ions(plan: Plan, row: int, share: Array, drift: Array, fit: Fit, wo
     fit.looked_at[row] = expected / total if expected > LEAST_SHARE else 0.0
 
 
-@kernel
+@bare_kernel
 def _fit_profile(plan: Plan, row: int, count: int, fit: Fit, work: _Work) -> None:
     """Move and stretch the template onto the ions' common trace, then let the trace reshape it."""
     length, amount = plan.end[row] - plan.first[row], fit.amount[row]
@@ -308,7 +348,7 @@ def _fit_profile(plan: Plan, row: int, count: int, fit: Fit, work: _Work) -> Non
     for n in range(count):
         ion = plan.ions[row, n]
         share = fit.heights[row, ion] / amount if amount > 0 else plan.spectrum[row, ion]
-        trust = work.trust[n] * share
+        trust = work.trust[0, n] * share
         for t in range(scans):
             w = trust * work.weight[n, t]
             trace[t], spread[t] = trace[t] + w * work.data[n, t], spread[t] + w * share
@@ -325,10 +365,10 @@ def _fit_profile(plan: Plan, row: int, count: int, fit: Fit, work: _Work) -> Non
         fit.profile[offset + t] = level
 
 
-@kernel
+@bare_kernel
 def _place_template(plan: Plan, row: int, fit: Fit, work: _Work) -> float:
     """Two Gauss-Newton steps in apex and stretch. Gives the height of the template in `profile`."""
-    trace, shape, rise, first = work.trace, work.profile, work.reading, max(plan.first[row], 0)
+    trace, shape, rise, first = work.trace, work.profile, work.rise, max(plan.first[row], 0)
     length, scale, roughness = plan.end[row] - first, 0.0, (0.03 * fit.amount[row]) ** 2
     for step in range(3):
         apex, stretch = fit.apex[row], fit.stretch[row]

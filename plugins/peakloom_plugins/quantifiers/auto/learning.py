@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import NO_PEAK, Context, Spectrum, Study
+from peakloom import NO_PEAK, Spectrum, Study
 from peakloom_plugins.compiled import Array
-from peakloom_plugins.quantifiers.auto.blends import share_peaks, split_blend
+from peakloom_plugins.quantifiers.auto.blends import LEAST_SAMPLES, share_peaks, split_blend
 from peakloom_plugins.quantifiers.auto.briefing import Briefing
 from peakloom_plugins.quantifiers.auto.consensus import Consensus
 from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence, entries_of
 from peakloom_plugins.quantifiers.auto.leftovers import drop_leftovers
-from peakloom_plugins.quantifiers.auto.measuring import examine
+from peakloom_plugins.quantifiers.auto.medians import chosen_medians
+from peakloom_plugins.quantifiers.auto.passes import Passes
 from peakloom_plugins.quantifiers.auto.pooling import Pooled, cleared_heights, pool_spectra
 from peakloom_plugins.quantifiers.auto.selection import Rows
 
@@ -37,15 +37,12 @@ class Learned(NamedTuple):
 
 
 def learn_rows(
-    briefing: Briefing, context: Context, *, part_blends: bool
+    briefing: Briefing, passes: Passes, *, part_blends: bool
 ) -> tuple[Rows | None, bool]:
     """The rows that the runs bear out, and whether any was dropped or parted in two."""
     rows, study = briefing.rows, briefing.study
     known, entries = rows.consensus, entries_of(rows.consensus)
-    wanted = _telling_samples(study, rows.members)
-    tasks = ((study.runs[sample], briefing.known(sample)) for sample in wanted)
-    answers = context.map(partial(examine, briefing.job, entries), tasks)
-    gathered = {sample: each for sample, each in zip(wanted, answers, strict=True) if each}
+    gathered = passes.examine(briefing, entries, _telling_samples(study, rows.members))
     if not gathered:
         return rows, False
     samples = list(gathered)
@@ -60,25 +57,33 @@ def learn_rows(
         [warp.correct(apex) for warp, apex in zip(warps, evidence.apex.T, strict=True)]
     )
 
+    large = evidence.amount >= chosen_medians(evidence.amount, evidence.amount > 0)[:, None]
+    rt, width, height = (
+        chosen_medians(values, large) for values in (times.T, evidence.width, evidence.amount)
+    )
+    stays = large.any(axis=1) & (np.bincount(entries.row, pooled.share, len(rt)) > 0)
+    may_part = np.count_nonzero(rows.members[:, samples] != NO_PEAK, axis=1) > 1
+    may_part &= part_blends and len(samples) >= LEAST_SAMPLES
+
     learned = []
     for row, members in enumerate(rows.members):
-        own, amount = slice(entries.offsets[row], entries.offsets[row + 1]), evidence.amount[row]
+        own = slice(entries.offsets[row], entries.offsets[row + 1])
         if not learnable[row]:
             old = known.rt[row], known.width[row], known.height[row], known.spectrum[row]
             learned.append(Learned(row, *old, members))
-        elif amount.any() and pooled.share[own].any():
-            parts = [(pooled.share[own], amount, members)]
-            if part_blends and np.count_nonzero(members[samples] != NO_PEAK) > 1:
-                height, variance, _ = cleared_heights(evidence, entries, row)
-                limit = briefing.threshold
-                if halves := split_blend(height.T, variance.T, pooled.share[own], amount, limit):
+        elif stays[row]:
+            parts = [(pooled.share[own], height[row], members)]
+            if may_part[row]:
+                heights, variance, _ = cleared_heights(evidence, entries, row)
+                amount, limit = evidence.amount[row], briefing.threshold
+                if halves := split_blend(heights.T, variance.T, pooled.share[own], amount, limit):
                     shared = share_peaks(members, samples, halves)
-                    parts = list(zip(halves.share, halves.amount.T, shared, strict=True))
-            large = amount >= np.median(amount[amount > 0])
-            place = np.median(times[large, row]), np.median(evidence.width[row, large])
-            for share, amounts, peaks in parts:
-                spectrum = np.bincount(entries.ion[own], share, len(known.mass))
-                learned.append(Learned(row, *place, np.median(amounts[large]), spectrum, peaks))
+                    typical = np.median(halves.amount[large[row]], axis=0)
+                    parts = list(zip(halves.share, typical, shared, strict=True))
+            for share, size, peaks in parts:
+                spectrum = np.zeros(len(known.mass), np.float32)
+                spectrum[entries.ion[own]] = share
+                learned.append(Learned(row, rt[row], width[row], size, spectrum, peaks))
     changed = [each.origin for each in learned] != list(range(len(rows.members)))
     return _as_rows(rows, sorted(learned, key=lambda each: each.rt)) if learned else None, changed
 
@@ -111,20 +116,20 @@ def _pool(rows: Consensus, evidence: Evidence, entries: Entries, learnable: Arra
 
 def _as_rows(old: Rows, learned: Sequence[Learned]) -> Rows:
     origin, rt, width, height, spectrum, members = map(np.array, zip(*learned, strict=True))
-    mass = old.consensus.mass
+    mass = old.consensus.mass.round(5)
     features = [
         replace(
             old.features[row],
-            rt_seconds=float(time),
-            spectrum=Spectrum(mass[ions > 0].round(5), 999 * ions[ions > 0]),
+            rt_seconds=time,
+            spectrum=Spectrum(mass[has], 999 * ions[has].astype(float)),
         )
-        for row, time, ions in zip(origin, rt, spectrum.astype(float), strict=True)
+        for row, time, ions, has in zip(origin, rt.tolist(), spectrum, spectrum > 0, strict=True)
     ]
     consensus = old.consensus._replace(
         rt=rt,
         width=width,
         height=height,
-        spectrum=spectrum.astype(np.float32),
+        spectrum=spectrum,
         template=old.consensus.template[origin],
     )
     return Rows(features, consensus, members, old.reach[origin])

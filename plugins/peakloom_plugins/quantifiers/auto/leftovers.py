@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from peakloom_plugins.compiled import Array
-from peakloom_plugins.quantifiers.auto.amounts import is_measurable
+from peakloom_plugins.quantifiers.auto.amounts import are_measurable
 from peakloom_plugins.quantifiers.auto.consensus import Consensus, signal_under
 from peakloom_plugins.quantifiers.auto.evidence import Entries, Evidence
 from peakloom_plugins.quantifiers.auto.pooling import Pooled, cleared_heights
@@ -29,41 +29,52 @@ def drop_leftovers(
     rows.spectrum[entries.row, entries.ion] = pooled.share
     dropped = np.zeros(len(rows.rt) + 1, bool)  # the last stands for no neighbour
     sizes = evidence.amount.sum(axis=1) * rows.spectrum.sum(axis=1) * rows.width
-    for row in order[np.argsort(sizes[order], kind="stable")].tolist():
-        near = entries.neighbours[row]
-        hosts = near[(near >= 0) & (sizes[near] > sizes[row])]
-        if dropped[near].any() or not (
-            _is_fragment(rows, row, hosts) or _is_dependent(evidence, entries, row, pooled)
+    near = entries.neighbours
+    is_host = (near >= 0) & (sizes[near] > sizes[:, None])
+    own_signal, own_snr = _own_ions(entries, pooled)
+    doomed = (
+        _are_fragments(rows, near, is_host) | (own_snr < OWN_SNR) | (own_signal < OWN_INTENSITY)
+    )
+    doubted = order[(doomed | (own_signal <= 1 - BURIED))[order]]
+    for row in doubted[np.argsort(sizes[doubted], kind="stable")].tolist():
+        if dropped[near[row]].any() or not (
+            doomed[row] or _is_lost(evidence, entries, row, pooled)
         ):
             continue
-        for host in hosts.tolist():
+        for host in near[row, is_host[row]].tolist():
             amount = evidence.amount[host]
             ratio = amount @ evidence.amount[row] / (amount @ amount)
-            rows.template[host] += signal_under(rows, host, np.array([row]), np.array([ratio]))
+            rows.template[host] += ratio * signal_under(rows, np.array([host]), np.array([row]))[0]
             rows.template[host] /= rows.template[host].max()
         own, dropped[row] = slice(entries.offsets[row], entries.offsets[row + 1]), True
         pooled.share[own], evidence.height[own], evidence.amount[row] = 0, 0, 0
     return np.asarray(order[~dropped[order]])
 
 
-def _is_fragment(rows: Consensus, row: int, hosts: Array) -> bool:
-    """Whether it has a larger row's spectrum, and lies within that row's top."""
-    spectra, own = rows.spectrum[hosts], rows.spectrum[row]
-    cosine = np.sqrt(spectra * own).sum(axis=1) / np.sqrt(spectra.sum(axis=1) * own.sum() + 1e-30)
-    inside = np.abs(rows.rt[hosts] - rows.rt[row]) < SAME_PLACE_WIDTHS * rows.width[hosts]
-    return bool((inside & (cosine > SAME_COSINE)).any())
+def _are_fragments(rows: Consensus, near: Array, is_host: Array) -> Array:
+    """Whether each has a larger row's spectrum, and lies within that row's top."""
+    inside = np.abs(rows.rt[near] - rows.rt[:, None]) < SAME_PLACE_WIDTHS * rows.width[near]
+    row, k = np.nonzero(inside & is_host)
+    hosts, own = rows.spectrum[near[row, k]], rows.spectrum[row]
+    cosine = np.sqrt(hosts * own).sum(axis=1) / np.sqrt(hosts.sum(axis=1) * own.sum(axis=1) + 1e-30)
+    return np.bincount(row[cosine > SAME_COSINE], minlength=len(near)) > 0
 
 
-def _is_dependent(evidence: Evidence, entries: Entries, row: int, pooled: Pooled) -> bool:
-    """Whether it has too few ions of its own to be told from its neighbours' errors."""
-    own = slice(entries.offsets[row], entries.offsets[row + 1])
-    share, error, cover = (values[own] for values in (pooled.share, pooled.error, pooled.cover))
-    dominant = share > OWN_SHARE * (share + cover)
-    own_signal = share[dominant].sum() / max(share.sum(), 1e-30)
-    if np.linalg.norm(share[dominant] / error[dominant]) < OWN_SNR or own_signal < OWN_INTENSITY:
-        return True
-    if own_signal > 1 - BURIED:
-        return False
+def _own_ions(entries: Entries, pooled: Pooled) -> tuple[Array, Array]:
+    """The share of each row's signal that is in ions which it dominates, and how clear they are."""
+    share = pooled.share
+    own = share * (share > OWN_SHARE * (share + pooled.cover))
+    snr = np.divide(own, pooled.error, out=np.zeros(len(own)), where=own > 0)
+    signal, whole, squares = (
+        np.bincount(entries.row, values, len(entries.neighbours)) for values in (own, share, snr**2)
+    )
+    return signal / np.maximum(whole, 1e-30), np.sqrt(squares)
+
+
+def _is_lost(evidence: Evidence, entries: Entries, row: int, pooled: Pooled) -> bool:
+    """Whether a buried row cannot be told from its neighbours' errors."""
     _, variance, others = cleared_heights(evidence, entries, row)
+    share = pooled.share[entries.offsets[row] : entries.offsets[row + 1]]
     there = evidence.amount[row] > 0
-    return not is_measurable(evidence.amount[row, there], variance.T[there], others.T[there], share)
+    cells = evidence.amount[row, there], variance.T[there], others.T[there]
+    return not (there.any() and are_measurable(*cells, share))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom import NO_PEAK, Acquisition, Cells, Profile, Profiles, Run, State, Warp
+from peakloom import NO_PEAK, Acquisition, Cells, Profile, Profiles, Run, State, Warp, nominal_mass
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.peak_shapes import even_profile
 from peakloom_plugins.quantifiers.auto.amounts import IonHeights
@@ -19,11 +19,11 @@ from peakloom_plugins.quantifiers.auto.readings import Readings, list_readings, 
 from peakloom_plugins.quantifiers.rows import MEASURES
 from peakloom_plugins.traces.channels import channels_for
 from peakloom_plugins.traces.detector import Detector
-from peakloom_plugins.traces.matrix import Traces
 from peakloom_plugins.traces.traits import Traits, learn_traits, local_widths
 
 LEAST_SCANS = 5
 LEAST_WIDTHS = 5
+SAME_MASS_TOLERANCES = 0.25  # a trace gathers readings from ten times as far
 MARGIN_WIDTHS = 1.0  # of background to either side of a template
 LEEWAY_WIDTHS = 0.05
 LEAST_THRESHOLDS = 1.2  # a lower base peak is lost in the flicker at the threshold
@@ -67,34 +67,68 @@ class Column(NamedTuple):
     ions: IonHeights
 
 
-def measure(job: Job, run: Run | None, known: Known) -> Column:
-    if (fitted := _fit_run(job, run, known)) is None:
+class Traced(NamedTuple):
+    """A run as the fit needs it, for the rows' masses `mass`. It can serve several fits."""
+
+    mass: Array
+    times: Array
+    cycle: Array
+    readings: Readings
+
+    def serves(self, job: Job) -> bool:
+        """Variants of the rows may bring new masses, or shift the known ones."""
+        mass, tolerance = job.rows.mass, job.mass_tolerance
+        if tolerance is None or len(mass) != len(self.mass):
+            return np.array_equal(nominal_mass(mass), nominal_mass(self.mass))
+        return np.allclose(mass, self.mass, rtol=SAME_MASS_TOLERANCES * tolerance)
+
+
+Task = tuple[Run | Traced | None, Known]
+
+
+def measure(job: Job, task: Task) -> Column:
+    if (fitted := _fit_run(job, *task)) is None:
         return _not_looked_at(job.rows)
-    readings, plan, fit = fitted
-    return _column(job, known, plan, fit, _stands_out(job, plan, fit, readings.detector))
+    traced, plan, fit = fitted
+    return _column(job, task[1], plan, fit, _stands_out(job, plan, fit, traced.readings.detector))
 
 
-def examine(job: Job, entries: Entries, task: tuple[Run | None, Known]) -> Evidence | None:
-    fitted = _fit_run(job, *task)
-    return gather_evidence(*fitted, entries) if fitted else None
+def measure_run(job: Job, run: Run | None, task: tuple[Traced | None, Known]) -> Column:
+    return measure(job, (task[0] or run, task[1]))
 
 
-def _fit_run(job: Job, run: Run | None, known: Known) -> tuple[Readings, Plan, Fit] | None:
-    acquisition = None if run is None else Acquisition.of(run)
-    if not (acquisition and acquisition.groups and len(acquisition.run) >= LEAST_SCANS):
+def examine(
+    job: Job, entries: Entries, most_bytes: int, task: Task
+) -> tuple[Evidence | None, Traced | None]:
+    """A run that was newly traced comes back too, if it takes no more than `most_bytes`."""
+    if (fitted := _fit_run(job, *task)) is None:
+        return None, None
+    traced, plan, fit = fitted
+    wanted = traced is not task[0] and traced.readings.size_bytes() <= most_bytes
+    return gather_evidence(traced.readings, plan, fit, entries), traced if wanted else None
+
+
+def _fit_run(job: Job, run: Run | Traced | None, known: Known) -> tuple[Traced, Plan, Fit] | None:
+    job = job._replace(rows=_as_in_sample(job.rows, known))
+    if (traced := _trace(job, run, known) if isinstance(run, Run) else run) is None:
+        return None
+    plan = _lay_out(job, traced.times, traced.cycle, known)
+    fit = _first_guess(job.rows, plan, known)
+    fit_rows(traced.readings, plan, np.lexsort((-job.rows.height, -fit.amount)), fit)
+    return traced, plan, fit
+
+
+def _trace(job: Job, run: Run, known: Known) -> Traced | None:
+    acquisition = Acquisition.of(run)
+    if not acquisition.groups or len(acquisition.run) < LEAST_SCANS:
         return None
     mass = known.mass_error.read(job.rows.mass)
     channels, axis = channels_for(acquisition.run, mass, job.mass_tolerance), time_axis(acquisition)
     traits = Traits.from_estimates(known.estimates) or learn_traits(acquisition, channels)
-    job = job._replace(rows=_as_in_sample(job.rows, known))
-    plan = _lay_out(job, axis, known)
+    plan = _lay_out(job, axis.rt_seconds, axis.cycle, known)
     widths = local_widths(np.sort(axis.scan_at(plan.expected)), plan.width, axis)
-    readings, fit = (
-        list_readings(axis, channels, traits, widths),
-        _first_guess(job.rows, plan, known),
-    )
-    fit_rows(readings, plan, np.lexsort((-job.rows.height, -fit.amount)), fit)
-    return readings, plan, fit
+    readings = list_readings(axis, channels, traits, widths)
+    return Traced(job.rows.mass, axis.rt_seconds, axis.cycle, readings)
 
 
 def _not_looked_at(rows: Consensus) -> Column:
@@ -119,10 +153,10 @@ def _as_in_sample(rows: Consensus, known: Known) -> Consensus:
     return rows._replace(template=template, width=width, spectrum=spectrum)
 
 
-def _lay_out(job: Job, traces: Traces, known: Known) -> Plan:
-    rows, times, found = job.rows, traces.rt_seconds, ~np.isnan(known.rt)
+def _lay_out(job: Job, times: Array, cycle: Array, known: Known) -> Plan:
+    rows, found = job.rows, ~np.isnan(known.rt)
     expected = np.where(found, known.rt, known.warp.restore(rows.rt))
-    width = np.maximum(rows.width, traces.cycle_at(traces.scan_at(expected)))
+    width = np.maximum(rows.width, np.interp(expected, times, cycle))
     leeway = np.hypot(LEEWAY_WIDTHS * width, np.where(found, 0, job.scatter_seconds))
 
     inside = rows.template > 0

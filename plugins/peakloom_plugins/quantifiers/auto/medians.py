@@ -7,11 +7,10 @@ import numpy as np
 from peakloom_plugins.compiled import Array
 
 
-def column_medians(values: Array) -> Array:
-    """Along the first axis, of values that are all numbers."""
-    ordered, count = np.sort(values, axis=0), len(values)
-    medians: Array = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
-    return medians
+def medians(values: Array, axis: int) -> Array:
+    """Of values that are all numbers."""
+    ordered, count = np.sort(values, axis), values.shape[axis]
+    return np.asarray((ordered.take((count - 1) // 2, axis) + ordered.take(count // 2, axis)) / 2)
 
 
 def chosen_medians(values: Array, chosen: Array) -> Array:
@@ -22,5 +21,9 @@ def chosen_medians(values: Array, chosen: Array) -> Array:
     return medians
 
 
-def upper_quartile(values: Array) -> float:
-    return float(np.interp(0.75 * (len(values) - 1), np.arange(len(values)), np.sort(values)))
+def upper_quartiles(values: Array) -> Array:
+    """Along the last axis."""
+    ordered, last = np.sort(values), values.shape[-1] - 1
+    below, share = divmod(3 * last, 4)
+    low, high = ordered[..., below], ordered[..., min(below + 1, last)]
+    return np.asarray(low + share / 4 * (high - low))

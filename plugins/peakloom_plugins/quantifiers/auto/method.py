@@ -14,7 +14,8 @@ from peakloom_plugins.quantifiers.auto.briefing import Briefing
 from peakloom_plugins.quantifiers.auto.calibration import MassError, mass_errors, recalibrated
 from peakloom_plugins.quantifiers.auto.consensus import with_clean_flanks
 from peakloom_plugins.quantifiers.auto.learning import learn_rows
-from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS, measure
+from peakloom_plugins.quantifiers.auto.measuring import LEAST_SCANS
+from peakloom_plugins.quantifiers.auto.passes import Passes
 from peakloom_plugins.quantifiers.auto.selection import settle_rows, without_twins
 from peakloom_plugins.quantifiers.auto.tabulating import tabulate
 from peakloom_plugins.traces.channels import find_channels
@@ -42,17 +43,16 @@ def quantify(
         traits = traits._replace(mass_tolerance=max(traits.mass_tolerance, tolerance))
     brief = partial(Briefing, study, alignment, traits, errors, settings.detection_limit)
 
-    rows = settle_rows(study, alignment, traits, settings.keep_weak_rows)
+    rows, passes = settle_rows(study, alignment, traits, settings.keep_weak_rows), Passes(context)
     if rows:
         rows = rows._replace(consensus=with_clean_flanks(rows.consensus))
-        rows, changed = learn_rows(brief(rows), context, part_blends=True)
+        rows, changed = learn_rows(brief(rows), passes, part_blends=True)
         if rows and changed:  # those that remain have yet to settle into the room
-            rows, _ = learn_rows(brief(rows), context, part_blends=False)
+            rows, _ = learn_rows(brief(rows), passes, part_blends=False)
     if not rows:
         return plain.table_of_peaks(study, nothing)
     briefing = brief(rows)
-    known = map(briefing.known, range(len(study.samples)))
-    columns = list(context.map_runs(partial(measure, briefing.job), study, known))
+    columns = passes.measure(briefing)
     return tabulate(study.names, rows.features, briefing.job.rows, columns, settings.keep_weak_rows)
 
 

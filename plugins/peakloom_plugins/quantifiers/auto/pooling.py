@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.quantifiers.auto.agreement import FAINT_POWER, OUTLIER, RATIO_SCATTER
 from peakloom_plugins.quantifiers.auto.consensus import LEAST_SHARE
 from peakloom_plugins.quantifiers.auto.evidence import MOST_NEIGHBOURS, Entries, Evidence
@@ -70,7 +70,7 @@ def cleared_heights(evidence: Evidence, entries: Entries, row: int) -> Cleared:
     return cleared
 
 
-@kernel
+@bare_kernel
 def _clear(evidence: Evidence, entries: Entries, row: int, cleared: Cleared) -> None:
     height, variance, cover = cleared
     first, samples = entries.offsets[row], height.shape[1]
@@ -171,7 +171,7 @@ def _solve(entries: Entries, order: Array, equations: Equations, pooled: Pooled)
                     share[entry], barred[entry] = 0.0, True
 
 
-@kernel
+@bare_kernel
 def _inflation(entry: int, rivals: Array, equations: Equations, share: Array) -> float:
     """By how much an entry's variance grows because a stronger rival might have its signal."""
     most, claim = 0.0, share[entry] ** 2 * equations.precision[entry]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom import Acquisition
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.traces.channels import Channels
 from peakloom_plugins.traces.detector import Detector, noise_floors
 from peakloom_plugins.traces.matrix import Traces, looked_at, trace_ions
@@ -18,14 +18,14 @@ from peakloom_plugins.traces.traits import Traits
 
 BAND_POINTS = 500_000  # ions times scans: so much of a run is a matrix at one time
 LEAST_BAND_IONS = 16  # each band has some work to do for every scan
-STRIDE_SCANS = 16
+LEAST_STRIDE_POWER = 4
 
 
 class Readings(NamedTuple):
     """A `Scene` as a list of its points, by ion and then `scan`. All others are zero.
 
-    `starts[ion, n]` is the ion's first point from the scan `n * STRIDE_SCANS` on.
-    `unseen[ion]` has a bit for each scan, and `has_unseen[ion]` says whether any is set.
+    `starts[ion, n]` is the ion's first point from the scan `n * 2**stride_power` on.
+    `unseen[blind[ion]]` has a bit for each scan. `blind` is -1 for an ion that was always seen.
     """
 
     scan: Array
@@ -33,9 +33,13 @@ class Readings(NamedTuple):
     baseline: Array
     starts: Array
     unseen: Array
-    has_unseen: Array
+    blind: Array
     floors: Array
+    stride_power: int
     detector: Detector
+
+    def size_bytes(self) -> int:
+        return sum(field.nbytes for field in self if isinstance(field, np.ndarray))
 
 
 def time_axis(acquisition: Acquisition) -> Traces:
@@ -45,18 +49,23 @@ def time_axis(acquisition: Acquisition) -> Traces:
 
 def list_readings(axis: Traces, channels: Channels, traits: Traits, width_scans: Array) -> Readings:
     """Noise, skew and baseline are each trace's own, so a band of ions is done at a time."""
-    strides, detector = -(-len(axis.rt_seconds) // STRIDE_SCANS), traits.detector
-    parts, listed = [], 0
+    scans, detector = len(axis.rt_seconds), traits.detector
+    # The index is kept smaller than the points, however sparse they are.
+    spacing = 4 * scans * len(channels.mass) // max(len(axis.acquisition.run.mz), 1)
+    power, parts, listed = max(spacing.bit_length() - 2, LEAST_STRIDE_POWER), [], 0
     for band in _bands(axis, channels):
         floors = noise_floors(band.signal, detector)
         remove_skew(band, traits.sweep, detector)
         scene = scene_of(band, width_scans, detector, floors)
-        starts = np.empty((len(floors), strides + 1), np.uint32)
-        scan, reading, baseline = _list_points(scene.excess, scene.baseline, starts)
-        unseen = np.packbits(~scene.seen, axis=1)
-        parts.append((scan, reading, baseline, listed + starts, unseen, unseen.any(axis=1), floors))
-        listed += len(scan)
-    return Readings._make([*map(np.concatenate, zip(*parts, strict=True)), detector])
+        starts = np.empty((len(floors), (scans >> power) + 2), np.uint32)
+        points = _list_points(scene.excess, scene.baseline, 2**power, starts)
+        partly = ~scene.seen.all(axis=1)
+        unseen = np.packbits(~scene.seen[partly], axis=1)
+        parts.append((*points, listed + starts, unseen, partly, floors))
+        listed += len(points[0])
+    *arrays, partly, floors = map(np.concatenate, zip(*parts, strict=True))
+    blind = np.where(partly, np.cumsum(partly) - 1, -1)
+    return Readings._make([*arrays, blind, floors, power, detector])
 
 
 def _bands(axis: Traces, channels: Channels) -> Iterator[Traces]:
@@ -97,15 +106,17 @@ def _lay_down(scan: Array, intensity: Array, starts: Array, signal: Array, seen:
 
 
 @kernel
-def _list_points(excess: Array, baseline: Array, starts: Array) -> tuple[Array, Array, Array]:
+def _list_points(
+    excess: Array, baseline: Array, stride: int, starts: Array
+) -> tuple[Array, Array, Array]:
     """The scans, readings and baselines that are not zero. `starts` is filled in."""
     count, scans = 0, excess.shape[1]
     scan, reading = np.empty(excess.size + 1, np.int32), np.empty(excess.size + 1, np.float32)
     under = np.empty(excess.size + 1, np.float32)
     for ion in range(len(excess)):
-        for stride in range(starts.shape[1]):
-            first, filled = stride * STRIDE_SCANS, np.int32(0)
-            starts[ion, stride], length = count, min(STRIDE_SCANS, scans - first)
+        for step in range(starts.shape[1]):
+            first, filled = max(step * stride, 0), np.int32(0)
+            starts[ion, step], length = count, min(stride, scans - first)
             for n in range(length):
                 filled |= np.int32((excess[ion, first + n] != 0) | (baseline[ion, first + n] != 0))
             for t in range(first, first + length * filled):
@@ -115,15 +126,15 @@ def _list_points(excess: Array, baseline: Array, starts: Array) -> tuple[Array, 
     return scan[:count].copy(), reading[:count].copy(), under[:count].copy()
 
 
-@kernel
+@bare_kernel
 def cut_out(
     readings: Readings, ion: int, first: int, end: int, reading: Array, baseline: Array
 ) -> float:
     """Fill in an ion's scans from `first` up to `end`, and give the highest baseline among them."""
     for t in range(end - first):
         reading[t] = baseline[t] = 0.0
-    highest, starts = 0.0, readings.starts
-    for point in range(starts[ion, first // STRIDE_SCANS], starts[ion, -(-end // STRIDE_SCANS)]):
+    highest, starts, power = 0.0, readings.starts, readings.stride_power
+    for point in range(starts[ion, first >> power], starts[ion, (end - 1 >> power) + 1]):
         t = readings.scan[point] - first
         if 0 <= t < end - first:
             reading[t], baseline[t] = readings.reading[point], readings.baseline[point]
@@ -131,6 +142,6 @@ def cut_out(
     return highest
 
 
-@kernel
-def is_seen(unseen: Array, ion: int, scan: int) -> bool:
-    return not unseen[ion, scan >> 3] & (128 >> (scan & 7))
+@bare_kernel
+def is_seen(unseen: Array, blind: int, scan: int) -> bool:
+    return blind < 0 or not unseen[blind, scan >> 3] & (128 >> (scan & 7))

@@ -17,8 +17,10 @@ from peakloom_plugins.quantifiers.auto.consensus import (
     Shape,
     build_consensus,
     interference,
+    pairs_within,
     shape_of,
 )
+from peakloom_plugins.quantifiers.auto.medians import chosen_medians
 from peakloom_plugins.traces.traits import Traits
 
 RARE_PURITY = 0.5
@@ -117,21 +119,24 @@ def _merge_twins(study: Study, rows: Rows) -> Array:
     present = members != NO_PEAK
     support = present.sum(axis=1)
     roots = np.sqrt(consensus.spectrum / consensus.spectrum.sum(axis=1, keepdims=True))
+    rivals = _possible_twins(rows, roots)
     kept = np.zeros(len(members), bool)
-    for row in np.lexsort((-consensus.height, -support)):
-        gap = np.abs(consensus.rt - consensus.rt[row]) / np.maximum(rows.reach, rows.reach[row])
-        near = np.flatnonzero(kept & (gap < TWINS_SELDOM_TOGETHER[-1][1]))
+    for row in np.lexsort((-consensus.height, -support)).tolist():
+        if not (near := np.array([other for other in rivals[row] if kept[other]], int)).size:
+            kept[row] = True
+            continue
+        gap = np.abs(consensus.rt[near] - consensus.rt[row])
+        gap /= np.maximum(rows.reach[near], rows.reach[row])
         cosine = roots[near] @ roots[row]
         together = present[near] & present[row]
         seldom = together.sum(axis=1) < SELDOM * support[row]
         # Two isomers may be one wide peak in some sample. What counts is where both were found.
-        for other, both in zip(near[~seldom].tolist(), together[~seldom], strict=True):
-            width = np.median(np.maximum(widths[row, both], widths[other, both]))
-            gap[other] = abs(consensus.rt[other] - consensus.rt[row]) / width
+        width = chosen_medians(np.maximum(widths[row], widths[near]), together)
+        gap = np.where(seldom, gap, np.abs(consensus.rt[near] - consensus.rt[row]) / width)
         same = np.where(
             seldom,
-            _meets(TWINS_SELDOM_TOGETHER, cosine, gap[near]),
-            _meets(TWINS_OFTEN_TOGETHER, cosine, gap[near]),
+            _meets(TWINS_SELDOM_TOGETHER, cosine, gap),
+            _meets(TWINS_OFTEN_TOGETHER, cosine, gap),
         )
         kept[row] = not same.any()
         if not kept[row]:
@@ -140,6 +145,18 @@ def _merge_twins(study: Study, rows: Rows) -> Array:
             members[twin, better], sizes[twin, better] = members[row, better], sizes[row, better]
     remaining: Array = members[kept]
     return remaining
+
+
+def _possible_twins(rows: Rows, roots: Array) -> list[list[int]]:
+    """For each row, the others that are near enough and alike enough for some rule."""
+    cosines, gaps = zip(*TWINS_OFTEN_TOGETHER, *TWINS_SELDOM_TOGETHER, strict=True)
+    pairs = pairs_within(rows.consensus.rt, max(gaps) * rows.reach, max(gaps) * rows.reach)
+    rivals: list[set[int]] = [set() for _ in roots]
+    for row, other in np.transpose(pairs).tolist():
+        if roots[row] @ roots[other] > min(cosines):
+            rivals[row].add(other)
+            rivals[other].add(row)
+    return [sorted(near) for near in rivals]
 
 
 def _meets(rules: Sequence[tuple[float, float]], cosine: Array, gap: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,15 +10,15 @@ import numpy as np
 from peakloom import Cells, Feature, FeatureTable, Profiles, State, integrate
 from peakloom_plugins.compiled import Array
 from peakloom_plugins.quantifiers.auto.amounts import (
-    Amounts,
     IonHeights,
+    are_measurable,
     commonness,
-    is_measurable,
     settle_amounts,
 )
-from peakloom_plugins.quantifiers.auto.consensus import Consensus
+from peakloom_plugins.quantifiers.auto.consensus import FIT_IONS, LEAST_SHARE, Consensus
 from peakloom_plugins.quantifiers.auto.measuring import Column
 
+CELLS_AT_ONCE = 4096
 VARYING = 0.2  # of a cell's signal is in other ions than the row's spectrum has it
 
 
@@ -34,36 +34,50 @@ def tabulate(
     fields = zip(*(column.ions for column in columns), strict=True)
     ions = IonHeights(*(np.stack(field, axis=1) for field in fields))
     height, departure = np.full((2, *state.shape), np.nan)
-    common, settled = commonness(rows.spectrum), {}
-    for row in np.flatnonzero((state == State.DETECTED).any(axis=1)).tolist():
-        present, own = state[row] >= State.DETECTED, rows.ions[row][rows.ions[row] >= 0]
-        cells, share = _cells_of(ions, row, present, len(own)), rows.shares(row)
-        if keep_weak or is_measurable(cells.amount, cells.variance, cells.others, share):
-            amounts = settle_amounts(cells, rows.mass[own], share, common[own])
-            height[row, present], departure[row, present] = amounts.height, amounts.departure
-            settled[row] = _described(features[row], rows.mass[own[amounts.quantifier]], amounts)
-    kept = np.array(list(settled), int)
+    common, settled, present = commonness(rows.spectrum), {}, state >= State.DETECTED
+    for batch in _batches(rows, present, (state == State.DETECTED).any(axis=1)):
+        own = rows.ions[batch, : np.count_nonzero(rows.ions[batch[0]] >= 0)]
+        where = batch[:, None], np.nonzero(present[batch])[1].reshape(len(batch), -1)
+        cells = _cells_of(ions, where, own.shape[1])
+        # An ion that only some samples have is near 0 in the consensus.
+        share = np.maximum(rows.spectrum[batch[:, None], own].astype(float), LEAST_SHARE)
+        amounts = settle_amounts(cells, rows.mass[own], share, common[own])
+        height[where], departure[where] = amounts.height, amounts.departure
+        clear = keep_weak | are_measurable(cells.amount, cells.variance, cells.others, share)
+        quantifier = rows.mass[own[np.arange(len(own)), amounts.quantifier]]
+        varying = amounts.relabelled | (amounts.departure.max(axis=1) > VARYING)
+        for n in np.flatnonzero(clear).tolist():
+            facts = {"summed_cluster": amounts.relabelled[n], "varying_spectrum": varying[n]}
+            settled[batch[n]] = _described(features[batch[n]], quantifier[n], facts)
+    kept = np.array(sorted(settled), int)
     scaled = [
         _scaled(column, kept, height[kept, n], departure[kept, n])
         for n, column in enumerate(columns)
     ]
     cells_by_sample, profiles = zip(*scaled, strict=True)
-    return FeatureTable.from_columns(samples, list(settled.values()), cells_by_sample, profiles)
+    return FeatureTable.from_columns(
+        samples, [settled[row] for row in kept], cells_by_sample, profiles
+    )
 
 
-def _cells_of(ions: IonHeights, row: int, present: Array, count: int) -> IonHeights:
-    height, variance, others, saturated = (values[row, present, :count] for values in ions[1:])
-    numbers = height.astype(float), variance.astype(float), others.astype(float)
-    return IonHeights(ions.amount[row, present], *numbers, saturated)
+def _batches(rows: Consensus, present: Array, wanted: Array) -> Iterator[Array]:
+    """Rows with equally many cells and equally many ions, whose numbers fill one array."""
+    kind = present.sum(axis=1) * (FIT_IONS + 1) + np.count_nonzero(rows.ions >= 0, axis=1)
+    for each in np.unique(kind[wanted]):
+        alike = np.flatnonzero(wanted & (kind == each))
+        size = max(CELLS_AT_ONCE // int(present[alike[0]].sum()), 1)
+        yield from (alike[first : first + size] for first in range(0, len(alike), size))
 
 
-def _described(feature: Feature, quantifier: float, amounts: Amounts) -> Feature:
+def _cells_of(ions: IonHeights, where: tuple[Array, Array], count: int) -> IonHeights:
+    height, variance, others, saturated = (values[*where, :count] for values in ions[1:])
+    numbers = (np.ascontiguousarray(values, float) for values in (height, variance, others))
+    return IonHeights._make([ions.amount[where], *numbers, saturated])
+
+
+def _described(feature: Feature, quantifier: float, facts: Mapping[str, bool]) -> Feature:
     assert feature.spectrum is not None
     mz = feature.spectrum.mz
-    facts = {
-        "summed_cluster": amounts.relabelled,
-        "varying_spectrum": amounts.relabelled or amounts.departure.max() > VARYING,
-    }
     quality = {name: 1.0 for name, true in facts.items() if true}
     return replace(feature, quant_mz=float(mz[np.abs(mz - quantifier).argmin()]), quality=quality)
 
