@@ -140,6 +140,12 @@ class Inputs:
         with self._connection.writing() as database:
             query.on_conflict_ignore().execute(database)
 
+    def imported_lists(self) -> set[str]:
+        """The keys of the peak lists that no processor made."""
+        query = tables.Peaks.select(tables.Peaks.key).where(tables.Peaks.step.is_null())
+        with self._connection.reading() as database:
+            return {key for (key,) in query.tuples().execute(database)}
+
     def estimates(self, key: str) -> dict[str, float]:
         """Those of a peak list, without the cost of building its peaks."""
         query = tables.Peaks.select(tables.Peaks.data).where(tables.Peaks.key == key)

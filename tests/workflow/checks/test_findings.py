@@ -157,6 +157,7 @@ def test_a_large_peak_without_a_row_is_given_with_its_time(checked):
     for name in "abc":
         assert f"all of {len(TIMES)} large peaks" in found[name, "unexplained-peak"]
     assert any(f"{time} s" in found["a", "unexplained-peak"] for time in TIMES)
+    assert ("a", "partial-list") not in found  # no list was imported
 
 
 def test_what_the_settings_leave_out_raises_nothing(checked):

@@ -26,7 +26,7 @@ def examine_runs(store: Store, number: int, monitor: Monitor, workers: Workers) 
     # Unlike the study's own, these lists are not kept, so memory does not grow with the runs.
     peak_lists = LazySequence(len(columns), lambda n: store.inputs.peaks(columns[n].peaks))
     estimates = (store.inputs.estimates(column.peaks) for column in columns)
-    imported = store.inputs.origins()
+    imported = store.inputs.imported_lists()
     reported = (
         cells._replace(listed_seconds=peak_lists[n].rt_seconds)
         if columns[n].signal and columns[n].peaks in imported
