@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import json
 import math
+import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,6 +21,7 @@ Arrays = dict[str, NDArray[Any]]
 
 LENGTH_BYTES = 4
 COMPRESSION_LEVEL = 1  # higher levels gain little on detector noise
+FEW_ITEMS = 1000  # numpy transposes slowly, but for fewer it beats a loop
 
 
 class Damaged(Exception):
@@ -30,6 +32,17 @@ class Gone(Exception):
     """A value that was there when a result was opened has been deleted."""
 
 
+class _Codecs(threading.local):
+    """Making them costs more than a small blob does, and threads cannot share them."""
+
+    def __init__(self) -> None:
+        self.compressor = zstandard.ZstdCompressor(COMPRESSION_LEVEL, write_checksum=True)
+        self.decompressor = zstandard.ZstdDecompressor()
+
+
+_codecs = _Codecs()
+
+
 def pack(arrays: Mapping[str, NDArray[Any]], fields: Mapping[str, object] | None = None) -> bytes:
     layout, parts = [], []
     for name, array in arrays.items():
@@ -38,25 +51,33 @@ def pack(arrays: Mapping[str, NDArray[Any]], fields: Mapping[str, object] | None
         parts.append(little.reshape(-1).view(np.uint8).reshape(-1, little.itemsize).T.tobytes())
     header = json.dumps({"arrays": layout, "fields": dict(fields or {})}, default=float).encode()
     content = b"".join([len(header).to_bytes(LENGTH_BYTES, "little"), header, *parts])
-    return zstandard.ZstdCompressor(COMPRESSION_LEVEL, write_checksum=True).compress(content)
+    return _codecs.compressor.compress(content)
 
 
 def unpack(blob: bytes | None) -> tuple[Arrays, dict[str, Any]]:
     if blob is None:
         raise Gone
     try:
-        content = zstandard.decompress(blob)
+        content = _codecs.decompressor.decompress(blob)
         position = LENGTH_BYTES + int.from_bytes(content[:LENGTH_BYTES], "little")
-        header = json.loads(content[LENGTH_BYTES:position])
+        header = json.loads(content[LENGTH_BYTES:position].decode())
         arrays = {}
         for name, code, shape in header["arrays"]:
             dtype, count = np.dtype(code), math.prod(shape)
             planes = np.frombuffer(content, np.uint8, count * dtype.itemsize, position)
-            items = np.empty((count, dtype.itemsize), np.uint8)
-            for byte, plane in enumerate(planes.reshape(dtype.itemsize, count)):
-                items[:, byte] = plane
-            arrays[name] = items.view(dtype).reshape(shape)
+            arrays[name] = (
+                _interleaved(planes.reshape(dtype.itemsize, count)).view(dtype).reshape(shape)
+            )
             position += planes.size
         return arrays, header["fields"]
     except (zstandard.ZstdError, ValueError, KeyError, TypeError) as error:
         raise Damaged(str(error)) from error
+
+
+def _interleaved(planes: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    if planes.shape[1] < FEW_ITEMS:
+        return planes.T.copy()
+    items = np.empty(planes.shape[::-1], np.uint8)
+    for byte, plane in enumerate(planes):
+        items[:, byte] = plane
+    return items

@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
+from peewee import chunked
+
 from peakloom.model import (
     Alignment,
     Feature,
@@ -27,6 +29,7 @@ from peakloom.store.properties import get_property, put_property
 
 CURRENT_RESULT = "current_result"
 PIECE_BYTES = 64 * 2**20
+ROWS_AT_ONCE = 50  # an old SQLite takes 999 values in a statement
 FEATURE_FIELDS = (
     *("number", "rt_seconds", "rt2_seconds", "ri", "quant_mz"),
     *("name", "inchikey", "formula", "score", "comment", "quality"),
@@ -65,6 +68,7 @@ class Results:
     def __init__(self, connection: Connection, inputs: Inputs) -> None:
         self._connection = connection
         self._inputs = inputs
+        self._latest: tuple[str, tuple[Feature, ...]] = "", ()
 
     def study(self, columns: Sequence[Column]) -> Study:
         return Study(
@@ -122,8 +126,8 @@ class Results:
             for position, column in enumerate(columns):
                 row = vars(column) | {"sample": ids[column.sample.name], "position": position}
                 tables.ResultSample.insert(result=number, **row).execute(database)
-            for row in features:
-                tables.Feature.insert(result=number, **row).execute(database)
+            for rows in chunked(({"result": number} | row for row in features), ROWS_AT_ONCE):
+                tables.Feature.insert_many(rows).execute(database)
         return number
 
     def renew(self, number: int) -> int:
@@ -185,7 +189,10 @@ class Results:
             query = tables.Result.select().where(tables.Result.id == number)
             (row,) = query.dicts().execute(database)
             study = self.study(self.columns(number))
-            features = self._features(number)
+            # One run loads its result several times. A key stands for the content, a number not.
+            if self._latest[0] != row["key"]:
+                self._latest = row["key"], self._features(number)
+            features = self._latest[1]
             profiles = LazySequence(len(features), lambda i: self._profiles(number, i))
             table = FeatureTable(
                 samples=study.names,
@@ -228,6 +235,7 @@ def _feature_row(table: FeatureTable, position: int) -> dict[str, Any]:
     feature = table.features[position]
     row = {name: getattr(feature, name) for name in FEATURE_FIELDS}
     row |= {"position": position, "quality": dict(feature.quality)}
+    row |= {"spectrum": None, "profiles": None}
     if feature.spectrum is not None:
         row["spectrum"] = value_codecs.encode_spectrum(feature.spectrum)
     if table.profiles is not None:

@@ -35,9 +35,9 @@ class RawPeak(NamedTuple):
 
 def large_peaks(run: Run, breaks: list[float]) -> list[RawPeak]:
     """Tallest first. No peak reaches across a break: a time at which the total may jump."""
-    if not (run.intensity > 0).any():
+    if not len(readings := run.intensity[run.intensity > 0]):
         return []
-    total, quantum = run.total_ion_current(), float(run.intensity[run.intensity > 0].min())
+    total, quantum = run.total_ion_current(), float(readings.min())
     edges = sorted({0, *np.searchsorted(run.rt_seconds, breaks).tolist(), len(run)})
     tops = [top for first, end in pairwise(edges) for top in _tops(total, first, end, quantum)]
     tops = sorted(tops, reverse=True)[:MOST_PEAKS]
@@ -51,9 +51,16 @@ def _tops(total: Floats, first: int, end: int, quantum: float) -> Iterator[tuple
     if len(part) < LEAST_SCANS:
         return
     noise = max(CURVATURE_TO_DEVIATION * float(np.median(np.abs(np.diff(part, 2)))), quantum)
-    feet = np.maximum(_feet(part), _feet(part[::-1], past_equals=True)[::-1])
-    for scan in np.flatnonzero(part - feet >= LEAST_SIGNAL_TO_NOISE * noise).tolist():
-        yield float(part[scan] - feet[scan]), first + scan
+    least = LEAST_SIGNAL_TO_NOISE * noise
+    # Only the high tops, the ends and the lowest point between each two of them decide a foot.
+    deciding = np.ones(len(part), bool)
+    deciding[1:-1] = part[1:-1] >= np.maximum(np.maximum(part[:-2], part[2:]), part.min() + least)
+    scans = np.flatnonzero(deciding)
+    outline = np.column_stack([part[scans], np.minimum.reduceat(part, scans)]).ravel()[:-1]
+    feet = np.maximum(_feet(outline), _feet(outline[::-1], past_equals=True)[::-1])
+    heights = (outline - feet)[::2]
+    for n in np.flatnonzero(heights >= least).tolist():
+        yield float(heights[n]), first + int(scans[n])
 
 
 def _feet(values: Floats, *, past_equals: bool = False) -> Floats:

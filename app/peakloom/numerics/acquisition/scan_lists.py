@@ -38,7 +38,7 @@ def fingerprints(run: Run) -> NDArray[np.uint64]:
     codes = np.random.default_rng(0).integers(1, 2**63, masses.max(initial=0) + 1, np.uint64)
     sums, filled = np.zeros(len(run), np.uint64), np.diff(run.offsets) > 0
     if filled.any():
-        sums[filled] = np.add.reduceat(codes[masses], run.offsets[:-1][filled])
+        sums[filled] = np.add.reduceat(codes.take(masses), run.offsets[:-1][filled])
     return sums
 
 
