@@ -42,14 +42,14 @@ def _exercises() -> list[Callable[[], object]]:
     from peakloom.analysis.settings import SearchSettings
     from peakloom.extensions.binding import Method
     from peakloom.extensions.registry import Registry
-    from peakloom.workflow.pipeline.rehearsal import rehearse
+    from peakloom.workflow.pipeline.rehearsal import is_built_in, rehearse
 
     registry = Registry.installed()
     methods = [
         partial(rehearse, Method(plugin, plugin.settings()))
         for kind in (Processor, Quantifier, Aligner, Reviser)
         for plugin in registry.all(kind)
-        if type(plugin).__module__.startswith("peakloom_plugins.")
+        if is_built_in(plugin)
     ]
     return [*methods, partial(rehearse, SearchSettings()), _read_rare_formats, _process_example]
 

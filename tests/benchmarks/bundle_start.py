@@ -1,8 +1,9 @@
-"""The size of a built bundle, and how long it takes to start beside the source."""
+"""The bundle's size, and how long it takes to start and to do its first job, beside the source."""
 
 import argparse
 import os
 import statistics
+import subprocess
 import sys
 import tarfile
 import tempfile
@@ -10,46 +11,60 @@ from pathlib import Path
 
 import harness
 
-REPEATS = 5
+from peakloom.kernels.levels import chosen_level
+
+REPEATS = 3
 
 
-def costs(work, *program):
-    """Wall seconds. The first run compiles, since it has a cache of its own."""
+def build(folder):
+    """For this class of processor alone. What the source has compiled already is only copied."""
+    places = "--distpath", folder / "dist", "--workpath", folder / "build", "--log-level", "ERROR"
+    spec = harness.ROOT / "packaging" / "peakloom.spec"
+    command = [sys.executable, "-m", "PyInstaller", *places, spec]
+    subprocess.run([*command, "--", "--processors", chosen_level()], check=True)
+    return folder / "dist" / "Peakloom"
+
+
+def costs(work, new_users, *program):
+    """Median wall seconds. Each new user has empty folders, and so no compiled code."""
+
+    def seconds(user, *words):
+        home = work / f"user {user}"
+        folders = {"PEAKLOOM_HOME": str(home), "NUMBA_CACHE_DIR": str(home / "compiled")}
+        return harness.timed(*program, *words, env=os.environ | folders).wall_seconds
+
+    def process(user, name):
+        given = "--samples", study / "samples.csv", "--library", study / "library.msp"
+        places = "--project", work / f"{name}.peakloom", "--out", work / name
+        return seconds(user, "run", study / "runs", *given, *places)
+
     work.mkdir()
-    os.environ["PEAKLOOM_HOME"] = str(work)
-    os.environ["NUMBA_CACHE_DIR"] = str(work / "compiled")
-    harness.timed(*program, "example", work / "study")
-
-    def seconds(*words):
-        return harness.timed(*program, *words).wall_seconds
-
-    def process(name):
-        sheet, project = work / "study" / "samples.csv", work / f"{name}.peakloom"
-        return seconds("run", work / "study" / "runs", "--samples", sheet, "--project", project)
-
-    repeats = range(REPEATS)
-    return {
-        "--version": statistics.median(seconds("--version") for _ in repeats),
-        "window, empty tabs": statistics.median(
-            seconds("gui", "--screenshots", work / "tabs") for _ in repeats
-        ),
-        "example, first time": process("first"),
-        "example, later": statistics.median(map(process, repeats)),
+    seconds("before", "example", study := work / "study")
+    first, later, repeats = [], [], range(REPEATS)
+    for n in repeats:  # in turns, so that the machine's load meets both alike
+        if n < new_users:
+            first.append(process(n, f"first {n}"))
+        later.append(process(0, f"later {n}"))
+    times = {
+        "--version": [seconds(0, "--version") for _ in repeats],
+        "window, empty tabs": [seconds(0, "gui", "--screenshots", work / "tabs") for _ in repeats],
+        "example, first time": first,
+        "example, later": later,
     }
+    medians = {name: statistics.median(values) for name, values in times.items()}
+    return medians | {"first / later": statistics.median(first) / statistics.median(later)}
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("bundle", type=Path, nargs="?", default=harness.ROOT / "dist" / "Peakloom")
-    if not (bundle := parser.parse_args().bundle).is_dir():
-        print("Skipped: build it with `python packaging/start.py bundle`.")
-        sys.exit(0)
+    parser.add_argument("bundle", type=Path, nargs="?", help="one that is built already")
+    given = parser.parse_args().bundle
     with tempfile.TemporaryDirectory() as name:
-        frozen = costs(Path(name, "bundle"), bundle / "peakloom")
-        source = costs(Path(name, "source"), sys.executable, "-m", "peakloom")
+        bundle = given or build(Path(name))
+        frozen = costs(Path(name, "bundle"), REPEATS, bundle / "peakloom")
+        source = costs(Path(name, "source"), 1, sys.executable, "-m", "peakloom")
         with tarfile.open(archive := Path(name, "bundle.tar.gz"), "w:gz", compresslevel=6) as tar:
             tar.add(bundle)
         size = sum(path.lstat().st_size for path in bundle.rglob("*"))
         print(f"{size / 1e6:.0f} MB, and {archive.stat().st_size / 1e6:.0f} MB as .tar.gz")
-    ratios = {figure: frozen[figure] / source[figure] for figure in source}
-    harness.print_table({"bundle": frozen, "source": source, "bundle / source": ratios})
+    harness.print_table({"bundle": frozen, "source": source})

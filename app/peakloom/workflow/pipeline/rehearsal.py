@@ -34,6 +34,11 @@ Part = Method[Any] | SearchSettings
 Stamps = dict[str, int]  # when each file was last changed
 
 
+def is_built_in(plugin: object) -> bool:
+    """Only these are rehearsed: another's might do more than compute, such as call a program."""
+    return type(plugin).__module__.startswith("peakloom_plugins.")
+
+
 def rehearse(part: Part) -> Stamps:
     """Returns the files that it relied on: while they stay as they are, nothing need compile."""
     from peakloom.workflow.pipeline.small_study import simulated_result
@@ -78,7 +83,7 @@ def _search(result: Result, settings: SearchSettings) -> None:
 def later_steps_rehearsed(plan: Plan, spare_cores: int) -> Iterator[None]:
     """Once a run has to compile, spare cores compile what it will need later."""
     # From the last method backwards, so that they meet the run as late as can be.
-    parts: list[Part] = [*reversed(plan.methods.plugins())]
+    parts: list[Part] = [m for m in reversed(plan.methods.plugins()) if is_built_in(m.plugin)]
     parts[1:1] = [plan.choices.search] * bool(plan.names.libraries)
     with ExitStack() as stack:
 
@@ -104,7 +109,8 @@ def unrehearsed_defaults() -> list[Part]:
     for kind in (Processor, Quantifier, Aligner):
         with suppress(UsageError):  # it is disabled
             plugin = registry.get(kind, DEFAULTS[kind.kind])
-            parts.append(Method(plugin, plugin.settings()))
+            if is_built_in(plugin):
+                parts.append(Method(plugin, plugin.settings()))
     return [*parts, SearchSettings()]
 
 
