@@ -1,6 +1,7 @@
 """The Compounds and Statistics tabs, on three groups, a blank, bleed and Fiehn's indices."""
 
 import csv
+import io
 import random
 import shutil
 from itertools import combinations
@@ -8,6 +9,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+from matplotlib.image import imread
 from matplotlib.text import Text
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication
@@ -16,6 +18,7 @@ from support.listed_study import COMPOUNDS, COUNT, ListedStudy, seconds_of
 from support.snapshot import plain
 
 import peakloom
+from peakloom.gui.plots.saving import Sheet, picture_of
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.statistics.tab import StatisticsTab
@@ -298,6 +301,8 @@ def test_two_groups_are_compared_in_a_labelled_volcano_and_a_heat_map(driver, sh
     assert "bbb" in "".join(name[0] for name in names) and len(names) == 9
     assert driver.window.state.selection.value == Selection(page.clustering.rows[1], names[4])
     assert axes.get_yticklabels()[1].get_text() == driver.features[driver.selected].name
+    small = imread(io.BytesIO(picture_of(page.figure, Sheet(None, 10, 7), 500, 500)))
+    assert small[:40, -2:].min() == 1  # the title ends on the paper
 
     tab.mode.setCurrentIndex(0)
     driver.window.state.selection.set(Selection(0, "a1"))

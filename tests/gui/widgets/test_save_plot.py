@@ -8,8 +8,11 @@ from PyQt5.QtWidgets import QFileDialog
 import peakloom as pl
 from peakloom.gui.plots.axes import decorate
 from peakloom.gui.plots.points import ring
-from peakloom.gui.plots.saving import Sheet, save_figure
+from peakloom.gui.plots.saving import Sheet, picture_of, save_figure
 from peakloom.gui.plots.selection_marks import selection_mark
+from peakloom.gui.state import Selection
+from peakloom.gui.tabs.alignment.tab import AlignmentTab
+from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.save_plot import SaveQuestion
 
@@ -53,6 +56,29 @@ def test_one_plot_is_saved_at_a_chosen_size_without_the_selection(panel, tmp_pat
     margins = [*inked.min(axis=0), *(picture.shape[:2] - inked.max(axis=0) - 1)]
     assert min(margins) > 0 and max(margins) < 60
     assert np.array_equal(pixels(panel), before)
+
+
+@pytest.mark.parametrize("kind", [AlignmentTab, ChromatogramsTab])
+def test_a_saved_map_or_chromatogram_is_the_same_whatever_is_selected(opened, show, settle, kind):
+    tab, seen, saved = show(kind), [], []
+    if kind is AlignmentTab:
+        tab.mode.setCurrentIndex(1)
+    panel = tab.map.plot if kind is AlignmentTab else tab.panel
+    for selection in (Selection(0, "s1"), Selection(1, "s2")):
+        opened.state.selection.set(selection)
+        settle()
+        seen.append(pixels(panel))
+        saved.append(picture_of(panel.figure, Sheet(panel.axes[0], 12, 7), 500, 500))
+    assert not np.array_equal(*seen) and saved[0] == saved[1]
+
+
+def test_a_long_title_is_folded_onto_the_paper(panel, tmp_path):
+    title = "Raw signal at m/z 147, 60 of 1,000 samples"
+    decorate(panel.axes[0], title, "Time (min)", "Counts")
+    save_figure(panel.figure, tmp_path / "a.png", Sheet(panel.axes[0], 6, 5))
+    picture = imread(tmp_path / "a.png")
+    assert picture[:3].min() == picture[:, -3:].min() == 1
+    assert panel.axes[0].get_title("left") == title
 
 
 def test_a_plot_never_replaces_a_project(panel, study):

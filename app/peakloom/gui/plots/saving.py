@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from peakloom.gui.plots.recolouring import recolour
@@ -85,7 +87,30 @@ def _for_print(figure: Figure, sheet: Sheet) -> Iterator[None]:
             restoring.callback(figure.set_layout_engine, figure.get_layout_engine() or "none")
             figure.set_layout_engine("none")
             _fill(figure, twins)
+            for title in _titles(twins):
+                restoring.callback(title.set_text, title.get_text())
+                if _fold(title, figure.bbox.width - MARGIN_INCHES * figure.dpi):
+                    _fill(figure, twins)
         yield
+
+
+def _titles(plots: Sequence[Axes]) -> list[Text]:
+    return [
+        child
+        for axes in plots
+        for child in axes.get_children()
+        if isinstance(child, Text) and child.get_text() == (axes.get_title("left") or None)
+    ]
+
+
+def _fold(title: Text, right_pixels: float) -> bool:
+    """Break it into lines until it ends on the paper. Returns whether that was needed."""
+    whole = title.get_text()
+    for letters in range(len(whole) - 1, 0, -1):
+        if title.get_window_extent().x1 <= right_pixels:
+            break
+        title.set_text(textwrap.fill(whole, letters))
+    return title.get_text() != whole
 
 
 def _fill(figure: Figure, plots: Sequence[Axes]) -> None:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -25,6 +26,7 @@ from peakloom.name_lists import natural_order
 
 # In inches, so that the labels have room at any size.
 TREE, STRIP, GAP, TITLE, KEY, LEGEND, LETTER = 0.45, 0.1, 0.04, 0.26, 0.62, 0.24, 0.078
+TITLE_LETTER, TITLE_LINE = 0.085, 0.17
 LABEL_SIZE = FONT_SIZE - 1
 LEAST_LABEL_SIZE = 5
 NO_ROOM = "(no room for names)"
@@ -87,17 +89,26 @@ def plot_heat_map(
     _Labels(axes, 0, samples)
     _Labels(axes, 1, features)
     right, below = (LETTER * max(map(len, labels)) + 2 * GAP for labels in (features, samples))
-    margins = KEY + TREE + GAP, below + LEGEND, right, TITLE + TREE + STRIP + 2 * GAP
-    axes.set_axes_locator(lambda *_: _inside(axes, *margins))
+    corner: dict[str, Any] = {"xycoords": "figure fraction", "textcoords": "offset points"}
+    heading = axes.annotate(
+        title, (0, 1), (4, -4), va="top", size=FONT_SIZE + 1, parse_math=False, **corner
+    )
 
+    def locate(*_: object) -> Bbox:
+        """The title takes more lines on narrow paper."""
+        letters = int(axes.figure.bbox.width / axes.figure.dpi / TITLE_LETTER)
+        lines = textwrap.wrap(title, max(letters, 1))
+        heading.set_text("\n".join(lines))
+        above = TITLE + TITLE_LINE * (len(lines) - 1) + TREE + STRIP + 2 * GAP
+        return _inside(axes, KEY + TREE + GAP, below + LEGEND, right, above)
+
+    axes.set_axes_locator(locate)
     left = _beside(axes, lambda w, h: (-TREE - GAP, 0, TREE, h))
     left.add_collection(_branches(clustering.row_tree[..., ::-1]))
     left.set_xlim(1.02 * clustering.row_tree[..., 1].max(initial=1), 0)
     top = _beside(axes, lambda w, h: (0, h + STRIP + 2 * GAP, w, TREE))
     top.add_collection(_branches(clustering.column_tree))
     top.set_ylim(0, 1.02 * clustering.column_tree[..., 1].max(initial=1))
-    corner: dict[str, Any] = {"xycoords": "figure fraction", "textcoords": "offset points"}
-    axes.annotate(title, (0, 1), (4, -4), va="top", size=FONT_SIZE + 1, parse_math=False, **corner)
     strip = _beside(axes, lambda w, h: (0, h + GAP, w, STRIP))
     strip.pcolormesh(edges[0], [0, 1], to_rgba_array([style.colour for style in styles])[None])
     axes.callbacks.connect("ylim_changed", lambda _: left.set_ylim(axes.get_ylim()))
