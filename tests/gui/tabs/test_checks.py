@@ -1,6 +1,10 @@
+import re
+from pathlib import Path
+
 import pytest
 from support.checked_study import CheckedStudy, scans_of
 
+from peakloom.gui.shell.checks_bar import CAUSES
 from peakloom.gui.tabs.checks.tab import CLEAN, ChecksTab
 from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
 
@@ -21,6 +25,12 @@ def test_a_finding_shows_after_processing_and_leads_to_its_sample(checked, windo
     assert tab.findings.view.rowHeight(0) > 2 * tab.fontMetrics().height()  # room for the advice
     user.click(tab.show_button)
     assert window.tabs[ChromatogramsTab].isVisible() and window.state.selection.value.sample == "c"
+
+
+def test_the_line_has_words_for_every_check():
+    page = (Path(__file__).parents[3] / "docs" / "checks.md").read_text(encoding="utf-8")
+    names = " ".join(re.findall(r"^\| (`[a-z`, -]+`) \|", page, re.MULTILINE))
+    assert set(re.findall(r"`([a-z-]+)`", names)) - {"check"} == set(CAUSES)
 
 
 def test_it_shows_on_opening_until_the_sheet_is_corrected(checked, window, settle, show):

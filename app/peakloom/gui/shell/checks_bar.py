@@ -7,6 +7,37 @@ from peakloom.gui.state import ViewState
 from peakloom.gui.wording import counted
 from peakloom.name_lists import listed
 
+CAUSES = {
+    "time-span": "runs of different lengths",
+    "mass-range": "different mass ranges",
+    "scan-rate": "different scan rates",
+    "ion-groups": "different selected ions",
+    "mass-accuracy": "accurate masses among unit ones",
+    "mass-calibration": "masses that are off",
+    "retention": "shifted retention times",
+    "peak-width": "peaks of unusual width",
+    "gap": "a gap in the scans",
+    "few-points": "too few scans across peaks",
+    "rounded-times": "coarsely rounded times",
+    "interleaved": "selected ions between full scans",
+    "zigzag": "a signal that alternates from scan to scan",
+    "few-scans": "a run with hardly any scans",
+    "no-times": "a run without times",
+    "duplicate": "the same run twice",
+    "low-signal": "a sample with little signal",
+    "few-shared": "a sample unlike the others",
+    "full-blank": "a blank that looks like a sample",
+    "no-features": "no compounds found",
+    "unexplained-peak": "a large peak that the table lacks",
+    "partial-list": "a peak list that lacks large peaks",
+    "saturated": "a saturated detector",
+    "labelled": "isotope patterns that differ",
+    "varying-spectrum": "spectra that differ between samples",
+    "unsure-baseline": "areas that hang on their baseline",
+    "target": "a doubt about a target",
+    "unchecked": "raw signal that was not examined",
+}
+
 
 class ChecksBar(NoticeBar):
     def __init__(self, state: ViewState) -> None:
@@ -24,7 +55,8 @@ class ChecksBar(NoticeBar):
             self._told = set()
             self.hide()
             return
-        kinds = listed(list(dict.fromkeys(f.check.replace("-", " ") for f in findings)))
+        causes = (CAUSES.get(f.check, f.check.replace("-", " ")) for f in findings)
+        kinds = listed(list(dict.fromkeys(causes)))
         if len(findings) == 1:
             cause = findings[0].message.partition(". ")[0].removesuffix(".")
             kinds = f"{findings[0].sample}: {cause}" if findings[0].sample else cause
