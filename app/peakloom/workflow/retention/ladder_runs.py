@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from peakloom.analysis.settings import IndexSettings
@@ -66,12 +67,17 @@ def _judged(store: Store, columns: Sequence[Column], settings: IndexSettings) ->
     """A standard may well be a series, and so is a faint sample that was spiked with one."""
     if settings.spiked != "none":
         return {}
-    known = store.annotations.get(JUDGED_KEY) or {}
-    return {
-        column.peaks: known[column.peaks] if column.peaks in known else _content(store, column)
-        for column in columns
-        if column.sample.type is SampleType.SAMPLE
-    }
+    known = _unstored(store.connection.path)
+    known.update(store.annotations.get(JUDGED_KEY) or {})
+    samples = [column for column in columns if column.sample.type is SampleType.SAMPLE]
+    known.update({c.peaks: _content(store, c) for c in samples if c.peaks not in known})
+    return {column.peaks: known[column.peaks] for column in samples}
+
+
+@lru_cache(maxsize=1)
+def _unstored(project: Path) -> Judgements:
+    """A project of the first release has none, and the window asks again after every edit."""
+    return {}
 
 
 def _content(store: Store, column: Column) -> str | None:
