@@ -33,6 +33,8 @@ class Known:
         shutil.rmtree(study.runs)
         ion_traces._read.cache_clear()  # toy files that are alike may stand for other runs here
         ion_traces._groups.cache_clear()
+        ion_traces._block.cache_clear()
+        ion_traces._block_spans.cache_clear()
         monkeypatch.setattr(toy_plugins.ToyImporter, "_run", lambda _, data, __: self._run(data))
         monkeypatch.setattr(toy_plugins.ToyQuantifier, "quantify", self._table)
 

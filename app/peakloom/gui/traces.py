@@ -27,12 +27,13 @@ class Trace:
     intensity: Floats
 
 
-def overlaid(names: Sequence[str], selected: str | None) -> list[str]:
+def overlaid(names: Sequence[str], selected: str | None, spread: int | None = None) -> list[str]:
     """The samples to draw: all, or an even spread of them that includes the selected one."""
     if len(names) <= MOST_OVERLAID:
         return list(names)
-    spread = {round(place) for place in np.linspace(0, len(names) - 1, MOST_OVERLAID)}
-    return [name for place, name in enumerate(names) if place in spread or name == selected]
+    count = min(spread or MOST_OVERLAID, MOST_OVERLAID)
+    places = {round(place) for place in np.linspace(0, len(names) - 1, count)}
+    return [name for place, name in enumerate(names) if place in places or name == selected]
 
 
 def read_chromatograms(document: Document, names: Sequence[str], base_peak: bool) -> list[Trace]:

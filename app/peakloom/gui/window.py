@@ -27,7 +27,7 @@ from peakloom.gui.shell.example import open_example
 from peakloom.gui.shell.export_dialog import ExportDialog
 from peakloom.gui.shell.first_use import FirstUse
 from peakloom.gui.shell.help import shortcuts, show_page
-from peakloom.gui.shell.job_bar import JobBar
+from peakloom.gui.shell.job_bar import Activity, JobBar
 from peakloom.gui.shell.ladder_bar import LadderBar
 from peakloom.gui.shell.menus import build_menus
 from peakloom.gui.shell.plugins_dialog import PluginsDialog
@@ -48,7 +48,6 @@ from peakloom.gui.tabs.start.tab import StartTab
 from peakloom.gui.tabs.statistics.tab import StatisticsTab
 from peakloom.gui.tabs.targets.tab import TargetsTab
 from peakloom.gui.theme import DARK, LIGHT, apply_theme, desktop_is_dark
-from peakloom.gui.widgets.text import plain_label
 from peakloom.model import PeakloomError
 from peakloom.workflow import PluginInfo, list_plugins
 from peakloom.workflow.pipeline.reprocessing import import_alignment
@@ -114,14 +113,11 @@ class MainWindow(QMainWindow):
         layout.addWidget(self._pages, 1)
         layout.addWidget(self.job_bar.messages)
         self.setCentralWidget(centre)
-        activity, status = plain_label(), QStatusBar()
+        activity, status = Activity(self.background), QStatusBar()
         status.addWidget(self.job_bar, 1)
         status.addPermanentWidget(self.first_use)
         status.addPermanentWidget(activity)
         self.setStatusBar(status)
-        self.background.busy_changed.connect(
-            lambda busy: activity.setText("Working…" * (busy and not self.background.jobs.running))
-        )
 
     def show_tab(self, kind: type[Tab]) -> None:
         self._pages.setCurrentWidget(self.tabs[kind])

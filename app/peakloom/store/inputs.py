@@ -17,6 +17,9 @@ from peakloom.store.value_codecs import decode_peaks
 
 REMOVED = "removed_samples"
 SHEET_FIELDS = ("name", "group", "type", "batch", "order", "amount", "attributes")
+# A row's plots read dozens of blocks, and peewee takes longer to write these than SQLite to answer.
+SPANS = "SELECT first_seconds, last_seconds FROM signal_block WHERE signal_id = ? ORDER BY number"
+BLOCK = "SELECT data FROM signal_block WHERE signal_id = ? AND number = ?"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +127,17 @@ class Inputs:
         with self._connection.reading() as database:
             attributes = signal.select(signal.attributes).where(signal.key == key).scalar(database)
             return [bytes(data) for (data,) in blocks.tuples().execute(database)], attributes
+
+    def block_spans(self, key: str) -> list[tuple[float, float]]:
+        """The times of the first and the last scan of each block of a run."""
+        with self._connection.reading() as database:
+            return list(database.execute_sql(SPANS, (key,)))
+
+    def block(self, key: str, number: int) -> Run:
+        """Its scans, without the run's attributes."""
+        with self._connection.reading() as database:
+            row: Any = database.execute_sql(BLOCK, (key, number)).fetchone()
+            return decode_run([row and row[0]], {})
 
     def run(self, key: str, start_seconds: float = -math.inf, end_seconds: float = math.inf) -> Run:
         """A run, or a part of it that has every scan of the given span."""

@@ -224,11 +224,11 @@ class Results:
         return tuple(features)
 
     def _profiles(self, number: int, position: int) -> Profiles:
-        feature = tables.Feature
-        query = feature.select(feature.profiles)
-        query = query.where(feature.result == number, feature.position == position)
+        """In plain SQL, which peewee takes longer to write than SQLite to answer."""
+        query = "SELECT profiles FROM feature WHERE result_id = ? AND position = ?"
         with self._connection.reading() as database:
-            return value_codecs.decode_profiles(query.scalar(database))
+            row: Any = database.execute_sql(query, (number, int(position))).fetchone()
+            return value_codecs.decode_profiles(row and row[0])
 
 
 def _feature_row(table: FeatureTable, position: int) -> dict[str, Any]:

@@ -1,17 +1,27 @@
 """The plots of what is integrated, and the Review tab, by mouse and keys."""
 
+import random
+import shutil
+import threading
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PyQt5.QtCore import QEvent, QPoint, Qt
 from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QApplication
 from support.known_study import AREA, BACKGROUND, Known
+from support.snapshot import plain
 
 import peakloom as pl
+from peakloom.gui.curation.row_picture import RowRequest
+from peakloom.gui.document import Document
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.review.tab import ReviewTab
 from peakloom.workflow.curation.doubts import Doubt
+from peakloom.workflow.curation.editing import edit, undo
+from peakloom.workflow.edits.hand_commands import Integrate
 
 
 @pytest.fixture
@@ -166,6 +176,143 @@ def test_the_grid_reads_only_its_page_and_selects_and_drags(
 
 
 @pytest.fixture
+def reads(tab, monkeypatch):
+    """The rows that are read, in turn. Reading waits while `reads.gate` is shut."""
+
+    class Reads(list):
+        gate, broken = threading.Event(), None
+
+    def read(request, usual=RowRequest.read):
+        reads.gate.wait(30)
+        reads.append(request.focus.row)
+        if request.focus.row == reads.broken:
+            raise pl.ProjectError("damaged")
+        return usual(request)
+
+    reads = Reads()
+    reads.gate.set()
+    monkeypatch.setattr(RowRequest, "read", read)
+    yield reads
+    reads.gate.set()
+
+
+@pytest.mark.parametrize("grid", [False, True])
+def test_rows_that_are_passed_are_neither_read_nor_shown(tab, window, reads, qtbot, settle, grid):
+    panel, shown = tab.panel, []
+    panel.gridding.setChecked(grid)
+    settle()
+
+    def in_plots():
+        cells = [tile.cell for tile in panel.grid.tiles] if grid else [panel.cell.cell]
+        return {cell.feature for cell in cells if cell}
+
+    tab._loader.loaded.connect(lambda _: shown.append((tab.heading.text()[:9], in_plots())))
+    reads.clear()
+    reads.gate.clear()
+    for row in (2, 0, 2, 0, 2, 1):
+        window.state.selection.set(Selection(row, "c" if row == 0 else "a"))
+    qtbot.waitUntil(lambda: not tab.heading.text())
+    assert not in_plots()
+    reads.gate.set()
+    settle()
+    assert reads[:2] == [2, 1] and shown == [("Feature 2", {2})]
+
+
+@pytest.fixture
+def read_ahead(tab, reads, press, qtbot, settle):
+    """Steps from the first row to the second, and waits until the third has been read."""
+
+    def read_ahead():
+        tab.view.setFocus()
+        press(Qt.Key_Down)
+        qtbot.waitUntil(lambda: 2 in reads)
+        settle()
+
+    return read_ahead
+
+
+def test_the_next_row_is_there_at_once(tab, reads, read_ahead, qtbot):
+    read_ahead()
+    qtbot.keyClick(tab.view, Qt.Key_Down)
+    assert tab.panel.cell.cell.feature == 3 and reads == [1, 2]
+
+
+@pytest.mark.parametrize("finished", [True, False])
+@pytest.mark.parametrize("change", ["edit", "undo", "processing", "project"])
+def test_what_was_read_ahead_does_not_outlast_a_change(
+    known, tab, window, reads, read_ahead, qtbot, settle, monkeypatch, change, finished
+):
+    narrowing, path = Integrate(3, {"a": (88, 92)}), known.path
+    if change == "undo":
+        tab.edits.submit(narrowing)
+        settle()
+    before = known.table.cells.area[2, 0]
+    if finished:
+        read_ahead()
+    else:  # the third row is read before the change, and handed over after it
+
+        def read(request, usual=RowRequest.read):
+            picture = usual(request)
+            if request.focus.row == 2:
+                handing.wait(30)
+            return picture
+
+        handing = threading.Event()
+        monkeypatch.setattr(RowRequest, "read", read)
+        qtbot.keyClick(tab.view, Qt.Key_Down)
+        qtbot.waitUntil(lambda: 2 in reads)
+
+    if change == "undo":
+        undo(path)
+    elif change == "processing":
+        known.compounds[2] = (90, {50: 1}, (70, 70, 70, 70))
+        known.compounds[:2] = [(t, ions, (*heights, 1)) for t, ions, heights in known.compounds[:2]]
+        known.strays = []
+        known.process("d")
+    else:
+        if change == "project":
+            path = known.path = Path(shutil.copy(path, path.with_name("other.peakloom")))
+        edit(path, narrowing)
+    shown = []
+    tab._loader.loaded.connect(lambda picture: shown.append(picture.focus.document))
+    (window.state.show if change == "project" else window.state.update)(Document.open(path))
+    window.state.selection.set(Selection(2, "a"))
+    if not finished:
+        handing.set()
+    settle()
+    assert set(shown) == {window.state.document.value} and window.errors.isHidden()
+    assert shaded(tab.panel.cell) == pytest.approx(known.table.cells.area[2, 0], rel=1e-3)
+    assert shaded(tab.panel.cell) != pytest.approx(before, rel=0.1)
+
+
+def test_the_plots_of_the_row_before_edit_nothing(known, tab, window, reads, settle):
+    reads.gate.clear()
+    window.state.selection.set(Selection(1, "a"))
+    tab.panel.edited.emit(Integrate(1, {"a": (38, 42)}))
+    reads.gate.set()
+    settle()
+    assert (known.table.cells.state == pl.State.BACKFILLED).all()
+
+
+def test_a_row_that_cannot_be_read_is_an_error_once_it_is_selected(
+    tab, window, reads, read_ahead, qtbot, settle
+):
+    reads.broken = 2
+    read_ahead()
+    assert window.errors.isHidden()
+    qtbot.keyClick(tab.view, Qt.Key_Down)
+    settle()
+    assert "damaged" in window.errors.label.text() and tab.panel.cell.cell is None
+
+
+def test_a_row_that_cannot_be_read_again_does_not_keep_its_plots(tab, reads, qtbot, settle):
+    reads.broken = 0
+    tab.edits.submit(Integrate(1, {"a": (38, 42)}))
+    settle()
+    assert tab.panel.cell.cell is None
+
+
+@pytest.fixture
 def review(known, show, monkeypatch):
     """A finding, and then the first two samples of every feature until they are settled."""
 
@@ -223,3 +370,48 @@ def test_no_key_reaches_a_line_that_the_filter_hides(known, review, window, pres
     assert seen - {False} == {1, 3} and review.doubts.model.rowCount() == 0
     assert (known.table.cells.state[row] == pl.State.BACKFILLED).all()
     assert np.isnan(known.table.cells.quality.get("accepted", np.full((3, 3), np.nan))[row]).all()
+
+
+def test_no_action_touches_a_row_that_the_filter_hides(known, review, window, settle, monkeypatch):
+    rng, doubts, touched = random.Random(0), review.doubts, 0
+    monkeypatch.setattr(review.panel.canvas, "draw_idle", lambda: None)
+
+    def rows():
+        table = window.state.document.value.result.table
+        arrays = table.cells.state, table.cells.area
+        accepted = table.cells.quality.get("accepted", np.zeros(table.cells.area.shape)) == 1
+        return {
+            f.number: plain([f, *(a[n] for a in (*arrays, accepted))])
+            for n, f in enumerate(table.features)
+        }
+
+    def changes(action):
+        before = rows()
+        numbers = next(column for column in doubts.model.columns if column.heading == "Feature")
+        shown = {numbers.values[record] for record in doubts.model.records}
+        action.trigger()
+        settle()
+        if (dialog := review.edits.dialog) and dialog.isVisible():
+            if line := getattr(dialog, "line", None):
+                line.setText("typed")
+            dialog.accept()
+            settle()
+        after = rows()
+        changed = {number for number, row in before.items() if after.get(number) != row}
+        assert changed <= shown, action.text()
+        return bool(changed)
+
+    for action in (actions := list(review.edits.named.values())):
+        text, hidden = rng.choice([("odd", 1), ("even", 0), ("even", 2)])
+        doubts.filter.setText(text)
+        doubts.view.sortByColumn(rng.randrange(doubts.model.columnCount()), rng.randrange(2))
+        window.state.selection.set(Selection(hidden, "a"))  # as another tab may do
+        assert not changes(action)
+        doubts.view.setCurrentIndex(doubts.model.index(rng.randrange(doubts.model.rowCount()), 0))
+        if rng.random() < 0.25:
+            doubts.view.selectAll()
+        if changes(action):
+            touched += 1
+            review.change(undo)
+            settle()
+    assert touched > len(actions) / 3

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QStyledItemDelegate
 
 import peakloom as pl
 from peakloom.gui.palette import styles_of
 from peakloom.gui.tabs.alignment.feature_model import FeatureModel
+from peakloom.gui.tabs.alignment.feature_view import FeatureView
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.gui.wording import folded
 
@@ -35,6 +37,17 @@ def test_the_model_keeps_qts_contract(model, qtmodeltester):
     qtmodeltester.check(model)
     model.sort(2, Qt.DescendingOrder)
     qtmodeltester.check(model)
+
+
+def test_cells_are_painted_as_qt_would_paint_their_roles(model, qtbot):
+    view = FeatureView()
+    qtbot.addWidget(view)
+    view.resize(1200, 250)
+    view.show_model(model)
+    view.selectRow(4)
+    quick = view.grab().toImage()
+    view.setItemDelegate(QStyledItemDelegate(view))
+    assert quick == view.grab().toImage()
 
 
 def test_states_differ_without_their_colours(model):

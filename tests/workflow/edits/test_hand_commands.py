@@ -14,7 +14,7 @@ from peakloom import State
 from peakloom.workflow.curation.editing import edit
 from peakloom.workflow.edits.cell_commands import MarkAbsent
 from peakloom.workflow.edits.hand_commands import CutPeak, Integrate, Remeasure
-from peakloom.workflow.edits.ion_traces import read_trace
+from peakloom.workflow.edits.ion_traces import IonTrace, read_trace
 from peakloom.workflow.edits.picture import Shade
 from peakloom.workflow.edits.picturing import Picturing
 
@@ -217,6 +217,21 @@ def test_masses_are_those_that_the_processor_found(known, monkeypatch, ion, read
     with pl.Project(known.path) as project:
         trace = read_trace(project.result().study, 0, ion, 30, 50)
     assert trace.counts.max() == pytest.approx(BACKGROUND + 1000)
+
+
+@pytest.mark.parametrize("points", [4, 100, 400])
+def test_a_trace_is_the_same_across_stored_blocks(known, monkeypatch, points):
+    monkeypatch.setattr("peakloom.store.signal_codec.POINTS_IN_BLOCK", points)
+    known.compounds = [(40, {73: 1}, (1000, 800))]
+    known.process()
+    with pl.Project(known.path) as project:
+        study = project.result().study
+        whole = IonTrace(TIMES, study.runs[0].ion_current(72.5, 73.5), (0, 0))
+        for span in ((30, 50), (-40, 3), (49.9, 50.1), (110, 300), (-5, 500)):
+            trace, wanted = read_trace(study, 0, 73, *span), whole.between(*span)
+            assert np.array_equal(trace.seconds, wanted.seconds)
+            assert np.array_equal(trace.counts, wanted.counts)
+        assert read_trace(study, 0, 73, 200, 300) is None
 
 
 def switch_ions(run):

@@ -64,6 +64,8 @@ class Grip:
 class BoundHandles(QObject):
     """It takes the mouse before matplotlib does, so a drag elsewhere still zooms."""
 
+    enabled = False  # for an event that comes while Python collects it
+
     def __init__(self, panel: PlotPanel) -> None:
         super().__init__(panel)
         self._canvas = panel.canvas

@@ -12,10 +12,11 @@ from PyQt5.QtWidgets import QAction, QPushButton, QSplitter, QWidget
 from peakloom.analysis.hiding import hidden_rows
 from peakloom.gui.curation.edit_actions import EditActions
 from peakloom.gui.curation.focus import Anchor, Focus
-from peakloom.gui.curation.row_panel import RowPanel, read_picture
+from peakloom.gui.curation.row_loader import RowLoader
+from peakloom.gui.curation.row_panel import RowPanel
 from peakloom.gui.document import Document
 from peakloom.gui.places import is_read_only
-from peakloom.gui.state import Observable
+from peakloom.gui.state import Observable, Selection
 from peakloom.gui.tabs.base import Tab
 from peakloom.model import UsageError
 from peakloom.workflow.edits.command import Command
@@ -48,6 +49,12 @@ class EditingTab(Tab):
         self.edits.menu.addAction(self.panel.gridding)
         self.panel.edited.connect(self.edit_shown)
         self.heading = self.panel.heading
+        self._loader = RowLoader(self._background, self)
+        self._loader.loaded.connect(self.panel.draw)
+        self._loader.late.connect(self.panel.await_row)
+        self._loader.lost.connect(self.panel.clear)
+        self.state.document.watch(self._loader.drop)
+        self.panel.gridding.toggled.connect(lambda: self.invalidate())
 
     def put_above_plots(self, widget: QWidget, plots: QWidget | None = None) -> None:
         splitter = QSplitter(Qt.Orientation.Vertical)
@@ -79,6 +86,10 @@ class EditingTab(Tab):
     def load_table(self, document: Document | None, same: bool) -> None:
         """`same` says that this is the result shown before, read again after a change."""
 
+    def invalidate(self) -> None:
+        self._loader.forget()
+        super().invalidate()
+
     def refresh(self, document: Document) -> None:
         focus, anchor = Focus.of(self.state), self.anchored()
         self.enable_edits()
@@ -86,7 +97,14 @@ class EditingTab(Tab):
         if focus is None:
             self.panel.clear()
         elif self.panel.isVisibleTo(self):
-            self.read(lambda: read_picture(focus, anchor), self.panel.draw)
+            upcoming = self.upcoming(focus)
+            ahead = Focus.of(self.state, upcoming) if upcoming else None
+            then = self.panel.request(ahead, anchor) if ahead else None
+            self._loader.want(self.panel.request(focus, anchor), then)
+
+    def upcoming(self, focus: Focus) -> Selection | None:
+        """What the user is likely to select next, so that it can be read ahead."""
+        return None
 
     def targets(self, focus: Focus) -> list[Focus]:
         """What an edit acts on: the selected rows that the user can see."""
@@ -104,7 +122,7 @@ class EditingTab(Tab):
 
     def edit_shown(self, command: Command) -> None:
         """An edit that was made in the row's plots."""
-        if self._targets():
+        if (focus := Focus.of(self.state)) and self.panel.shows(focus) and self._targets():
             self.edits.submit(command)
         else:
             self.jobs.failed.emit(UsageError(NOT_SELECTED))

@@ -2,30 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-from matplotlib.axes import Axes
-from matplotlib.transforms import ScaledTranslation
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtWidgets import QAction, QCheckBox, QVBoxLayout
 
 from peakloom.gui.background import Background
 from peakloom.gui.curation.areas.cell_plot import CellPlot
-from peakloom.gui.curation.areas.reading import RowReader, RowTraces, ShownCell
 from peakloom.gui.curation.areas.row_overlay import RowOverlay
 from peakloom.gui.curation.areas.sample_grid import SampleGrid
 from peakloom.gui.curation.bound_handles import BoundHandles, Grip
 from peakloom.gui.curation.focus import Focus
 from peakloom.gui.curation.likeness_plot import plot_likeness
-from peakloom.gui.plots.axes import explain_absence
+from peakloom.gui.curation.row_picture import RowPicture, RowRequest
+from peakloom.gui.plots.axes import empty, explain_absence
 from peakloom.gui.plots.spectrum import mz_label, plot_spectrum
 from peakloom.gui.widgets.choice import Choice
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.switch import check_box_for
-from peakloom.gui.widgets.text import single_line
-from peakloom.gui.wording import feature_title, share_shown
-from peakloom.model import Spectrum
+from peakloom.gui.widgets.text import SteadyLine
+from peakloom.gui.wording import feature_title
 from peakloom.workflow.edits.command import Command
 from peakloom.workflow.edits.hand_commands import Integrate
 from peakloom.workflow.edits.picture import Shade
@@ -35,35 +30,7 @@ SHADES = {
     Shade.TRACE: "Area: trace less neighbours",
     Shade.WHOLE: "Area: the whole trace",
 }
-LABEL_INCHES = (0, -0.27), (-0.46, 0)
 SHADE_HELP = "What is integrated in the selected sample or, for a whole row, in all samples"
-
-Labelled = tuple[str, Spectrum]
-
-
-@dataclass(frozen=True)
-class RowPicture:
-    focus: Focus
-    traces: RowTraces
-    cell: ShownCell
-    share: str
-    compared: tuple[Labelled, Labelled] | None
-
-
-def read_picture(focus: Focus, anchor: Focus | None) -> RowPicture:
-    """The selection is compared with the anchor or, if it is a peak, with its row."""
-    reader, compared = RowReader(focus), None
-    if anchor or focus.peak is not None:
-        label, own = focus.spectrum()
-        other_label, other = f"Feature {focus.number}", focus.feature.spectrum
-        if anchor:
-            other_label, other = anchor.spectrum()
-            other_label = f"Anchor: {other_label}"
-        if own and other:
-            compared = (label, own), (other_label, other)
-    cell = reader.cell(reader.main_column(), with_remarks=True)
-    share = share_shown(len(reader.columns), len(focus.table.samples))
-    return RowPicture(focus, reader.traces(), cell, share, compared)
 
 
 def shading(focus: Focus, shade: Shade) -> Integrate:
@@ -72,16 +39,6 @@ def shading(focus: Focus, shade: Shade) -> Integrate:
     signal = dict(zip(focus.table.samples, focus.result.study.has_signal, strict=True))
     bounds = {name: pair for name, pair in whole.items() if signal[name]}
     return Integrate(focus.number, bounds or whole, shade=int(shade))
-
-
-def _fix_labels(axes: Axes) -> None:
-    """At a set distance, so that drawing need not measure every tick's label to place them."""
-    below, left = (
-        axes.transAxes + ScaledTranslation(x, y, axes.figure.dpi_scale_trans)
-        for x, y in LABEL_INCHES
-    )
-    axes.xaxis.set_label_coords(0.5, 0, below)
-    axes.yaxis.set_label_coords(0, 0.5, left)
 
 
 class _Deliberate(Choice):
@@ -94,11 +51,9 @@ class RowPanel(PlotPanel):
     sample_chosen = pyqtSignal(str)
 
     def __init__(self, corrected_times: QAction, background: Background | None = None) -> None:
-        super().__init__(3)
+        super().__init__(3, quick=True)
         self._picture: RowPicture | None = None
         self._home: tuple[object, object] = None, None  # the cell in view, and its first limits
-        for axes in self.axes:
-            _fix_labels(axes)
         self.handles = BoundHandles(self)
         self.overlay = RowOverlay(self.axes[1], self.edited.emit)
         self.cell = CellPlot(self.axes[2], self._edit_cell)
@@ -109,7 +64,7 @@ class RowPanel(PlotPanel):
         assert isinstance(layout, QVBoxLayout)
         layout.addWidget(self.grid, 1)
         self.grid.setMinimumHeight(self.canvas.minimumHeight())
-        self.heading = single_line()
+        self.heading = SteadyLine()
         self.heading.setStyleSheet("font-weight: bold")
         self.shade = _Deliberate(SHADES, width=20)
         self.shade.setToolTip(SHADE_HELP)
@@ -135,6 +90,20 @@ class RowPanel(PlotPanel):
         self._picture = None
         self._show()
 
+    def request(self, focus: Focus, anchor: Focus | None) -> RowRequest:
+        """What must be read for the page that is in view."""
+        page = self.grid.page_for(focus) if self.gridding.isChecked() else None
+        return RowRequest(focus, anchor, page)
+
+    def shows(self, focus: Focus) -> bool:
+        """Whether the plots are of that row, and not yet of the one before."""
+        return bool(self._picture and self._picture.focus.number == focus.number)
+
+    def await_row(self, request: RowRequest) -> None:
+        """Another row's plots must not stand under the selected one."""
+        if self._picture and not self.shows(request.focus):
+            self.clear()
+
     def draw(self, picture: RowPicture) -> None:
         self._picture = picture
         self._show()
@@ -146,9 +115,10 @@ class RowPanel(PlotPanel):
         self.toolbar.setEnabled(not each)
         self.heading.setText(feature_title(picture.focus.feature) if picture else "")
         self._offer_shades(picture)
-        self.grid.follow(picture.focus if picture and each else None)
         if each:
+            self.grid.follow(*((picture.request, picture.tiles) if picture else (None, None)))
             return
+        picture = picture if picture and picture.traces else None
         across = "Corrected time (min)" if picture and picture.focus.corrected else "Time (min)"
         zoom, editable = self._limits(), self.handles.enabled
         self._draw_spectrum(picture)
@@ -157,7 +127,12 @@ class RowPanel(PlotPanel):
         self.toolbar.update()
         self.toolbar.push_current()
         # A zoom outlasts an edit of the cell, so that a bound can be set in several steps.
-        cell = picture and (picture.cell.feature, picture.cell.sample, picture.traces.mz, across)
+        cell = picture and (
+            picture.cell.feature,
+            picture.cell.sample,
+            picture.focus.feature.quant_mz,
+            across,
+        )
         (before, home), self._home = self._home, (cell, self._limits())
         if cell and cell == before and zoom != home:
             self.cell.axes.set(xlim=zoom[0], ylim=zoom[1])
@@ -174,11 +149,7 @@ class RowPanel(PlotPanel):
         return self.cell.axes.get_xlim(), self.cell.axes.get_ylim()
 
     def _draw_spectrum(self, picture: RowPicture | None) -> None:
-        """The axes keep their ticks, which are slow to make again."""
-        axes = self.axes[0]
-        for artist in (*axes.lines, *axes.texts):
-            artist.remove()
-        axes.set_title("", loc="left")
+        empty(axes := self.axes[0])
         if picture is None:
             axes.set_axis_off()
         elif picture.compared:
@@ -187,13 +158,12 @@ class RowPanel(PlotPanel):
             plot_spectrum(axes, spectrum, picture.focus.feature.quant_mz)
         else:
             explain_absence(axes, "This feature has no spectrum.")
-        axes.set_title("", y=1)  # a title at a fixed height needs no labels measured
 
     def _draw_overlay(self, picture: RowPicture | None, across: str) -> list[Grip]:
-        if picture is None or not (picture.traces.raw or picture.traces.profiles):
+        if not (picture and (row := picture.traces) and (row.raw or row.profiles)):
             self.overlay.clear("These samples have no raw signal." if picture else "")
             return []
-        row, focus = picture.traces, picture.focus
+        focus = picture.focus
         traces, title = row.raw, "Total ion current" if focus.feature.spectrum else "Signal"
         if row.mz is not None:
             title = f"Raw signal at m/z {mz_label(row.mz)}"

@@ -33,6 +33,16 @@ def decorate(axes: Axes, title: str, across: str, up: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
+def empty(axes: Axes) -> None:
+    """Far quicker than `clear`, for a plot that is then decorated again."""
+    for artist in (*axes.lines, *axes.collections, *axes.texts, axes.get_legend()):
+        if artist:
+            artist.remove()
+    axes.set_title("", loc="left")
+    axes.relim()
+    axes.set_autoscale_on(True)
+
+
 def explain_absence(axes: Axes, message: str) -> None:
     axes.set_axis_off()
     place = {"transform": axes.transAxes, "ha": "center", "va": "center"}

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from peakloom.gui.palette import COLOURS, GREY
-from peakloom.gui.plots.axes import FONT_SIZE, decorate, fit_height
+from peakloom.gui.plots.axes import FONT_SIZE, HEADROOM, decorate
 from peakloom.gui.plots.points import ink
 from peakloom.gui.wording import shortened
 from peakloom.model import LibraryEntry, Spectrum
@@ -24,6 +24,9 @@ QUANTIFIER_COLOUR = COLOURS[1]
 def plot_spectrum(axes: Axes, spectrum: Spectrum, quant_mz: float | None = None) -> None:
     """Relative to the base peak, with the strongest ions labelled and the quantifier marked."""
     mz, percent = spectrum.mz, 100 * spectrum.intensity / (spectrum.intensity.max() or 1)
+    # The limits come first, or matplotlib would work out its own.
+    axes.set_xlim(mz[0] - MARGIN_MZ, mz[-1] + MARGIN_MZ)
+    axes.set_ylim(percent.min(initial=0), percent.max() * HEADROOM or 1)
     draw_sticks(axes, mz, percent, color=ink(), linewidth=1)
     first = []
     if quant_mz is not None:
@@ -32,8 +35,6 @@ def plot_spectrum(axes: Axes, spectrum: Spectrum, quant_mz: float | None = None)
             first = [nearest]
             draw_sticks(axes, mz[first], percent[first], color=QUANTIFIER_COLOUR, linewidth=2.4)
     decorate(axes, "Spectrum", "m/z", "% of base peak")
-    axes.set_xlim(mz[0] - MARGIN_MZ, mz[-1] + MARGIN_MZ)
-    fit_height(axes)
     _label_ions(axes, mz, percent, first)
 
 
@@ -79,11 +80,13 @@ def draw_sticks(axes: Axes, mz: Floats, heights: Floats, *, color: str, linewidt
 
 
 def _labelled(mz: Floats, percent: Floats, first: list[int]) -> list[int]:
-    digit, chosen = DIGIT_WIDTH * (mz[-1] - mz[0] + 2 * MARGIN_MZ), list(first)
+    masses = mz.tolist()
+    digit = DIGIT_WIDTH * (masses[-1] - masses[0] + 2 * MARGIN_MZ)
+    chosen = {ion: len(mz_label(masses[ion])) for ion in first}  # with the letters of each label
     for ion in np.argsort(-percent).tolist():
         if len(chosen) == MOST_LABELS or percent[ion] < WEAKEST_LABELLED_PERCENT:
             break
-        letters = [len(mz_label(mz[ion]) + mz_label(mz[other])) for other in chosen]
-        if (np.abs(mz[chosen] - mz[ion]) > digit * np.divide(letters, 2)).all():
-            chosen.append(ion)
-    return chosen
+        own = len(mz_label(masses[ion]))
+        if all(abs(masses[n] - masses[ion]) > digit * (own + chosen[n]) / 2 for n in chosen):
+            chosen[ion] = own
+    return list(chosen)

@@ -2,14 +2,36 @@
 
 from __future__ import annotations
 
-from PyQt5.QtWidgets import QHBoxLayout, QPlainTextEdit, QProgressBar, QPushButton, QWidget
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QHBoxLayout, QLabel, QPlainTextEdit, QProgressBar, QPushButton, QWidget
 
+from peakloom.gui.background import Background
 from peakloom.gui.jobs import Jobs
 from peakloom.gui.widgets.text import plain_label, single_line
 
 STEPS = 1000
 BAR_WIDTH = 260
 MESSAGES_HEIGHT = 110
+NOTICED_MILLISECONDS = 200
+
+
+class Activity(QLabel):
+    """It tells of work in the background that lasts, and does not flicker with every row."""
+
+    def __init__(self, background: Background) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self._wait = QTimer(self)
+        self._wait.setSingleShot(True)
+        self._wait.timeout.connect(lambda: self.setText("Working…" * (not background.jobs.running)))
+        background.busy_changed.connect(self._follow)
+
+    def _follow(self, busy: bool) -> None:
+        if not busy:
+            self._wait.stop()
+            self.setText("")
+        elif not self._wait.isActive():
+            self._wait.start(NOTICED_MILLISECONDS)
 
 
 class JobBar(QWidget):

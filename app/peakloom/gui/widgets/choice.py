@@ -27,8 +27,11 @@ class Choice(QComboBox):
     def offer(self, labels: Mapping[Any, str]) -> None:
         """The chosen value stays, if it is still on offer."""
         value, self._values = self.value, list(labels)
-        self.clear()
-        self.addItems(labels.values())
+        if list(map(self.itemText, range(self.count()))) != list(labels.values()):
+            self.clear()
+            self.addItems(labels.values())
+        elif value not in self._values:
+            self.setCurrentIndex(0)
         self.follow(value)
 
     def follow(self, value: object) -> None:

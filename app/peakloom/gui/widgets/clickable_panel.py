@@ -18,8 +18,8 @@ class ClickablePanel(PlotPanel):
 
     clicked = pyqtSignal(MouseEvent)
 
-    def __init__(self, plots: int = 1) -> None:
-        super().__init__(plots)
+    def __init__(self, plots: int = 1, *, quick: bool = False) -> None:
+        super().__init__(plots, quick=quick)
         self._pressed = 0, 0
         self.canvas.mpl_connect("button_press_event", self._press)
         self.canvas.mpl_connect("button_release_event", self._release)

@@ -17,10 +17,11 @@ from PyQt5.QtCore import QEvent, QSize
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QVBoxLayout, QWidget
 
-from peakloom.gui.plots.axes import zoom
+from peakloom.gui.plots.axes import empty, zoom
 from peakloom.gui.plots.layout import FixedMargins
 from peakloom.gui.plots.recolouring import recolour
 from peakloom.gui.theme import current_theme
+from peakloom.gui.widgets.quick_canvas import QuickCanvas
 from peakloom.gui.widgets.save_plot import SaveQuestion
 from peakloom.gui.widgets.view_range import RangeQuestion
 
@@ -39,14 +40,17 @@ class _Toolbar(NavigationToolbar2QT):
 
 
 class PlotPanel(QWidget):
-    """Dragging a box or turning the wheel zooms. Add a tab's own controls to `controls`."""
+    """Dragging a box or turning the wheel zooms. Add a tab's own controls to `controls`.
 
-    def __init__(self, plots: int = 1) -> None:
+    `quick` is for plots that follow the arrow keys, and are as simple as `QuickCanvas` needs.
+    """
+
+    def __init__(self, plots: int = 1, *, quick: bool = False) -> None:
         super().__init__()
         self._theme = current_theme()
         self.figure = Figure(layout=FixedMargins())
-        self._plots = plots
-        self.canvas = FigureCanvasQTAgg(self.figure)
+        self._plots, self._quick = plots, quick
+        self.canvas = (QuickCanvas if quick else FigureCanvasQTAgg)(self.figure)
         self.canvas.setMinimumHeight(LEAST_HEIGHT)
         self.canvas.mpl_connect("scroll_event", self._zoom_by_wheel)
         self.toolbar = _Toolbar(self.canvas, self, coordinates=False)
@@ -94,7 +98,7 @@ class PlotPanel(QWidget):
         """Clear the plots, and show what the block draws. Its limits become the home view."""
         views = [(axes.get_xlim(), axes.get_ylim()) for axes in self.axes]
         for axes in self.axes:
-            axes.clear()
+            (empty if self._quick else Axes.clear)(axes)
         yield
         self.toolbar.update()
         self.toolbar.push_current()

@@ -23,6 +23,16 @@ _Flag = QItemSelectionModel.SelectionFlag
 ONLY_THESE_ROWS = QItemSelectionModel.SelectionFlags(_Flag.ClearAndSelect) | _Flag.Rows
 
 
+class _Headings(QHeaderView):
+    """They do not mark the selection, so they need not be painted again with it."""
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        pass
+
+    def currentChanged(self, current: QModelIndex, previous: QModelIndex) -> None:
+        pass
+
+
 class RowView(QTableView):
     """Sizes come from the font and the headings, so no cell is read until it is in view."""
 
@@ -32,7 +42,7 @@ class RowView(QTableView):
     def __init__(self) -> None:
         super().__init__()
         self._model: QAbstractItemModel | None = None
-        self.headings = QHeaderView(Qt.Orientation.Horizontal, self)
+        self.headings = _Headings(Qt.Orientation.Horizontal, self)
         self.headings.setHighlightSections(False)
         self.headings.setSectionsClickable(True)
         self.setHorizontalHeader(self.headings)

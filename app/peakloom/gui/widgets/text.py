@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import html
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QLabel, QSizePolicy
+from PyQt5.QtCore import QSize, Qt
+from PyQt5.QtGui import QResizeEvent
+from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
 
 
 def plain_label(text: str = "") -> QLabel:
@@ -36,6 +37,27 @@ def single_line(text: str = "") -> QLabel:
     label = paragraph(text)
     label.setWordWrap(False)
     return label
+
+
+class SteadyLine(QWidget):
+    """As `single_line`, for a text that changes with every row.
+
+    A label's new text has all that is around it laid out and painted again, unless it stands
+    in no layout, as here.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._label = single_line()
+        self._label.setParent(self)
+        self.text, self.setText = self._label.text, self._label.setText
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self._label.fontMetrics().height())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._label.resize(self.size())
 
 
 def heading(text: str, scale: float = 1.0) -> QLabel:

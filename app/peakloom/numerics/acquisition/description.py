@@ -21,6 +21,17 @@ from peakloom.numerics.acquisition.timing import (
 )
 
 
+def usable_scans(run: Run) -> tuple[Run, float | None, int]:
+    """The `run`, `rounding_seconds` and `interleaved` of its `Acquisition`."""
+    run = take_scans(run, ~placeholders(run))
+    if rounding := rounding_seconds(run.rt_seconds):
+        run = replace(run, rt_seconds=unrounded(run.rt_seconds, rounding))
+    run, interleaved = main_series(run)
+    run = take_scans(run, np.diff(run.rt_seconds, prepend=-np.inf) > 0)
+    run = take_scans(run, ~blind_scans(run))
+    return run, rounding, interleaved
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Acquisition:
     """Files seldom state their method, and lists of points do not tell zero from not observed.
@@ -42,12 +53,7 @@ class Acquisition:
 
     @classmethod
     def of(cls, run: Run) -> Acquisition:
-        run = take_scans(run, ~placeholders(run))
-        if rounding := rounding_seconds(run.rt_seconds):
-            run = replace(run, rt_seconds=unrounded(run.rt_seconds, rounding))
-        run, interleaved = main_series(run)
-        run = take_scans(run, np.diff(run.rt_seconds, prepend=-np.inf) > 0)
-        run = take_scans(run, ~blind_scans(run))
+        run, rounding, interleaved = usable_scans(run)
         times, cycle = run.rt_seconds, cycle_seconds(run.rt_seconds)
         before = np.flatnonzero(gap_follows(times, cycle))
         return cls(

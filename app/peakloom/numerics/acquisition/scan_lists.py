@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,11 +36,16 @@ def take_scans(run: Run, chosen: Flags) -> Run:
 def fingerprints(run: Run) -> NDArray[np.uint64]:
     """One number for each scan's list of nominal masses; 0 for an empty list."""
     masses = nominal_mass(run.mz)
-    codes = np.random.default_rng(0).integers(1, 2**63, masses.max(initial=0) + 1, np.uint64)
+    codes = _mass_codes(int(masses.max(initial=0)).bit_length())
     sums, filled = np.zeros(len(run), np.uint64), np.diff(run.offsets) > 0
     if filled.any():
         sums[filled] = np.add.reduceat(codes.take(masses), run.offsets[:-1][filled])
     return sums
+
+
+@cache
+def _mass_codes(bits: int) -> NDArray[np.uint64]:
+    return np.random.default_rng(0).integers(1, 2**63, 1 << bits, np.uint64)
 
 
 def stretches(flags: Flags) -> tuple[Integers, Integers]:

@@ -43,6 +43,8 @@ def rounding_seconds(times: Floats) -> float | None:
     waits = np.diff(times)
     if len(waits) < 2 * UNROUNDING_SCANS or not waits.any():
         return None
+    if np.ptp(waits) < HARMLESS_ROUNDING / 2 * waits.min():  # none differ by such a step
+        return None
     cycle = waits[waits <= np.quantile(waits, 0.99)].mean()
     for step in ROUNDING_SECONDS:
         steps = waits / step

@@ -34,7 +34,8 @@ class Picturing:
 
     def bounds(self, row: int, column: int) -> Pair:
         """In the sample's own time: the cell's, or else where the row's usual ones fall."""
-        start, end = (float(self._bounds(row)[side, column]) for side in (0, 1))
+        cells = self._cells
+        start, end = float(cells.start_seconds[row, column]), float(cells.end_seconds[row, column])
         if not start < end:
             start, end = (
                 self._result.alignment.warps[column].restore(self.usual_bounds(row)).tolist()

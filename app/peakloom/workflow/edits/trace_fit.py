@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from peakloom.model import Profile
-from peakloom.model.arrays import Floats
+from peakloom.model.arrays import Floats, Integers
 
 Pair = tuple[float, float]
 
@@ -45,11 +46,11 @@ class TraceFit:
             return level, level
         model = (np.abs(np.nan_to_num(own)) + self._others)[used]
         left, place = self._counts[used] - model, self._place[used]
-        quiet = model <= np.median(model)
+        quiet = model <= _median(model)
         trend = slope = _median_slope(place[quiet], left[quiet])
         flat = (left - trend * place)[quiet]
-        level = float(np.quantile(flat, 0.3))
-        scatter = max(self._scatter(flat), level - float(np.quantile(flat, 0.1)))
+        level = _quantile(flat, 0.3)
+        scatter = max(self._scatter(flat), level - _quantile(flat, 0.1))
         variance = scatter**2 + (MODEL_ERROR * model) ** 2
         for _ in range(BASELINE_STEPS):
             excess = left - level - slope * place
@@ -92,14 +93,30 @@ class TraceFit:
 
     def _scatter(self, counts: Floats) -> float:
         """A mean, since most readings of a faint trace may be zeros below the threshold."""
-        steps = np.abs(np.diff(counts, 2, prepend=counts[0], append=counts[-1])) / np.sqrt(3)
-        noise = np.minimum(steps, np.quantile(steps, 0.9)).mean()
+        steps = np.abs(np.diff(np.concatenate([counts[:1], counts, counts[-1:]]), 2)) / np.sqrt(3)
+        noise = np.minimum(steps, _quantile(steps, 0.9)).mean()
         return max(float(noise), LEAST_SCATTER * float(np.abs(self._counts).max()), 1e-9)
 
 
 def _median_slope(across: Floats, up: Floats) -> float:
     """That of all pairs of points, which follows a solvent's tail but not a stray peak."""
     across, up = (values[:: len(values) // SLOPE_POINTS + 1] for values in (across, up))
-    first, second = np.triu_indices(len(up), 1)
+    first, second = _pairs(len(up))
     slopes = (up[second] - up[first]) / (across[second] - across[first])
-    return float(np.median(slopes)) if len(slopes) else 0.0
+    return _median(slopes) if len(slopes) else 0.0
+
+
+@cache
+def _pairs(count: int) -> tuple[Integers, ...]:
+    return np.triu_indices(count, 1)
+
+
+def _median(values: Floats) -> float:
+    return _quantile(values, 0.5)
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """As `np.quantile`, whose preparations take ten times as long as sorting so few values."""
+    ordered, (below, part) = np.sort(values), divmod(share * (len(values) - 1), 1)
+    low, high = ordered[int(below)], ordered[int(below) + (part > 0)]
+    return float(low + (high - low) * part)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from peakloom.analysis.flags import of_type
-from peakloom.gui.curation.areas.outline import remarks
+from peakloom.gui.curation.areas.outline import Outline, area_text, remarks
 from peakloom.gui.curation.focus import Focus
 from peakloom.gui.palette import GroupStyle
 from peakloom.gui.traces import Trace, overlaid
@@ -19,6 +20,8 @@ from peakloom.workflow.edits.picture import Pair, Picture
 from peakloom.workflow.edits.picturing import Picturing
 
 ROOM = 0.3  # of the usual width is shown outside the bounds, for a bound to be dragged into
+SPREAD = 30  # samples stand for a study too large to overlay: each costs a read for every row
+MARKS = {State.BACKFILLED: " backfilled", State.MANUAL: " manual"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +46,26 @@ class ShownCell:
         return Integrate(self.feature, {self.sample: changed.bounds}, levels)
 
 
+@dataclass
+class Tile:
+    """A cell in the grid of samples. Its `picture` follows a drag."""
+
+    cell: ShownCell
+    picture: Picture | None = None
+    outline: Outline | None = None
+
+    def show(self, picture: Picture | None) -> Tile:
+        self.picture = picture
+        self.outline = Outline.of(picture, self.cell.warp) if picture else None
+        return self
+
+    @property
+    def value(self) -> str:
+        state = self.cell.state if self.picture is self.cell.picture else State.MANUAL
+        area = self.picture.area if self.picture else math.nan
+        return state.name.lower() if math.isnan(area) else area_text(area) + MARKS.get(state, "")
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RowTraces:
     """`raw` is the signal at `mz`, or the total where that is None. `span` is in corrected time."""
@@ -57,7 +80,7 @@ class RowReader:
     def __init__(self, focus: Focus) -> None:
         self._focus, self._result, self._row = focus, focus.result, focus.row
         self._picturing, self._warps = Picturing(focus.result), focus.result.alignment.warps
-        names = set(overlaid(focus.table.samples, focus.sample))
+        names = set(overlaid(focus.table.samples, focus.sample, SPREAD))
         self.columns = [n for n, name in enumerate(focus.table.samples) if name in names]
         self._span = self._corrected_span()
 
@@ -87,13 +110,17 @@ class RowReader:
             remarks=notes,
         )
 
+    def tiles(self, columns: Sequence[int]) -> list[Tile]:
+        return [Tile(cell).show(cell.picture) for cell in map(self.cell, columns)]
+
     def traces(self) -> RowTraces:
         table, mz, raw, profiles = self._result.table, self._focus.feature.quant_mz, [], []
         stored = None if table.profiles is None else table.profiles[self._row]
         for column in self.columns:
             name = table.samples[column]
             whose = name, self._focus.document.styles[name], self._warps[column]
-            if trace := read_trace(self._result.study, column, mz, *self._own_span(column)):
+            span = self._own_span(column)
+            if trace := read_trace(self._result.study, column, mz, *span, glance=True):
                 raw.append(Trace(*whose, trace.seconds, trace.counts))
             if stored and (profile := stored[column]):
                 profiles.append(Trace(*whose, profile.rt_seconds, profile.intensity))

@@ -33,6 +33,7 @@ class RowOverlay:
         self._absence = axes.text(0.5, 0.5, "", place, color=GREY, fontsize=FONT_SIZE + 1)
         self._lines: list[Line2D] = []
         self._keyed: object = None
+        self._looks: object = None
         self.bounds = BoundLines(axes)
 
     def clear(self, absence: str = "") -> None:
@@ -75,10 +76,13 @@ class RowOverlay:
             self._lines.pop().remove()
         while len(self._lines) < len(traces):
             self._lines.append(self.axes.add_line(Line2D([], [])))
+        looks = [selected, *((trace.sample, trace.style) for trace in traces)]
+        restyled, self._looks = looks != self._looks, looks
         for line, trace in zip(self._lines, traces, strict=True):
             seconds = trace.warp.correct(trace.rt_seconds) if corrected else trace.rt_seconds
             line.set_data(seconds / SECONDS_IN_MINUTE, trace.intensity)
-            style_trace(line, trace, selected)
+            if restyled:
+                style_trace(line, trace, selected)
         if (styles := {trace.style for trace in traces}) != self._keyed:
             self._keyed = styles
             if legend := self.axes.get_legend():

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from PyQt5.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QPoint, QPointF, QRectF, QSignalBlocker, Qt, pyqtSignal
 from PyQt5.QtGui import (
     QColor,
     QHelpEvent,
@@ -22,41 +22,20 @@ from PyQt5.QtWidgets import QAbstractScrollArea, QToolTip
 
 from peakloom.gui.background import Background
 from peakloom.gui.curation.areas import outline as look
-from peakloom.gui.curation.areas.outline import Outline, area_text, with_bound
-from peakloom.gui.curation.areas.reading import RowReader, ShownCell
+from peakloom.gui.curation.areas.outline import Outline, with_bound
+from peakloom.gui.curation.areas.reading import RowReader, Tile
 from peakloom.gui.curation.bound_handles import LEAST_DRAG_PIXELS, REACH_PIXELS
 from peakloom.gui.curation.focus import Focus
+from peakloom.gui.curation.row_picture import RowRequest
 from peakloom.gui.theme import current_theme
 from peakloom.gui.widgets.text import plain_tooltip
 from peakloom.gui.wording import SECONDS_IN_MINUTE
-from peakloom.model import State
 from peakloom.name_lists import natural_order
 from peakloom.numerics.acquisition.scan_lists import stretches
 from peakloom.workflow.edits.picture import Picture
 
 LEAST_WIDTH, LEAST_HEIGHT, PADDING = 116, 100, 4  # of one plot, in pixels
 FILLED, OFFERED = 115, 30  # how opaque an area is, and one that an empty cell would get
-MARKS = {State.BACKFILLED: " backfilled", State.MANUAL: " manual"}
-
-
-@dataclass
-class Tile:
-    cell: ShownCell
-    picture: Picture | None = None
-    outline: Outline | None = None
-
-    def show(self, picture: Picture | None) -> Tile:
-        self.picture, self.outline = (
-            picture,
-            Outline.of(picture, self.cell.warp) if picture else None,
-        )
-        return self
-
-    @property
-    def value(self) -> str:
-        state = self.cell.state if self.picture is self.cell.picture else State.MANUAL
-        area = self.picture.area if self.picture else math.nan
-        return state.name.lower() if math.isnan(area) else area_text(area) + MARKS.get(state, "")
 
 
 class SampleGrid(QAbstractScrollArea):
@@ -70,6 +49,7 @@ class SampleGrid(QAbstractScrollArea):
         self._background, self._editable = background, editable
         self._focus: Focus | None = None
         self._order: list[int] = []
+        self._ordered: object = None  # the reading of the project that `_order` is for
         self._across, self._down, self._same_scale = 1, 1, True
         self._held: tuple[int, int, int] | None = None  # a tile, its bound, and where it was taken
         self.tiles: list[Tile] = []
@@ -81,18 +61,23 @@ class SampleGrid(QAbstractScrollArea):
         self.bar.valueChanged.connect(self._read)
         self.paper.setMouseTracking(True)
 
-    def follow(self, focus: Focus | None) -> None:
-        before, self._focus, self._held = self._focus, focus, None
-        names = focus.table.samples if focus else ()
-        if not (focus and before and before.document is focus.document):
-            styles = focus.document.styles if focus else {}
-            keys = [(natural_order(styles[name].label), natural_order(name)) for name in names]
-            self._order = sorted(range(len(names)), key=keys.__getitem__)
-        self._lay_out()
-        if focus and focus.column is not None:
-            line = self._order.index(focus.column) // self._across
-            self.bar.setValue(min(max(self.bar.value(), line - self._down + 1), line))
-        self._read()
+    def page_for(self, focus: Focus) -> tuple[int, ...]:
+        """The columns that will be in view with that selection."""
+        self._arrange(focus)
+        return self._page(self._first_line(focus))
+
+    def follow(self, request: RowRequest | None, tiles: list[Tile] | None) -> None:
+        """`tiles` are those of the request's page. With none, the grid is blank."""
+        self._focus = request.focus if request and tiles is not None else None
+        if self._background:
+            self._background.forget(self)
+        self._show(tiles or [])
+        if request and self._focus:
+            self._arrange(self._focus)
+            with QSignalBlocker(self.bar):
+                self.bar.setValue(self._first_line(self._focus))
+            if request.page != self._page(self.bar.value()):
+                self._read()
 
     def use_same_scale(self, same: bool) -> None:
         self._same_scale = same
@@ -105,12 +90,8 @@ class SampleGrid(QAbstractScrollArea):
 
     def pixels(self, tile: int, points: np.ndarray) -> np.ndarray:
         """Where a tile shows points of minutes and counts."""
-        plot, (left, right) = self._plot(tile), self._minutes(tile)
-        scaled = self.tiles if self._same_scale else [self.tiles[tile]]
-        heights = [each.outline.heights for each in scaled if each.outline]
-        low, high = min(low for low, _ in heights), max(high for _, high in heights)
-        shares = (points - (left, low)) / (right - left, high - low)
-        return np.asarray(shares * (plot.width(), -plot.height()) + (plot.left(), plot.bottom()))
+        scale, shift = self._mapping(tile)
+        return np.asarray(points * scale + shift)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         shape = self._across, self._down
@@ -165,6 +146,25 @@ class SampleGrid(QAbstractScrollArea):
             self.tiles[held[0]].show(self.tiles[held[0]].cell.picture)
             self.paper.update()
 
+    def _arrange(self, focus: Focus) -> None:
+        if self._ordered is not focus.document:
+            styles, names = focus.document.styles, focus.table.samples
+            keys = [(natural_order(styles[name].label), natural_order(name)) for name in names]
+            self._order = sorted(range(len(names)), key=keys.__getitem__)
+            self._ordered = focus.document
+        with QSignalBlocker(self.bar):
+            self._lay_out()
+
+    def _first_line(self, focus: Focus) -> int:
+        """The grid scrolls as little as brings the selected sample into view."""
+        if focus.column is None:
+            return self.bar.value()
+        line = self._order.index(focus.column) // self._across
+        return min(max(self.bar.value(), line - self._down + 1), line)
+
+    def _page(self, line: int) -> tuple[int, ...]:
+        return tuple(self._order[line * self._across : (line + self._down) * self._across])
+
     def _lay_out(self) -> None:
         count = max(len(self._order), 1)
         most = max(self.paper.width() // LEAST_WIDTH, 1)
@@ -175,23 +175,26 @@ class SampleGrid(QAbstractScrollArea):
         self.bar.setPageStep(self._down)
 
     def _read(self) -> None:
-        focus, first = self._focus, self.bar.value() * self._across
-        columns = self._order[first : first + self._across * self._down]
-
-        def read() -> list[Tile]:
-            cells = map(RowReader(focus).cell, columns) if focus else ()
-            return [Tile(cell).show(cell.picture) for cell in cells]
-
-        def show(tiles: list[Tile]) -> None:
-            self.tiles, self._held = tiles, None
-            self.paper.update()
-
-        if self._background and focus:
-            self._background.request(self, read, show)
+        focus, columns = self._focus, self._page(self.bar.value())
+        if not focus or focus.document is not self._ordered:
             return
         if self._background:
-            self._background.forget(self)
-        show(read())
+            self._background.request(self, lambda: RowReader(focus).tiles(columns), self._show)
+        else:
+            self._show(RowReader(focus).tiles(columns))
+
+    def _show(self, tiles: list[Tile]) -> None:
+        self.tiles, self._held = tiles, None
+        self.paper.update()
+
+    def _mapping(self, tile: int) -> tuple[np.ndarray, np.ndarray]:
+        """The factors and the shifts from minutes and counts to pixels."""
+        plot, (left, right) = self._plot(tile), self._minutes(tile)
+        scaled = self.tiles if self._same_scale else [self.tiles[tile]]
+        heights = [each.outline.heights for each in scaled if each.outline]
+        low, high = min(low for low, _ in heights), max(high for _, high in heights)
+        scale = np.array([plot.width() / (right - left), -plot.height() / (high - low)])
+        return scale, (plot.left(), plot.bottom()) - scale * (left, low)
 
     def _plot(self, tile: int) -> QRectF:
         text = 2 * self.fontMetrics().height()
@@ -234,8 +237,10 @@ class SampleGrid(QAbstractScrollArea):
             painter.drawText(place, Qt.TextFlag.TextSingleLine, text)
 
     def _paint_plot(self, painter: QPainter, tile: int, outline: Outline, empty: bool) -> None:
+        (scale, shift), plot = self._mapping(tile), self._plot(tile)
+
         def shape(points: np.ndarray) -> QPolygonF:
-            return QPolygonF([QPointF(*point) for point in self.pixels(tile, points).tolist()])
+            return _polygon(points * scale + shift)
 
         painter.setPen(Qt.PenStyle.NoPen)
         for points, name, alpha in (
@@ -253,7 +258,14 @@ class SampleGrid(QAbstractScrollArea):
         painter.setPen(QColor(look.BASELINE_COLOUR))
         painter.drawPolyline(shape(outline.baseline))
         painter.setPen(QPen(QColor(look.NEIGHBOUR_COLOUR), 1, Qt.PenStyle.DashLine))
-        for x, _ in self.pixels(tile, outline.baseline).tolist():
-            painter.drawLine(
-                QPointF(x, self._plot(tile).top()), QPointF(x, self._plot(tile).bottom())
-            )
+        for x, _ in (outline.baseline * scale + shift).tolist():
+            painter.drawLine(QPointF(x, plot.top()), QPointF(x, plot.bottom()))
+
+
+def _polygon(points: np.ndarray) -> QPolygonF:
+    """Filled at one stroke, since making a Qt point of each takes longer than painting them."""
+    polygon = QPolygonF(len(points))
+    if memory := polygon.data():
+        memory.setsize(len(points) * 2 * np.dtype(float).itemsize)
+        np.frombuffer(memory, float)[:] = points.ravel()  # type: ignore[call-overload]
+    return polygon

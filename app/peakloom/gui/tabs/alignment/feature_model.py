@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PyQt5.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PyQt5.QtGui import QColor, QFont, QPixmap
+from PyQt5.QtGui import QColor, QPixmap
 
 from peakloom.analysis.flags import areas_of, groups_of
 from peakloom.analysis.hiding import found_cells
 from peakloom.gui.document import Document
 from peakloom.gui.palette import GroupStyle
+from peakloom.gui.tabs.alignment.cell_look import AREA, Look, area_look, mean_look
 from peakloom.gui.widgets.column_model import LEFT, RIGHT, ROOT, Column, ColumnModel, Role
 from peakloom.gui.widgets.index_column import index_column
 from peakloom.gui.widgets.text import plain_tooltip
@@ -35,14 +35,8 @@ from peakloom.workflow.edits.cell import ACCEPTED
 from peakloom.workflow.edits.label_commands import LANDMARK
 
 SWATCH_PIXELS = 10
-WHOLE_NUMBERS_FROM = 100
-AREA = ",.0f"
 LONGEST_NOTE = 16  # characters of a column that only adds to the name
 
-# A state shows in the type as well as the colour. The colours are translucent, to suit any theme.
-BACKFILLED_TINT = QColor(230, 159, 0, 60)
-MEAN_TINT = QColor(0, 114, 178, 28)
-ABSENT_INK = QColor(128, 128, 128)
 KEY = "Areas in italics on amber were backfilled from the raw signal; those in bold were edited."
 MEANINGS = {
     State.MISSING: "not looked for",
@@ -230,13 +224,24 @@ class FeatureModel(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> object:
         if not index.isValid():
             return None
+        return self._tip(index) if role == Role.ToolTipRole else self.look(index).data(role)
+
+    def look(self, index: QModelIndex) -> Look:
         feature, column = self.feature_at(index.row()), index.column()
         if column < len(self.facts):
-            return _fact_data(self.facts[column], feature, role)
+            fact = self.facts[column]
+            return Look(fact.text(feature), RIGHT if fact.format else LEFT)
         if column < self._first_sample:
-            return _mean_data(self.columns[column].values[feature], role)
+            return mean_look(self.columns[column].values[feature])
         cell, cells = (feature, self._places[column - self._first_sample]), self._table.cells
-        return _cell_data(State(cells.state[cell]), cells.area[cell], role)
+        return area_look(cells.state.item(cell), cells.area.item(cell))
+
+    def _tip(self, index: QModelIndex) -> str | None:
+        if (place := index.column() - self._first_sample) >= 0:
+            cell = self.feature_at(index.row()), self._places[place]
+            return MEANINGS[State(self._table.cells.state[cell])].capitalize()
+        look = self.look(index)
+        return plain_tooltip(look.text) if look.text and look.alignment == LEFT else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         """Unknown values come last in either direction, and ties keep the order of the table."""
@@ -260,48 +265,3 @@ class FeatureModel(QAbstractTableModel):
         ]
         self.changePersistentIndexList(held, moved)
         self.layoutChanged.emit()
-
-
-def _fact_data(fact: Column, feature: int, role: int) -> object:
-    if role == Role.TextAlignmentRole:
-        return RIGHT if fact.format else LEFT
-    if role == Role.DisplayRole:
-        return fact.text(feature)
-    if role == Role.ToolTipRole and not fact.format and fact.text(feature):
-        return plain_tooltip(fact.text(feature))
-    return None
-
-
-def _area_text(area: float) -> str:
-    return format(area, AREA if abs(area) >= WHOLE_NUMBERS_FROM else ".3g")
-
-
-def _mean_data(mean: float, role: int) -> object:
-    if role == Role.DisplayRole:
-        return "" if math.isnan(mean) else _area_text(mean)
-    if role == Role.BackgroundRole:
-        return MEAN_TINT
-    return RIGHT if role == Role.TextAlignmentRole else None
-
-
-def _cell_data(state: State, area: float, role: int) -> object:
-    if role == Role.DisplayRole:
-        if state is State.ABSENT:
-            return "absent"
-        if math.isnan(area):
-            return "" if state is State.MISSING else "no area"
-        return _area_text(area)
-    if role == Role.TextAlignmentRole:
-        return RIGHT
-    if role == Role.ToolTipRole:
-        return MEANINGS[state].capitalize()
-    if role == Role.FontRole and state in (State.BACKFILLED, State.MANUAL):
-        font = QFont()
-        font.setItalic(state is State.BACKFILLED)
-        font.setBold(state is State.MANUAL)
-        return font
-    if role == Role.BackgroundRole and state is State.BACKFILLED:
-        return BACKFILLED_TINT
-    if role == Role.ForegroundRole and state is State.ABSENT:
-        return ABSENT_INK
-    return None

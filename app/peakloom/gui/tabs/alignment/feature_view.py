@@ -11,6 +11,7 @@ from PyQt5.QtWidgets import QAction, QApplication, QLineEdit
 
 from peakloom.gui.document import Document
 from peakloom.gui.state import Selection
+from peakloom.gui.tabs.alignment.cell_look import Look, LookDelegate
 from peakloom.gui.tabs.alignment.feature_model import FeatureModel
 from peakloom.gui.widgets.row_view import RowView
 
@@ -34,6 +35,11 @@ class Place:
         return next((model.feature_at(shown[n]) for n in order if n in shown), None)
 
 
+def _look_at(index: QModelIndex) -> Look:
+    model = index.model()
+    return model.look(index) if isinstance(model, FeatureModel) else Look("")
+
+
 class FeatureView(RowView):
     chosen = pyqtSignal(Selection)
 
@@ -41,6 +47,7 @@ class FeatureView(RowView):
         super().__init__()
         self.features: FeatureModel | None = None
         self.filter = QLineEdit()
+        self.setItemDelegate(LookDelegate(_look_at, self))
         self.setSelectionMode(RowView.SelectionMode.ExtendedSelection)
         self.rows.setTextElideMode(Qt.TextElideMode.ElideRight)
         self.rows.setSectionResizeMode(self.rows.ResizeMode.Fixed)

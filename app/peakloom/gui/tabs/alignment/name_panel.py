@@ -17,7 +17,7 @@ from peakloom.gui.widgets.column_model import Column, ColumnModel
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.row_view import RowView
 from peakloom.gui.widgets.switch import button_for
-from peakloom.gui.widgets.text import paragraph, single_line
+from peakloom.gui.widgets.text import SteadyLine, paragraph, single_line
 from peakloom.gui.wording import feature_title
 from peakloom.model import Confidence, Feature, Hit
 from peakloom.workflow.edits.label_commands import Rename
@@ -35,13 +35,13 @@ class NamePanel(QSplitter):
         self._hits: Sequence[Hit] = ()
         self._editable = False
         self.take_buttons: list[QPushButton] = []
-        self.heading, self.verdict = single_line(), paragraph()
+        self.heading, self.verdict = SteadyLine(), paragraph()
         self.heading.setStyleSheet("font-weight: bold")
         self.model, self.view = ColumnModel(), RowView()
         self.view.show_model(self.model)
         self.view.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, arrows still go by row
         self.view.moved.connect(self._compare)
-        self.plot = PlotPanel()
+        self.plot = PlotPanel(quick=True)
         self.key = single_line()
         self.plot.controls.addWidget(self.key, 1)
         self.buttons = {name: button_for(edits.named[name]) for name in BUTTONS}
@@ -111,7 +111,8 @@ class NamePanel(QSplitter):
 
     def _compare(self, index: QModelIndex) -> None:
         feature, (axes,) = self._focus.feature if self._focus else None, self.plot.axes
-        self.key.clear()
+        compared = feature and feature.spectrum and index.isValid()
+        self.key.setText("Above: as measured. Click a hit to compare it." if compared else "")
         with self.plot.redrawing():
             if feature is None:
                 explain_absence(axes, "Select a feature.")
@@ -119,7 +120,6 @@ class NamePanel(QSplitter):
                 explain_absence(axes, "This feature has no spectrum.")
             elif index.isValid():
                 plot_mirror(axes, feature.spectrum, self._hits[index.row()].entry)
-                self.key.setText("Above: as measured. Click a hit to compare it.")
             else:
                 plot_spectrum(axes, feature.spectrum, feature.quant_mz)
 

@@ -74,6 +74,7 @@ class AlignmentTab(EditingTab):
         self.table_actions = TableActions(self, actions)
         self._numbers: list[int | None] = []
         self._new_row: int | None = None
+        self._line: int | None = None  # in the view, of the row whose plots were last asked for
         self._leaving: set[int] = set()  # features whose deletion is still being written
         self._in_view = False  # whether the user watched the table change
         self._note, self._has_hits = "", False
@@ -315,6 +316,15 @@ class AlignmentTab(EditingTab):
         if self.evidence.currentWidget() is self.names:
             self.names.show_row(Focus.of(self.state))
         self._read_map()
+
+    def upcoming(self, focus: Focus) -> Selection | None:
+        """After a step up or down, the next row that way."""
+        before, self._line = self._line, (line := self.view.currentIndex().row())
+        if not self.model or before is None or abs(line - before) != 1:
+            return None
+        if not 0 <= (ahead := 2 * line - before) < self.model.rowCount():
+            return None
+        return Selection(self.model.feature_at(ahead), focus.sample)
 
     def _turn_evidence(self) -> None:
         """Only the page in view follows the selection, so the other must not keep an old row."""

@@ -40,7 +40,7 @@ class PeakPlots(QSplitter):
         self._entry: LibraryEntry | None = None
         self.heading, self.normalised = paragraph(), QCheckBox("Normalised")
         self.normalised.clicked.connect(lambda: self._draw_above(keep_zoom=True))
-        self.above = ClickablePanel(2)
+        self.above = ClickablePanel(2, quick=True)
         self.above.clicked.connect(self._pick)
         self.above.controls.addWidget(self.heading, 1)
         self.above.controls.addWidget(self.normalised)
@@ -48,7 +48,7 @@ class PeakPlots(QSplitter):
         self.ion.activated.connect(lambda: self._draw_below())
         self.tolerance.edited.connect(lambda: self._draw_above(keep_zoom=True))
         self.tolerance.edited.connect(self._draw_below)
-        self.below = PlotPanel(2)
+        self.below = PlotPanel(2, quick=True)
         self.below.controls.addStretch(1)
         self.below.controls.addWidget(self.ion)
         self.below.controls.addWidget(self.tolerance)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 
+import numpy as np
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QAction
 
@@ -68,7 +69,7 @@ class ReviewTab(EditingTab):
             self.doubts.say("")
             self.caption.setText(LOOKING)
         if document and (result := document.result):
-            hidden = self.hidden()
+            hidden = super().hidden()
             self._background.request(
                 self.doubts,
                 lambda: find_doubts(result, hidden),
@@ -80,6 +81,14 @@ class ReviewTab(EditingTab):
             self._follow(self._selected())
         super().refresh(document)
 
+    def upcoming(self, focus: Focus) -> Selection | None:
+        records, line = self.doubts.model.records, self.doubts.view.currentIndex().row() + 1
+        if not 0 < line < len(records):
+            return None
+        number, sample = self._places[records[line]]
+        ahead = None if number is None else Anchor(number, sample, None).focus(self.state)
+        return Selection(ahead.row, sample) if ahead else None
+
     def targets(self, focus: Focus) -> list[Focus]:
         """The selected lines, or another sample of a line's feature that the plots have picked."""
         places = [self._places[record] for record in self.doubts.selected_records()]
@@ -87,6 +96,17 @@ class ReviewTab(EditingTab):
             found = (Anchor(n, sample, None).focus(self.state) for n, sample in places if n)
             return [each for each in found if each]
         return [focus] if places and places[0][0] == focus.number else []
+
+    def hidden(self) -> np.ndarray | None:
+        """Also the features all of whose lines the filter hides."""
+        hidden, focus = super().hidden(), Focus.of(self.state)
+        if hidden is None or focus is None:
+            return hidden
+        shown = {self._places[record][0] for record in self.doubts.model.records}
+        filtered = {number for number, _ in self._places} - shown
+        return np.asarray(
+            hidden | np.array([f.number in filtered for f in focus.table.features], bool)
+        )
 
     def _selected(self) -> int | None:
         """The line in view that has the selected cell, or else one that has its feature."""
