@@ -143,24 +143,33 @@ def cpu_seconds(act, *arguments, **options):
 
 
 def cost(folder):
-    """In one process, whose kernels are loaded by then. The targets are the 100 largest rows."""
+    """In one process, after a rehearsal that loads the kernels. The targets are the largest rows.
+
+    The larger studies repeat the wines. Peak finding would notice that, and measuring does not.
+    """
     runs, scores = sorted((STUDIES / "wine/runs").iterdir()), {}
+    pl.run(runs[:3], project=folder / "rehearsal.peakloom")
     whole = cpu_seconds(pl.run, runs, project=folder / "19.peakloom")
     with pl.Project(folder / "19.peakloom") as project:
         table = project.result().table
     largest = np.argsort(-np.nansum(table.cells.area, axis=1))[:100]
     targets = extended([], (pl.target_for(table.features[row]) for row in largest))
-    copies = folder / "copies"
-    copies.mkdir()
+    pl.set_targets(folder / "rehearsal.peakloom", targets)
+    (copies := folder / "copies").mkdir()
     for count in (19, 38, 76):
-        for n in range(count):
-            shutil.copy(runs[n % len(runs)], copies / f"{n}.cdf")
-        if count > 19:
-            whole = cpu_seconds(pl.run, copies, project=folder / f"{count}.peakloom")
-        seconds = cpu_seconds(pl.set_targets, folder / f"{count}.peakloom", targets)
-        scores[f"{count} runs"] = {"of the untargeted run": seconds / whole, "CPU s": seconds}
-        scores[f"{count} runs"]["CPU ms for each run"] = 1000 * seconds / count
+        if count > len(runs):
+            for n in range(count):
+                shutil.copyfile(runs[n % len(runs)], copies / f"{n}.cdf")
+            pl.run(copies, project=folder / f"{count}.peakloom")
+        repeats = []
+        for _ in range(3):
+            again = shutil.copyfile(folder / f"{count}.peakloom", folder / "again.peakloom")
+            repeats.append(cpu_seconds(pl.set_targets, again, targets))
+        seconds = float(np.median(repeats))
+        scores[f"{count} runs"] = {"CPU s": seconds, "CPU ms for each run": 1000 * seconds / count}
     harness.print_table(scores)
+    share = scores["19 runs"]["CPU s"] / whole
+    print(f"Untargeted, the 19 take {whole:.2f} CPU s. The targets take {share:.0%} of that.")
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ def peak(apex, area, ions=None, width=WIDTH):
     }
 
 
-def scans(peaks, seed=0, times=TIMES, masses=MASSES, ceiling=np.inf, background=200):
+def scans(peaks, seed=0, times=TIMES, masses=MASSES, ceiling=np.inf, background=200, threshold=0):
     """With counting noise, and three peaks on the last mass that show the run's usual width."""
     signal = dict.fromkeys(masses, np.full(len(times), float(background)))
     for shape in (*peaks, *(peak(t, 1e5, {masses[-1]: 1}) for t in (120, 140, 280))):
@@ -35,6 +35,7 @@ def scans(peaks, seed=0, times=TIMES, masses=MASSES, ceiling=np.inf, background=
             if mz in signal:
                 signal[mz] = signal[mz] + trace
     counts = np.random.default_rng(seed).poisson(np.column_stack(list(signal.values())))
+    counts[counts < threshold] = 0
     return {
         "rt_seconds": times,
         "offsets": np.arange(len(times) + 1) * len(masses),

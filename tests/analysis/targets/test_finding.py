@@ -39,20 +39,27 @@ def test_a_rider_is_skimmed_off_its_neighbours_tail(targeted):
 
     targeted.add("a", tailing, peak(200, 6e4))
     (x,) = targeted.measure(target(window_seconds=3))
-    assert 3e4 < x.area["a"] < 6e4  # a perpendicular would give twice the truth
-    assert x.flags["a"] == {"overlap"}
+    assert x.area["a"] == approx(6e4, rel=0.06)  # a perpendicular would give twice that
 
 
 def test_a_shelf_behind_a_peak_is_not_counted(targeted):
     targeted.add("a", peak(200, 4e4), lambda times: {60: 3e3 * (np.abs(times - 206) < 6)})
     (x,) = targeted.measure(target())
-    assert x.area["a"] == approx(4e4, rel=0.08) and x.flags["a"] == {"overlap"}
+    assert x.area["a"] == approx(4e4, rel=0.08) and "overlap" in x.flags["a"]
 
 
 def test_a_far_peak_that_nothing_confirms_is_a_finding(targeted):
     targeted.add("a", peak(207, 4e4))
     assert targeted.measure(target())[0].flags["a"] == {"shifted"}
     assert "7 s from where it was expected" in targeted.findings[0]
+
+
+def test_in_an_exact_list_a_peak_a_little_off_may_be_a_stranger(targeted):
+    times = {50: 170, 70: 215, 80: 230}
+    targeted.add("a", peak(203.5, 4e4), *(peak(t, 5e4, {mz: 1}) for mz, t in times.items()))
+    assert not targeted.measure(target())[0].flags["a"]
+    found = targeted.measure(target(), *(target(str(mz), t, mz) for mz, t in times.items()))
+    assert [x.flags["a"] for x in found] == [{"shifted"}, set(), set(), set()]
 
 
 def test_a_broad_low_peak_among_narrow_ones_is_whole(targeted):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,11 @@ class Bounds(NamedTuple):
         """`[ion, time]`. Beyond the bounds it is level."""
         knots = np.linspace(self.start, self.end, self.baseline.shape[1])
         return np.array([np.interp(times, knots, levels) for levels in self.baseline])
+
+    def ends(self, summed: int) -> tuple[float, float]:
+        """The two levels under the sum of the first ions, of those that were followed."""
+        levels = [row for row in self.baseline[:summed].tolist() if not math.isnan(row[0])]
+        return sum(row[0] for row in levels), sum(row[-1] for row in levels)
 
     def moved(self, start: float, end: float) -> Bounds:
         """On the same baseline."""

@@ -14,6 +14,7 @@ class Caution(StrEnum):
     PEAK_NEARBY = "peak-nearby"
     SHAPE = "shape"
     OVERLAP = "overlap"
+    UNSURE_BASELINE = "unsure-baseline"
     CUT = "cut"
     SATURATED = "saturated"
     OTHER_SIGNAL = "other-signal"
@@ -40,6 +41,7 @@ MEANINGS = {
     Caution.PEAK_NEARBY: "a peak stands near the expected time, and was not taken",
     Caution.SHAPE: "the peak is much wider or narrower than usual, or mostly foot",
     Caution.OVERLAP: "a neighbour on the same ion is poorly parted from it",
+    Caution.UNSURE_BASELINE: "the area hangs on a background that is steep, or cannot be seen",
     Caution.CUT: "the recording starts, pauses or ends within the peak",
     Caution.SATURATED: "the detector cut off its top",
     Caution.OTHER_SIGNAL: "it is from scans where most samples have SIM data, or the reverse",

@@ -77,4 +77,4 @@ def measuring_of(
     result = replace(store.results.load(number), calibrations=calibrations_of(store, choices))
     targets = TargetRecord.of(store).targets if targets is None else targets
     facts = stored_facts(store, number) or {}
-    return Measuring(store, number, result, facts, targets, choices.targets)
+    return Measuring(store, number, result, facts, targets, choices.targets, is_as_stored=True)

@@ -45,6 +45,7 @@ class Measuring:
     facts: Mapping[str, RunFacts]
     targets: Sequence[Target]
     settings: TargetSettings
+    is_as_stored: bool = False  # then its table need not be loaded again
 
     @cached_property
     def key(self) -> str:
@@ -68,7 +69,9 @@ class Measuring:
     def compute(self, context: Context) -> list[tuple[Measurement, Arrays]]:
         from peakloom.analysis.targets.finding import measuring  # it loads numba
 
-        stored = replace(self.result, table=self.store.results.load(self.number).table)
+        stored = self.result
+        if not self.is_as_stored:
+            stored = replace(stored, table=self.store.results.load(self.number).table)
         width = self._width(stored)
         searches = [listing.search_for(target, self.settings, width) for target in self.targets]
         seconds = on_study_axis(stored, self.targets, self._listed, width)

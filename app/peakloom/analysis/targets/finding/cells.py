@@ -13,9 +13,9 @@ from peakloom.analysis.targets.areas import Bounds, integrals
 from peakloom.analysis.targets.cautions import Caution
 from peakloom.analysis.targets.finding.choosing import CLEAR_DEVIATIONS, RATIO_FACTOR, Case
 from peakloom.analysis.targets.finding.deuterium import mean_shift, other_forms
-from peakloom.analysis.targets.finding.integration import bounds_of
+from peakloom.analysis.targets.finding.outlines import MOST_DOUBT, outline_of, unseen_area
 from peakloom.analysis.targets.finding.peaks import Summit, Survey
-from peakloom.analysis.targets.finding.shoulders import cut_short, has_shoulder
+from peakloom.analysis.targets.finding.riders import hidden_height
 from peakloom.analysis.targets.finding.slots import NONE, Slot, distances
 from peakloom.analysis.targets.measurement import Measurement
 from peakloom.kernels.compiler import kernel
@@ -30,7 +30,6 @@ MOST_BULK = 2.0  # area over height times width: 1.06 for a bell, and 1.44 for a
 NEIGHBOUR_WIDTHS = 3.0
 HIDING_SHARE = 0.15  # of a neighbour's height, or twice that of its own: a peak could hide there
 APART_WIDTHS = 0.25  # between the apexes of two masses, beyond the time of one scan
-HIGH_VALLEY = 0.5
 CUT_SHARE, RUINED_SHARE = 0.05, 0.5  # of the height, at a break in the recording
 BREAK_STEPS = 3.5  # one or two lost scans are bridged
 CEILING_SHARE = 0.002
@@ -60,19 +59,13 @@ class Filling:
             if found is None:
                 continue
             if slot and shift is not None and (forms := self._forms(sample, case, slot, shift)):
-                self._integrate(sample, found, forms, slot)
+                self._integrate(sample, found, forms, slot, [])
                 continue
             member, is_it = strays.get(sample, (slot.members[sample] if slot else NONE, True))
             if slot and member != NONE and is_it:
                 summit = found.summits[case.pool.summit[member]]
-                for other in (other for other in neighbours if other.members[sample] == NONE):
-                    offset = other.apex - slot.apex
-                    shorter = cut_short(found, summit, offset)
-                    self.flag(
-                        sample, Caution.OVERLAP, not shorter and has_shoulder(found, summit, offset)
-                    )
-                    summit = shorter or summit
-                self._integrate(sample, found, [summit], slot)
+                lacking = [s.apex - slot.apex for s in neighbours if s.members[sample] == NONE]
+                self._integrate(sample, found, [summit], slot, lacking)
                 self.flag(sample, Caution.SHIFTED, sample in strays)
             else:
                 self._declare_empty(sample, found, slot.height if slot else 0)
@@ -116,13 +109,16 @@ class Filling:
         self.flag(sample, Caution.SATURATED, is_flat or is_cut)
         return at_break / height if height else 0.0
 
-    def _integrate(self, sample: int, found: Survey, forms: Sequence[Summit], slot: Slot) -> None:
-        """All of `forms` go within one pair of bounds."""
-        bounds, skimmed = bounds_of(found, forms[0], slot.width)
-        if len(forms) > 1:
-            last, last_skimmed = bounds_of(found, forms[-1], slot.width)
-            levels = np.column_stack([bounds.baseline[:, 0], last.baseline[:, 1]])
-            bounds, skimmed = Bounds(bounds.start, last.end, levels), skimmed or last_skimmed
+    def _integrate(
+        self,
+        sample: int,
+        found: Survey,
+        forms: Sequence[Summit],
+        slot: Slot,
+        neighbours: Sequence[float],
+    ) -> None:
+        summed = self.measurement.summed
+        forms, bounds, overlaps, doubt = outline_of(found, forms, summed, slot.width, neighbours)
         summit = max(forms, key=lambda form: form.height)
         if (at_break := self.put(sample, summit.apex, bounds)) > RUINED_SHARE:
             reason = "the recording breaks off high on its peak"
@@ -133,9 +129,9 @@ class Filling:
             self.measurement.clear(sample, State.ABSENT)
             return
         self.flag(sample, Caution.CUT, at_break > CUT_SHARE)
-        valleys = found.smooth[[forms[0].first, forms[-1].last]] - found.smooth[summit.scan]
-        self.flag(sample, Caution.OVERLAP, valleys.max() > (HIGH_VALLEY - 1) * summit.height)
-        self.flag(sample, Caution.OVERLAP, skimmed)
+        self.flag(sample, Caution.OVERLAP, overlaps)
+        doubt = max(doubt, unseen_area(found, bounds, summed))
+        self.flag(sample, Caution.UNSURE_BASELINE, doubt > MOST_DOUBT * area)
         if self.measurement.summed > 1 and not self.deuterated:
             apart = _spread_of_apexes(found, bounds) - found.step_seconds
             self.flag(sample, Caution.INTERFERENCE, apart > APART_WIDTHS * slot.width)
@@ -162,6 +158,10 @@ class Filling:
                 if above > HIDING_SHARE * scale:
                     measured.reasons[sample] = f"a peak at {at(summit.apex)} covers its place"
                     return
+        hidden = hidden_height(found.smooth, found.noise, after, self.width / found.step_seconds)
+        if hidden > HIDING_SHARE * 0.1 * usual_height:
+            measured.reasons[sample] = "it could be hidden on a steep background"
+            return
         measured.state[sample] = State.ABSENT
 
 

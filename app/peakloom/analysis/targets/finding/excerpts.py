@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakloom.analysis.checks.wording import at
+from peakloom.analysis.targets.finding.noise import Calm
 from peakloom.analysis.targets.finding.searches import RunOrder, Search
 from peakloom.kernels.compiler import kernel
 from peakloom.model import Run
@@ -28,12 +29,14 @@ class Excerpt:
     """Only scans that looked at the first ion. An ion that was not followed is NaN throughout.
 
     `threshold` is the least that the detector reports, and 0 if it reports everything.
+    `most_noise` is what the rest of the run allows for it.
     """
 
     rt_seconds: Floats
     intensity: Floats
     signal: str
     threshold: float
+    most_noise: float = np.inf
 
     def trace(self, summed: int) -> Floats:
         if summed == 1:  # the first ion was always followed
@@ -48,7 +51,7 @@ def excerpts_of(
     order: RunOrder,
 ) -> list[Excerpt | str]:
     """For each search, an excerpt or the reason for none. Earlier `runs` are preferred."""
-    sources = [_Source(run, order) for run in runs]
+    sources = [_Source(run, order, width_seconds) for run in runs]
     found: list[Excerpt | str] = []
     for search, seconds in zip(searches, order.expected_seconds.tolist(), strict=True):
         if np.isnan(seconds):
@@ -61,12 +64,16 @@ def excerpts_of(
 
 
 class _Source:
-    def __init__(self, run: Run, order: RunOrder) -> None:
+    def __init__(self, run: Run, order: RunOrder, width: float) -> None:
         self._is_single = bool(len(run.mz)) and not run.mz.any()
         self._order = order
         self._acquisition = None if self._is_single else Acquisition.of(run)
         self._run = self._acquisition.run if self._acquisition else run
         self._threshold = 0.0 if self._is_single else lowest_reading(self._run)
+        self._calm = None
+        if self._is_single and len(run.mz) == len(run) and (lasts := float(np.ptp(run.rt_seconds))):
+            _, (trace,) = _thinned(run.rt_seconds, run.intensity[None].astype(float), width)
+            self._calm = Calm(trace, width * len(trace) / lasts)
 
     def _looked(self, ions: Sequence[float], seconds: Floats) -> np.ndarray:
         if self._acquisition:
@@ -105,7 +112,13 @@ class _Source:
         times, intensity = _thinned(times, intensity, width)
         threshold = self._threshold if not intensity[0].all() else 0.0
         signal = self._signal_at(float(run.rt_seconds[first + nearest]))
-        return Excerpt(rt_seconds=times, intensity=intensity, signal=signal, threshold=threshold)
+        return Excerpt(
+            rt_seconds=times,
+            intensity=intensity,
+            signal=signal,
+            threshold=threshold,
+            most_noise=self._calm.most_noise(intensity[0].astype(float)) if self._calm else np.inf,
+        )
 
     def _limits(self, mz: float, ppm: float | None) -> tuple[float, float]:
         if ppm and self._order.accurate:

@@ -128,6 +128,8 @@ def _shelf(
 
 def _off_flank(found: Survey, summit: Summit) -> list[np.ndarray] | None:
     """The valley to a far higher neighbour, and where a tangent from there touches the trace."""
+    if summit.rides:
+        return [np.array([summit.first]), np.array([summit.last])]
     smooth = found.smooth
     floor = smooth[summit.scan] - summit.height
     for other in found.summits:

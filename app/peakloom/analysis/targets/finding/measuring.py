@@ -26,7 +26,8 @@ from peakloom.model.arrays import Floats
 from peakloom.numerics import nominal_mass
 
 WIDE_FACTOR = 2.0  # a target so much wider than the study's peaks is surveyed again
-FAR_WIDTHS = 3.0
+FAR_WIDTHS, FAR_IF_EXACT = 3.0, 1.0  # from its time, a peak may be a stranger
+LEAST_EXACT, EXACT_SHARE = 3, 0.75  # of the targets are right on time in an exact list
 MERGED_WIDTHS = 2.0  # isomers further apart have a valley
 
 
@@ -68,8 +69,9 @@ def measure(jobs: Sequence[Job], width: float, ceilings: Sequence[float]) -> lis
         for case, choice in zip(cases, choices, strict=True)
         if choice.slot is not None
     ]
+    far = FAR_IF_EXACT if _is_exact(cases, choices, width) else FAR_WIDTHS
     fillings = [
-        _filled(job, case, choice, places, width, ceilings)
+        _filled(job, case, choice, places, width, far, ceilings)
         for job, case, choice in zip(jobs, cases, choices, strict=True)
     ]
     order = sorted(range(len(jobs)), key=lambda n: (cases[n].ion, cases[n].seconds))
@@ -154,12 +156,19 @@ def _moved(case: Case, seconds: float) -> Case:
     )
 
 
+def _is_exact(cases: Sequence[Case], choices: Sequence[Choice], width: float) -> bool:
+    slots = [c.slots[n] for c, (n, _) in zip(cases, choices, strict=True) if n is not None]
+    on_time = sum(abs(slot.apex) < SAME_PEAK * max(slot.width, width) for slot in slots)
+    return on_time >= max(LEAST_EXACT, EXACT_SHARE * len(slots))
+
+
 def _filled(
     job: Job,
     case: Case,
     choice: Choice,
     places: Sequence[tuple[int, float]],
     width: float,
+    far_widths: float,
     ceilings: Sequence[float],
 ) -> Filling:
     measured = Measurement.empty(job.search.ions, job.search.summed, job.expected)
@@ -192,7 +201,7 @@ def _filled(
         for sample in detected:
             filling.flag(sample, Caution.AMBIGUOUS)
     is_confirmed = bool(case.percentages) or (case.levels > 0).any()
-    if slot and not is_confirmed and abs(slot.apex) > FAR_WIDTHS * max(slot.width, width):
+    if slot and not is_confirmed and abs(slot.apex) > far_widths * max(slot.width, width):
         measured.doubts.append(
             f"The peak at {at(case.seconds + slot.apex)} was taken, {abs(slot.apex):.0f} s from "
             "where it was expected, and nothing confirms it. Give that time, or qualifiers."

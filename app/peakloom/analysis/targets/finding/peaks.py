@@ -9,6 +9,8 @@ import numpy as np
 
 from peakloom.analysis.targets.finding.excerpts import Excerpt
 from peakloom.analysis.targets.finding.filters import above_envelope, extent, running_mean
+from peakloom.analysis.targets.finding.noise import noise_of, quantile, smoothing_span
+from peakloom.analysis.targets.finding.riders import bulges
 from peakloom.kernels.compiler import kernel
 from peakloom.model.arrays import Floats, Integers
 
@@ -16,14 +18,17 @@ BASELINE_WIDTHS = 14  # a baseline does not bend within so many widths, and a pe
 LEAST_DEVIATIONS = 7.0  # from valley to apex; noise alone spans about 5
 LEAST_DIP = 0.08  # of its height: the ragged top of an overloaded peak dips less
 FLICKER_SHARE = 0.4  # of the threshold: the deviation of readings that come and go at it
-QUIET_QUANTILE, QUIET_DEVIATIONS = 0.4, 0.524  # of the absolute values of normal noise
+NOISE_WIDTHS = 6  # to either side of a rider
+RAISED_FACTOR = 1.5  # times its height above a tangent
+CLOSE_WIDTHS = 4.0
 FOOT, TOP = 0.15, 0.85  # of the height
 
 
 class Summit(NamedTuple):
     """A peak. `first` and `last` are the scans of the valleys around it, or the excerpt's ends.
 
-    `width` is at half height, and `front` and `tail` are the times of its feet.
+    `width` is at half height, and `front` and `tail` are the times of its feet. If it `rides`
+    on a slope, all this is above a tangent, which touches the trace at `first` and `last`.
     """
 
     scan: int
@@ -34,6 +39,7 @@ class Summit(NamedTuple):
     tail: float
     width: float
     height: float
+    rides: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,13 +55,14 @@ class Survey:
 
 def survey(excerpt: Excerpt, summed: int, width_seconds: float) -> Survey:
     times, trace = excerpt.rt_seconds, excerpt.trace(summed)
-    step = _middle(times[1:] - times[:-1])
+    step = quantile(times[1:] - times[:-1], 0.5)
     scans = width_seconds / step
-    span = 2 * int(scans / 8 + 0.3) + 1  # about a quarter of a peak's width
+    span = smoothing_span(scans)
     smooth = running_mean(trace, span // 2)
     flicker = FLICKER_SHARE * excerpt.threshold * (summed / span) ** 0.5
     least, most = extent(trace, 0, len(trace))
-    noise = max(_noise(smooth, span + 1), flicker, 1e-7 * max(most, -least), 1e-30)
+    noise = min(noise_of(smooth, span), excerpt.most_noise)
+    noise = max(noise, flicker, 1e-7 * max(most, -least), 1e-30)
     excess = above_envelope(smooth, 2 * BASELINE_WIDTHS * scans, True, True)
     turns = _turns(smooth, excess, noise).tolist()
     summits = [
@@ -63,21 +70,38 @@ def survey(excerpt: Excerpt, summed: int, width_seconds: float) -> Survey:
         for first, scan, last in zip(turns[::2], turns[1::2], turns[2::2], strict=False)
         if _is_no_spike(trace, scan, scans)
     ]
-    return Survey(excerpt=excerpt, smooth=smooth, noise=noise, step_seconds=step, summits=summits)
+    found = Survey(excerpt=excerpt, smooth=smooth, noise=noise, step_seconds=step, summits=summits)
+    for top, first, last in bulges(smooth, noise, scans).tolist():
+        if rider := _rider(found, trace, scans, top, first, last):
+            summits[:] = _with_rider(summits, rider)
+    return found
 
 
-def _middle(values: Floats, quantile: float = 0.5) -> float:
-    """It reorders `values`."""
-    values.partition(rank := int(quantile * len(values)))
-    return float(values[rank])
+def _rider(
+    found: Survey, trace: Floats, scans: float, top: int, first: int, last: int
+) -> Summit | None:
+    """Unless the bulge is noise, of which there may be more on a slope than at the baseline."""
+    times, smooth, reach = found.excerpt.rt_seconds, found.smooth, int(NOISE_WIDTHS * scans)
+    slope = (smooth[last] - smooth[first]) / (times[last] - times[first])
+    tangent = smooth[first] + slope * (times - times[first])
+    rider = Summit(top, first, last, *_described(times, smooth - tangent, top, first, last), True)
+    noise = noise_of(smooth[max(top - reach, 0) : top + reach + 1], smoothing_span(scans))
+    is_clear = rider.height > LEAST_DEVIATIONS * min(noise, found.excerpt.most_noise)
+    is_peak = rider.width > 0 and _is_no_spike(trace - tangent, top, scans)
+    return rider if is_clear and is_peak else None
 
 
-def _noise(smooth: Floats, lag: int) -> float:
-    """From second differences of points too far apart to share a reading."""
-    if len(smooth) < 4 * lag:
-        return 0.0
-    bends = np.abs(smooth[2 * lag :] - 2 * smooth[lag:-lag] + smooth[: -2 * lag])
-    return float(_middle(bends, QUIET_QUANTILE) / (QUIET_DEVIATIONS * 6**0.5))
+def _with_rider(summits: list[Summit], rider: Summit) -> list[Summit]:
+    """It takes the place of its own top, if it has one, whose height would count the slope.
+
+    But low at a close neighbour's foot, that flank ends beneath it, and a perpendicular is right.
+    """
+    tops = [other for other in summits if rider.first < other.scan < rider.last]
+    is_low = bool(tops) and tops[0].height < RAISED_FACTOR * rider.height
+    close = [x for x in summits if abs(x.apex - rider.apex) < CLOSE_WIDTHS * rider.width]
+    if len(tops) > 1 or (is_low and any(x.height > 2 * tops[0].height for x in close)):
+        return summits
+    return sorted([*(other for other in summits if other not in tops), rider])
 
 
 @kernel()
