@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -51,7 +52,31 @@ def _exercises() -> list[Callable[[], object]]:
         for plugin in registry.all(kind)
         if is_built_in(plugin)
     ]
-    return [*methods, partial(rehearse, SearchSettings()), _read_rare_formats, _process_example]
+    others = _read_rare_formats, _process_unusual_data, _process_example
+    return [*methods, partial(rehearse, SearchSettings()), *others]
+
+
+def _process_unusual_data() -> None:
+    """By default methods: accurate masses with a pause in the scans, and peaks without spectra."""
+    from peakloom import Aligner, PeakList, Processor
+    from peakloom.extensions.binding import Method
+    from peakloom.extensions.registry import DEFAULTS, Registry
+    from peakloom.workflow.pipeline.rehearsal import rehearse
+    from peakloom.workflow.pipeline.small_study import simulated_result
+
+    result, registry = simulated_result(), Registry.installed()
+    run, *others = result.study.runs
+    assert run
+    times = run.rt_seconds + 60 * (run.rt_seconds > run.rt_seconds.mean())
+    runs = [replace(run, mz=run.mz + 0.0234, rt_seconds=times), *others]
+    bare = [
+        PeakList(tuple(replace(peak, spectrum=None, quant_mz=None, mz=None) for peak in peaks))
+        for peaks in result.study.peak_lists
+    ]
+    unusual = replace(result, study=replace(result.study, runs=runs, peak_lists=bare))
+    for kind in (Processor, Aligner):
+        plugin = registry.get(kind, DEFAULTS[kind.kind])
+        rehearse(Method(plugin, plugin.settings()), unusual)
 
 
 def _process_example() -> None:

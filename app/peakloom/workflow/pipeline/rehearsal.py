@@ -13,8 +13,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from peakloom.analysis.identification.catalogue import Catalogue
 from peakloom.analysis.settings import SearchSettings
 from peakloom.execution.helpers import Helpers
@@ -32,6 +30,7 @@ from peakloom.workflow.pipeline.plan import Plan
 
 Part = Method[Any] | SearchSettings
 Stamps = dict[str, int]  # when each file was last changed
+STORED_TYPES = ("f4", "f4"), ("f8", "f4"), ("f8", "f8")  # of m/z and intensity, as files hold them
 
 
 def is_built_in(plugin: object) -> bool:
@@ -39,11 +38,11 @@ def is_built_in(plugin: object) -> bool:
     return type(plugin).__module__.startswith("peakloom_plugins.")
 
 
-def rehearse(part: Part) -> Stamps:
+def rehearse(part: Part, result: Result | None = None) -> Stamps:
     """Returns the files that it relied on: while they stay as they are, nothing need compile."""
     from peakloom.workflow.pipeline.small_study import simulated_result
 
-    result = simulated_result()
+    result = result or simulated_result()
     if isinstance(part, SearchSettings):
         _search(result, part)
     else:
@@ -57,8 +56,8 @@ def _call(result: Result, plugin: object, settings: object) -> None:
     if isinstance(plugin, Processor):
         run = study.runs[0]
         assert run
-        for kind in (np.float32, np.float64):  # files hold either
-            stored = replace(run, mz=run.mz.astype(kind), intensity=run.intensity.astype(kind))
+        for mz, signal in STORED_TYPES:
+            stored = replace(run, mz=run.mz.astype(mz), intensity=run.intensity.astype(signal))
             plugin.find_peaks(stored, settings, context)
     elif isinstance(plugin, Aligner):
         plugin.align(study, settings, context)
