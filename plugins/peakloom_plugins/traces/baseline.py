@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.traces.detector import Detector
 from peakloom_plugins.traces.matrix import Traces, is_empty
 
@@ -57,7 +57,7 @@ def _fill_baseline(
                 start = -1
 
 
-@kernel
+@bare_kernel
 def _all(seen: Array, start: int, end: int, unseen: int) -> bool:
     for t in range(start, end if unseen else start):  # noqa: SIM110 (numba has no generators here)
         if not seen[t]:
@@ -70,7 +70,7 @@ def _join_quiet(means: Array, edges: Array, floor: float, shot: float, line: Arr
     """Join the blocks that lie on the trace's lower envelope by straight lines."""
     blocks, raised = len(means), 0
     levels, quiet, noise = np.empty(blocks), np.empty(blocks, np.bool_), np.empty(blocks)
-    envelope = _opening(means, np.int64(OPENING_BLOCKS))
+    envelope = _opening(means, OPENING_BLOCKS)
     for b in range(blocks):
         raised += envelope[b] > 0
     if raised:
@@ -104,7 +104,7 @@ def _block_means(trace: Array, seen: Array, edges: Array) -> Array:
 @kernel
 def _spare_wide_peaks(means: Array, envelope: Array, floor: float, shot: float) -> None:
     """Lower the envelope to the feet of each hump that rises from them and falls back."""
-    low = _opening(means, np.int64(NARROW_BLOCKS))
+    low = _opening(means, NARROW_BLOCKS)
     for top in range(1, len(low) - 1):
         height = low[top]
         if not (low[top - 1] < height < np.inf and height >= low[top + 1] and envelope[top] > 0):
@@ -123,7 +123,7 @@ def _spare_wide_peaks(means: Array, envelope: Array, floor: float, shot: float) 
                 envelope[b] = min(envelope[b], feet)
 
 
-@kernel
+@bare_kernel
 def _half_way(low: Array, top: int, step: int) -> int:
     """The first block below half the top, or -1 if something higher comes before it."""
     for b in range(top + step, top + step * WIDE_BLOCKS[1], step):
@@ -167,7 +167,7 @@ def _running_extreme(values: Array, reach: int, sign: float) -> Array:
     return extreme[:count]
 
 
-@kernel
+@bare_kernel
 def _join_levels(levels: Array, quiet: Array, edges: Array, line: Array) -> None:
     start, before = max(edges[0], 0), -1.0
     for b in range(len(levels)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.traces.matrix import is_empty
 from peakloom_plugins.traces.scene import BRIDGED_WIDTHS, Scene
 
@@ -97,7 +97,7 @@ def _doubled(rows: Array) -> Array:
     return longer
 
 
-@kernel
+@bare_kernel
 def _walk(smooth: Array, noise: Array, edges: Array, ends: Array, turns: Array) -> int:
     """A peak is a significant rise followed by a significant fall. Gives how many there are.
 
@@ -125,7 +125,7 @@ def _walk(smooth: Array, noise: Array, edges: Array, ends: Array, turns: Array) 
     return count
 
 
-@kernel
+@bare_kernel
 def _is_in_view(seen: Array, row: Array, usual_width: float) -> bool:
     """A trace that stops or starts on a slope has no peak there."""
     first, last = int(row[1] - row[6]), min(int(row[1] + row[7] + 1), len(seen) - 1)
@@ -138,7 +138,7 @@ def _is_in_view(seen: Array, row: Array, usual_width: float) -> bool:
     return True
 
 
-@kernel
+@bare_kernel
 def _pad_rest(trace: Array, explained: Array, padded: Array) -> None:
     scans = len(trace)
     reach = max((len(padded) - scans) // 2, 0)
@@ -148,7 +148,7 @@ def _pad_rest(trace: Array, explained: Array, padded: Array) -> None:
         padded[t], padded[reach + scans + t] = padded[reach], padded[reach + scans - 1]
 
 
-@kernel
+@bare_kernel
 def _smooth(padded: Array, edges: Array, filters: Array, smooth: Array, ends: Array) -> None:
     """`ends` says how far each piece is worth looking at: one scan stands for an empty piece."""
     smooth.fill(0)
@@ -166,7 +166,7 @@ def _smooth(padded: Array, edges: Array, filters: Array, smooth: Array, ends: Ar
                     smooth[first + n] += weight * padded[first + tap + n]
 
 
-@kernel
+@bare_kernel
 def _describe(smooth: Array, noise: Array, before: int, top: int, after: int, row: Array) -> None:
     height = float(smooth[top])
     prominence = height - max(smooth[before], smooth[after], 0.0)
@@ -192,7 +192,7 @@ def _describe(smooth: Array, noise: Array, before: int, top: int, after: int, ro
     row[9] = _crossing(smooth, top, after, max(smooth[after], 0.0) + noise[after])
 
 
-@kernel
+@bare_kernel
 def _crossing(trace: Array, top: int, limit: int, level: float) -> float:
     """Where the trace first falls to `level` on the way from `top` to `limit`."""
     step = 1 if limit > top else -1

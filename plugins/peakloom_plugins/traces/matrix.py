@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakloom import Acquisition, Run
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.traces.channels import Channels, nominal_channels
 
 MOST_SCANS_IN_GAP = 500  # enough to keep what lies on either side apart
@@ -107,7 +107,7 @@ def _accumulate(signal: Array, trace: Array, values: Array, offsets: Array, plac
                 signal[trace[point], place[scan]] += values[point]
 
 
-@kernel
+@bare_kernel
 def is_empty(trace: Array, start: int, end: int) -> bool:
     """Whether it is zero throughout a span, as most of a trace is above a threshold."""
     first, filled = max(start, 0), np.int32(0)

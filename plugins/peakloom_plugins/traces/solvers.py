@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 import scipy.linalg  # noqa: F401 (`np.dot` uses its BLAS, whose threads can be limited once loaded)
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 
 RIDGE = 1e-9  # keeps identical columns solvable
 
@@ -96,7 +96,7 @@ def _eliminate(system: Array, terms: int, k: int) -> None:
                 system[target, n] -= factor[n] * system[other, n]
 
 
-@kernel
+@bare_kernel
 def _sweep(work: Array, inside: Array) -> None:
     """Sweep terms in and out of one fit (Goodnight 1979), the most useful first."""
     size = max(len(inside), 0)

@@ -14,7 +14,7 @@ from peakloom_plugins.traces.channels import Channels, lasting_channels
 from peakloom_plugins.traces.matrix import Traces, trace_ions
 
 WINDOW_POINTS = 4_000_000  # traces times scans: an ordinary unit-mass run fits
-LEAST_MARGINS = 3  # a window's own span is at least so many margins long, however many its ions
+LEAST_MARGINS = 2  # a window's own span is at least so many margins long, however many its ions
 
 
 class Window(NamedTuple):
@@ -39,10 +39,17 @@ class Window(NamedTuple):
 
 
 def cut_windows(acquisition: Acquisition, traces: int, margin: Array | float) -> list[Window]:
-    """For that many traces, with a margin in scans, which may differ from scan to scan."""
+    """For that many traces, with a margin in scans, which may differ from scan to scan.
+
+    Very many traces get half of the margin: with accurate masses each compound brings traces of
+    its own, so a window's size grows with the square of its length.
+    """
     scans, times = len(acquisition.run), acquisition.run.rt_seconds
     reach = np.broadcast_to(np.ceil(margin).astype(int), scans)
-    length = max(WINDOW_POINTS // max(traces, 1), LEAST_MARGINS * int(np.median(reach)), 1)
+    fitting = WINDOW_POINTS // max(traces, 1)
+    if fitting < LEAST_MARGINS * np.median(reach):
+        reach = (reach + 1) // 2
+    length = max(fitting, LEAST_MARGINS * int(np.median(reach)), 1)
     cuts = np.linspace(0, scans, -(-scans // length) + 1).astype(int)[1:-1].tolist()
     if not cuts:
         return [Window(acquisition, (-np.inf, np.inf))]

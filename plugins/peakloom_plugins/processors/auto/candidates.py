@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.processors.auto.components import Components, empty_profiles
 from peakloom_plugins.traces.ion_peaks import IonPeaks
 from peakloom_plugins.traces.scene import Scene
@@ -108,7 +108,7 @@ def _gather(apex: Array, error: Array, width: Array, height: Array, order: Array
     return seed_of
 
 
-@kernel
+@bare_kernel
 def _comparable(width: Array, height: Array, peak: int, seed: int) -> bool:
     """A narrow ripple must not take in a peak that dwarfs it."""
     return bool(width[peak] < WIDTH_RATIO * width[seed] or height[peak] < DWARFED * height[seed])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, part_of
 from peakloom_plugins.traces.flanks import continue_flanks, make_unimodal
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
@@ -116,7 +116,7 @@ def _lower_means(value: Array, weight: Array, mean: Array, variance: Array) -> N
             mean[t] = moment[t] * variance[t]
 
 
-@kernel
+@bare_kernel
 def _measure(parts: Components, k: int, profile: Array, variance: Array) -> None:
     """Scale the profile to height 1, and read its apex and half widths."""
     top = 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.processors.auto.components import Components
 from peakloom_plugins.traces.scene import Scene
 
@@ -42,7 +42,7 @@ def absorb_shoulders(scene: Scene, parts: Components, height: Array, order: Arra
     return kept
 
 
-@kernel
+@bare_kernel
 def _is_sliver(scene: Scene, parts: Components, small: int, large: int) -> bool:
     """Whether the smaller is too narrow for a compound, or sits on what may be an overload."""
     usual = scene.width_scans[int(parts.apex[small])]
@@ -53,7 +53,7 @@ def _is_sliver(scene: Scene, parts: Components, small: int, large: int) -> bool:
     return bool(overloaded or parts.left[small] + parts.right[small] < SLIVER_WIDTHS * usual)
 
 
-@kernel
+@bare_kernel
 def _is_isomer(scene: Scene, parts: Components, height: Array, small: int, large: int) -> bool:
     """Whether the smaller bulges from the flank as a peak of its own would, even with no valley."""
     usual, width = scene.width_scans[int(parts.apex[small])], parts.left[large] + parts.right[large]
@@ -69,14 +69,14 @@ def _is_isomer(scene: Scene, parts: Components, height: Array, small: int, large
     return bool(_total(parts, height, small, large, apex) > BULGE * np.sqrt(before * after))
 
 
-@kernel
+@bare_kernel
 def _total(parts: Components, height: Array, small: int, large: int, scan: int) -> float:
     return float(
         height[small] * _level(parts, small, scan) + height[large] * _level(parts, large, scan)
     )
 
 
-@kernel
+@bare_kernel
 def _cosine_where_seen(parts: Components, small: int, large: int, ratio: float) -> float:
     """The cosine of square roots, leaving out ions too faint to have been seen in the smaller."""
     cross = own = other = 1e-300
@@ -87,7 +87,7 @@ def _cosine_where_seen(parts: Components, small: int, large: int, ratio: float) 
     return float(cross / np.sqrt(own) / np.sqrt(other))
 
 
-@kernel
+@bare_kernel
 def _joined(parts: Components, height: Array, small: int, large: int) -> bool:
     start, stop = int(parts.apex[small] + 0.5), int(parts.apex[large] + 0.5)
     top, dip = 1e-300, 1.0
@@ -99,7 +99,7 @@ def _joined(parts: Components, height: Array, small: int, large: int) -> bool:
     return bool(dip > NO_VALLEY or (dip > SHALLOW_VALLEY and widths > HUMP_WIDTHS))
 
 
-@kernel
+@bare_kernel
 def _level(parts: Components, k: int, scan: int) -> float:
     inside = parts.first[k] <= scan < parts.end[k]
     return float(parts.levels[parts.place[k] + scan - parts.first[k]]) if inside else 0.0

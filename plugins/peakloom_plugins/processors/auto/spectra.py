@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from peakloom_plugins.compiled import Array, kernel
+from peakloom_plugins.compiled import Array, bare_kernel, kernel
 from peakloom_plugins.processors.auto.components import SHAPE_ERROR, Components, part_of
 from peakloom_plugins.traces.scene import UNKNOWN_WEIGHT, Scene
 from peakloom_plugins.traces.solvers import entry, normal_equations, solve_nonnegative
@@ -35,7 +35,7 @@ def overlapping(parts: Components, k: int, start: int, stop: int, usable: Array)
     return design[:count]
 
 
-@kernel
+@bare_kernel
 def window_of(parts: Components, k: int, half_widths: float) -> tuple[int, int]:
     start = max(int(parts.apex[k] - half_widths * parts.left[k] - 1), parts.first[k])
     return start, min(int(parts.apex[k] + half_widths * parts.right[k] + 3), parts.end[k])
@@ -157,17 +157,17 @@ def _weighed(scene: Scene, ions: Array, start: int, length: int) -> tuple[Array,
     return values, weight, lowest
 
 
-@kernel
+@bare_kernel
 def sum_components(parts: Components, fitted: Array) -> None:
     """Set `fitted[ion, scan]` to the signal of all components together."""
     fitted.fill(0)
     for k in range(len(parts.apex)):
-        profile, first = part_of(parts, k, parts.levels), max(parts.first[k], 0)
+        first, place = max(parts.first[k], 0), max(parts.place[k], 0)
         for ion in range(len(fitted)):
             height = parts.spectrum[k, ion]
             if height > 0:
-                for t in range(len(profile)):
-                    fitted[ion, first + t] += height * profile[t]
+                for t in range(parts.end[k] - first):
+                    fitted[ion, first + t] += height * parts.levels[place + t]
 
 
 @kernel
@@ -186,5 +186,5 @@ def drop_blends(parts: Components, variance: Array, order: Array) -> Array:
             own[0, t] = profiles[0, t]
             weight[0, t] = 1 / (doubt[t] + (2 * SHAPE_ERROR) ** 2)
         system = normal_equations(profiles[1:], weight, own)
-        kept[k] = solve_nonnegative(system, len(profiles) - 1, np.int64(0))[2][0] > 1.5 * length
+        kept[k] = solve_nonnegative(system, len(profiles) - 1, 0)[2][0] > 1.5 * length
     return kept
