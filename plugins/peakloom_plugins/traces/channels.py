@@ -18,6 +18,7 @@ USUAL_DEFECT = 0.1  # how far above the whole number a run's signal lies, on ave
 WORST_DEFECTS = (-0.15, 0.4)  # beyond these, the mass axis is off
 LEAST_COHERENCE = 0.5
 STRAY_TOLERANCES = 2.5  # faint readings scatter more than the strong ones that set the tolerance
+PILE_STEPS = 4  # histogram bins in one tolerance, so each is about as wide as the scatter
 MOST_ACCURATE_POINTS = 30_000_000  # traces times scans: this bounds the memory of one window
 LASTING_SCANS = 3  # in a row: stray readings all but never fall on one mass so often
 LEAST_ACCURATE_READINGS = 5
@@ -43,8 +44,35 @@ class Channels(NamedTuple):
         trace: Array = self.by_step.take((mz * STEPS).astype(np.int32), mode="clip")
         if self.tolerance and len(self.sharp):
             centres, reach = self.mass[self.sharp].astype(float), STRAY_TOLERANCES * self.tolerance
-            _claim_nearest(trace, np.array(mz, float), centres, self.sharp, reach)
+            piles = _tops_of_piles(np.array(mz, float), self.tolerance / PILE_STEPS)
+            _claim_nearest(trace, piles, centres, self.sharp, reach)
         return trace
+
+
+@kernel
+def _tops_of_piles(mz: Array, step: float) -> Array:
+    """The m/z at which the readings around each one are densest.
+
+    An ion on the border of two traces then goes to one of them whole. Shared out reading by
+    reading, it would leave holes in both, which can cost its compound the peak.
+    """
+    places, last = np.empty(len(mz), np.int64), 0
+    for point in range(len(mz)):
+        places[point] = int(np.log(max(mz[point], 1.0)) / step) + 2
+        last = max(last, places[point])
+    density, tops = np.zeros(last + 3, np.int32), np.empty(len(mz))
+    for place in places:
+        density[place - 1] += 1
+        density[place] += 2
+        density[place + 1] += 1
+    for point, place in enumerate(places):
+        for _ in range(PILE_STEPS):
+            higher = place + 1 if density[place + 1] >= density[place - 1] else place - 1
+            if density[higher] + (higher > place) <= density[place]:  # a level top ends above
+                break
+            place = higher
+        tops[point] = np.exp((place - 1.5) * step)
+    return tops
 
 
 @kernel

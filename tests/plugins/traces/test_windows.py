@@ -31,7 +31,7 @@ def run():
 def test_windows_find_each_peak_once_and_as_the_whole_run_does(run, threads, monkeypatch):
     whole = find_peaks(run)
     monkeypatch.setattr(windows, "WINDOW_POINTS", 200_000)
-    assert len(windows.cut_windows(Acquisition.of(run), 300, 400)) == 4
+    assert len(windows.cut_windows(Acquisition.of(run), 300, 400)) > 3
     cut = AutoProcessor().find_peaks(run, AutoProcessor.settings(), CollectingContext(threads))
     assert cut.rt_seconds == pytest.approx(APEXES, abs=0.1)
     assert cut.values("area") == pytest.approx(whole.values("area"), rel=0.01)

@@ -39,7 +39,7 @@ class Components(NamedTuple):
         everyone = np.arange(len(self.apex))
         if np.array_equal(rows := everyone[chosen], everyone):
             return self
-        return self._make([*(values[rows] for values in self[:-1]), self.levels])
+        return Components(*(values if values is self.levels else values[rows] for values in self))
 
     def joined(self, other: Components) -> Components:
         other = other._replace(place=other.place + len(self.levels))

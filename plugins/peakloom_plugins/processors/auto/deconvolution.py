@@ -48,7 +48,7 @@ class _Fit:
     def settled(self, parts: Components) -> Components:
         """Fit spectra and profiles in turn, and drop what the fit does not bear out."""
         for _ in range(2):
-            parts = self._with_spectra(parts).extended(self._fitted.shape[1])
+            parts = self._with_spectra(parts).extended(self._scene.excess.shape[1])
             variance = read_profiles(self._scene, parts, parts.spectrum, self._fitted)
             parts = parts.take(drop_blends(parts, variance, np.argsort(parts.signal_to_noise())))
             parts = parts.in_order()
