@@ -24,7 +24,8 @@ def group_masses(mz: NDArray[Any], tolerance: float | None) -> NDArray[Any]:
     With no tolerance, masses are nominal. Accurate ones are parted where they lie furthest apart.
     """
     if tolerance is None:
-        return np.unique(nominal_mass(mz), return_inverse=True)[1]
+        nominal = nominal_mass(mz)
+        return np.unique(nominal).searchsorted(nominal)
     distinct, position = np.unique(mz, return_inverse=True)
     scale = np.log(np.maximum(distinct, 1)) / tolerance
     gap = np.diff(scale, prepend=-np.inf)

@@ -41,7 +41,8 @@ def align(study: Study, settings: Settings, context: Context) -> Alignment:
     # The richest sample only starts the consensus, which replaces it after the first round.
     rows = lone_rows(corrected.take(pool.part(0)), judge.tolerances.seconds)
     row_of = np.empty(0, int)
-    for finished in range(ROUNDS):
+    rounds = ROUNDS if len(study.samples) > 1 else 1  # a lone sample is its own consensus
+    for finished in range(rounds):
         if finished:
             warps = _refit(pool, ties, rows, row_of, knots, judge, search=finished == 1)
             corrected = peaks._replace(rt=_corrected_times(pool, warps))
@@ -55,7 +56,7 @@ def align(study: Study, settings: Settings, context: Context) -> Alignment:
             corrected, row_of, rows.items, rows.support, judge.span, judge.tolerances
         )
         judge = judge._replace(tolerances=learned)
-        context.progress(finished + 1, ROUNDS)
+        context.progress(finished + 1, rounds)
 
     members = np.full((row_of.max() + 1, len(study.samples)), NO_PEAK, np.int32)
     members[row_of, pool.columns[pool.sample]] = pool.position

@@ -169,8 +169,10 @@ def signal_under(rows: Consensus, own: Array, other: Array) -> Array:
 def _likeness(rows: Consensus, own: Array, other: Array) -> Array:
     """For each pair, the other row's typical share of a row's strongest ions, against its own."""
     distinct, place = np.unique(own, return_inverse=True)
-    ions = np.argsort(-rows.spectrum[distinct], kind="stable")[:, :TELLING_IONS][place]
-    share = rows.spectrum[own[:, None], ions]
+    row, ion = np.nonzero(rows.spectrum[distinct] > 0)
+    shape = len(distinct), TELLING_IONS
+    ions = _best_ions(row, ion, rows.spectrum[distinct[row], ion], shape)[place]
+    share = rows.spectrum[own[:, None], ions] * (ions >= 0)
     return chosen_medians(rows.spectrum[other[:, None], ions] / np.maximum(share, 1e-30), share > 0)
 
 
@@ -218,9 +220,16 @@ def with_ions(
     most = rows.spectrum.copy()
     for (row, _), spectrum in variants.items():
         np.maximum(most[row], spectrum, out=most[row])
-    own, others = most * np.maximum(rows.height, 1e-9)[:, None], interference(rows)
+    row, ion = np.nonzero(most > 0)
+    own, others = most[row, ion] * np.maximum(rows.height, 1e-9)[row], interference(rows)[row, ion]
     noise = detector.constant + detector.shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2
-    merit = own / np.sqrt(noise)
-    best = np.argsort(-merit, axis=1, kind="stable")[:, :FIT_IONS]
-    ions = np.where(np.take_along_axis(merit, best, axis=1) > 0, best, -1)
-    return rows._replace(ions=np.ascontiguousarray(ions))
+    count = min(FIT_IONS, len(rows.mass))
+    return rows._replace(ions=_best_ions(row, ion, own / np.sqrt(noise), (len(most), count)))
+
+
+def _best_ions(row: Array, ion: Array, merit: Array, shape: tuple[int, int]) -> Array:
+    """From merits that are listed by row, each row's best ions in order, and then -1."""
+    best, rank = np.full(shape, -1), np.arange(len(row)) - np.searchsorted(row, row)
+    kept = rank < shape[1]
+    best[row[kept], rank[kept]] = ion[np.lexsort((-merit, row))[kept]]
+    return best

@@ -19,6 +19,7 @@ from peakloom_plugins.traces.traits import Traits
 BAND_POINTS = 500_000  # ions times scans: so much of a run is a matrix at one time
 LEAST_BAND_IONS = 16  # each band has some work to do for every scan
 LEAST_STRIDE_POWER = 4
+NEGLIGIBLE = 0.2  # deviations: one stray reading leaves so low a baseline over many empty scans
 
 
 class Readings(NamedTuple):
@@ -53,12 +54,13 @@ def list_readings(axis: Traces, channels: Channels, traits: Traits, width_scans:
     # The index is kept smaller than the points, however sparse they are.
     spacing = 4 * scans * len(channels.mass) // max(len(axis.acquisition.run.mz), 1)
     power, parts, listed = max(spacing.bit_length() - 2, LEAST_STRIDE_POWER), [], 0
+    least = NEGLIGIBLE * np.sqrt(detector.constant)
     for band in _bands(axis, channels):
         floors = noise_floors(band.signal, detector)
         remove_skew(band, traits.sweep, detector)
         scene = scene_of(band, width_scans, detector, floors)
         starts = np.empty((len(floors), (scans >> power) + 2), np.uint32)
-        points = _list_points(scene.excess, scene.baseline, 2**power, starts)
+        points = _list_points(scene.excess, scene.baseline, least, 2**power, starts)
         partly = ~scene.seen.all(axis=1)
         unseen = np.packbits(~scene.seen[partly], axis=1)
         parts.append((*points, listed + starts, unseen, partly, floors))
@@ -107,9 +109,9 @@ def _lay_down(scan: Array, intensity: Array, starts: Array, signal: Array, seen:
 
 @kernel
 def _list_points(
-    excess: Array, baseline: Array, stride: int, starts: Array
+    excess: Array, baseline: Array, least: float, stride: int, starts: Array
 ) -> tuple[Array, Array, Array]:
-    """The scans, readings and baselines that are not zero. `starts` is filled in."""
+    """The scans with a reading or more than the `least` baseline, and both. `starts` is filled."""
     count, scans = 0, excess.shape[1]
     scan, reading = np.empty(excess.size + 1, np.int32), np.empty(excess.size + 1, np.float32)
     under = np.empty(excess.size + 1, np.float32)
@@ -118,11 +120,12 @@ def _list_points(
             first, filled = max(step * stride, 0), np.int32(0)
             starts[ion, step], length = count, min(stride, scans - first)
             for n in range(length):
-                filled |= np.int32((excess[ion, first + n] != 0) | (baseline[ion, first + n] != 0))
+                level = baseline[ion, first + n]
+                filled |= np.int32((excess[ion, first + n] != -level) | (level > least))
             for t in range(first, first + length * filled):
                 scan[count], under[count] = t, baseline[ion, t]
                 reading[count] = excess[ion, t] + baseline[ion, t]
-                count += (excess[ion, t] != 0) | (baseline[ion, t] != 0)
+                count += (excess[ion, t] != -baseline[ion, t]) | (baseline[ion, t] > least)
     return scan[:count].copy(), reading[:count].copy(), under[:count].copy()
 
 

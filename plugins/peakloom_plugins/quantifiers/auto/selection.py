@@ -170,7 +170,9 @@ def _stands_alone(rows: Rows) -> Array:
     weighted = consensus._replace(
         height=consensus.height * np.minimum(support / plain.COMMON_SHARE, 1)
     )
-    own, others = consensus.spectrum * consensus.height[:, None], interference(weighted)
-    purity = (own**2 / (own + others + 1e-30)).sum(axis=1) / (own.sum(axis=1) + 1e-30)
+    row, ion = np.nonzero(consensus.spectrum > 0)
+    own = consensus.spectrum[row, ion] * consensus.height[row]
+    clear = own**2 / (own + interference(weighted)[row, ion] + 1e-30)
+    purity = np.bincount(row, clear, len(support)) / (np.bincount(row, own, len(support)) + 1e-30)
     alone: Array = (support >= plain.COMMON_SHARE) | (purity >= RARE_PURITY)
     return alone
