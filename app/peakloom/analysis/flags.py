@@ -86,9 +86,11 @@ def is_siloxane(spectrum: Spectrum) -> bool:
     by_mass[:70] = 0
     for mass in SILYL_IONS:
         by_mass[mass : mass + 3] = 0
+    if int(by_mass.argmax()) not in SILOXANE_IONS:
+        return False
     clusters = np.array([by_mass[mass : mass + 3] for mass in SILOXANE_IONS])
     strongest = clusters[clusters[:, 0].argmax()]
-    silicon = strongest[1] > 0.1 * strongest[0] and by_mass.argmax() in SILOXANE_IONS
+    silicon = strongest[1] > 0.1 * strongest[0]
     return bool(silicon and clusters[clusters[:, 0] > 0].sum() > SILOXANE_SHARE * by_mass.sum())
 
 

@@ -15,6 +15,7 @@ from peakloom.cli.status import SOME_SKIPPED, debugging, reported
 from peakloom.execution.overheads import cut_overheads
 from peakloom.model import UsageError
 from peakloom.workflow.libraries.collection import own_libraries
+from peakloom.workflow.results.project import has_spectra
 
 NO_NAMES = "For names, give --library, or get a free one: peakloom library get massbank"
 
@@ -118,7 +119,7 @@ def run(
 
 def _has_spectra(project: Path) -> bool:
     with workflow.Project(project) as opened:
-        return any(feature.spectrum for feature in opened.result().table.features)
+        return has_spectra(opened)
 
 
 def _parse_ladders(given: list[str] | None) -> str | dict[str, str] | None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from peewee import SqliteDatabase
+from peewee import Model, SqliteDatabase
 
 from peakloom.model import ProjectError
 from peakloom.store import file, soundness
@@ -57,3 +57,15 @@ class Connection:
     def close(self) -> None:
         with self._lock:
             self._cleanup.close()
+
+
+def insert_all(
+    database: SqliteDatabase, table: type[Model], rows: Sequence[Mapping[str, object]]
+) -> None:
+    """By one statement: peewee takes far longer to write out a row than SQLite to store it."""
+    fields = table._meta.sorted_fields
+    columns = ", ".join(f'"{field.column_name}"' for field in fields)
+    marks = ", ".join("?" * len(fields))
+    statement = f'INSERT INTO "{table._meta.table_name}" ({columns}) VALUES ({marks})'
+    for row in rows:
+        database.execute_sql(statement, [field.db_value(row.get(field.name)) for field in fields])

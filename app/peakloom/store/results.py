@@ -8,8 +8,6 @@ from datetime import UTC, datetime
 from functools import cache
 from typing import Any
 
-from peewee import chunked
-
 from peakloom.model import (
     Alignment,
     Feature,
@@ -22,14 +20,13 @@ from peakloom.model import (
     Study,
 )
 from peakloom.store import tables, value_codecs
-from peakloom.store.connection import Connection
+from peakloom.store.connection import Connection, insert_all
 from peakloom.store.inputs import Inputs, sample_of
 from peakloom.store.lazy import LazySequence
 from peakloom.store.properties import get_property, put_property
 
 CURRENT_RESULT = "current_result"
 PIECE_BYTES = 64 * 2**20
-ROWS_AT_ONCE = 50  # an old SQLite takes 999 values in a statement
 FEATURE_FIELDS = (
     *("number", "rt_seconds", "rt2_seconds", "ri", "quant_mz"),
     *("name", "inchikey", "formula", "score", "comment", "quality"),
@@ -126,8 +123,7 @@ class Results:
             for position, column in enumerate(columns):
                 row = vars(column) | {"sample": ids[column.sample.name], "position": position}
                 tables.ResultSample.insert(result=number, **row).execute(database)
-            for rows in chunked(({"result": number} | row for row in features), ROWS_AT_ONCE):
-                tables.Feature.insert_many(rows).execute(database)
+            insert_all(database, tables.Feature, [{"result": number} | row for row in features])
         return number
 
     def renew(self, number: int) -> int:
@@ -146,6 +142,12 @@ class Results:
         query = tables.Feature.select().where(tables.Feature.result == number)
         with self._connection.reading() as database:
             return int(query.count(database))
+
+    def has_spectra(self, number: int) -> bool:
+        feature = tables.Feature
+        query = feature.select().where(feature.result == number, feature.spectrum.is_null(False))
+        with self._connection.reading() as database:
+            return bool(query.exists(database))
 
     def current(self) -> int | None:
         number: int | None = get_property(self._connection, CURRENT_RESULT)
@@ -235,7 +237,6 @@ def _feature_row(table: FeatureTable, position: int) -> dict[str, Any]:
     feature = table.features[position]
     row = {name: getattr(feature, name) for name in FEATURE_FIELDS}
     row |= {"position": position, "quality": dict(feature.quality)}
-    row |= {"spectrum": None, "profiles": None}
     if feature.spectrum is not None:
         row["spectrum"] = value_codecs.encode_spectrum(feature.spectrum)
     if table.profiles is not None:

@@ -114,6 +114,11 @@ def result_with_history(
     return number, with_quantities(store, number, choices, result, measure=False), history
 
 
+def has_spectra(project: Project) -> bool:
+    """Whether any row of the current result has one, without reading the result."""
+    return project._store.results.has_spectra(choose_result(project._store, None))
+
+
 def searched_libraries(project: Project) -> tuple[Path, ...]:
     return libraries_of(project._store)
 
