@@ -85,11 +85,11 @@ def consensus_spectrum(peaks: Sequence[Peak], *, tolerance: float | None = None)
     column = group_masses(mz, tolerance)
     count, total = column.max() + 1, np.bincount(column, intensity)
     if len(spectra) == 1:
-        kept, mean = total > 0, total
+        kept, mean = total > 0, total.astype(float)
     else:
         place = column + np.repeat(count * np.arange(len(spectra)), list(map(len, spectra)))
         table = np.bincount(place, intensity, count * len(spectra)).reshape(-1, count)
-        kept, mean = _agreed_ions(table, np.array([size_of(peak) for peak in best]))
+        kept, mean = _agreed_ions(table.astype(float), np.array([size_of(peak) for peak in best]))
     centre = np.bincount(column, mz * intensity)[kept] / total[kept]
     return Spectrum(centre.round(5), mean[kept] * 999 / mean[kept].max())
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from support.simulated import (
 from peakloom import NO_PEAK, PeakList, State, integrate, nominal_mass
 from peakloom_example.runs import Elution
 from peakloom_plugins.quantifiers.auto import passes, readings
+from peakloom_plugins.quantifiers.auto.measuring import Job, Traced
 
 COMPOUNDS = compounds(6)
 TIMES = [130, 170, 171, 210, 240, 270]  # the second and third overlap
@@ -130,6 +132,21 @@ def test_how_many_ions_are_traced_at_a_time_does_not_matter(study, table, monkey
 def test_runs_too_large_to_keep_are_traced_again(study, table, monkeypatch):
     monkeypatch.setattr(passes, "KEPT_BYTES", 0)
     np.testing.assert_allclose(quantify(study).cells.area, table.cells.area, rtol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("mass", "tolerance", "serves"),
+    [
+        ([73, 147.1], None, True),
+        ([73, 148], None, False),
+        ([73, 147.0001], 1e-5, True),
+        ([73, 147.002], 1e-5, False),
+        ([73, 74, 147], 1e-5, False),
+    ],
+)
+def test_a_traced_run_serves_only_rows_of_the_same_masses(mass, tolerance, serves):
+    job = Job(SimpleNamespace(mass=np.array(mass)), None, tolerance, 5.0)
+    assert Traced(np.array([73.0, 147.0]), None, None, None).serves(job) is serves
 
 
 def test_each_setting_acts(study):

@@ -218,8 +218,8 @@ def with_ions(
 ) -> Consensus:
     """Measure each row on the ions that stand clearest of noise and neighbours, in any variant."""
     most = rows.spectrum.copy()
-    for (row, _), spectrum in variants.items():
-        np.maximum(most[row], spectrum, out=most[row])
+    for (varied, _), spectrum in variants.items():
+        np.maximum(most[varied], spectrum, out=most[varied])
     row, ion = np.nonzero(most > 0)
     own, others = most[row, ion] * np.maximum(rows.height, 1e-9)[row], interference(rows)[row, ion]
     noise = detector.constant + detector.shot * (own + others) + (NEIGHBOUR_ERROR * others) ** 2
