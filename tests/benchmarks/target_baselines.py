@@ -41,7 +41,7 @@ BACKGROUNDS = {
         lambda t: solvent(t) / (1 + np.exp((t - 130) / 6)),
     ],
 }
-drawings = {}
+drawings, silent_ratios = {}, []
 
 
 def measured(times, traces, seconds, mz):
@@ -72,6 +72,7 @@ def judged(kind, times, traces, seconds, area, mz=50.0):
     found = measured(times, traces, seconds, mz)
     ratio = found.area[0, 0] / area
     said = verdict(found.state[0], ratio, found.flags[0])
+    silent_ratios.extend([ratio] * (said == "further off"))
     if said in VERDICTS[-2:]:
         drawing = f"{kind}: {ratio:.2f}", times, traces[0], seconds, WIDTH, found.bounds(0)
         drawings.setdefault("simulated", []).append(drawing)
@@ -164,13 +165,15 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["steep", "traces", "vendors"])
     parser.add_argument("--plot", metavar="FOLDER", type=Path)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=7)
     options = parser.parse_args()
     harness.require_shared()
     if "steep" in options.parts:
         steep_backgrounds(np.random.default_rng(options.seed))
     if "traces" in options.parts:
         traces_of_compounds(np.random.default_rng(options.seed))
+    if silent_ratios:
+        print(f"With no flag: {min(silent_ratios):.2f} to {max(silent_ratios):.2f} of the truth.")
     if "vendors" in options.parts:
         with tempfile.TemporaryDirectory() as name:
             vendors_runs(Path(name))
