@@ -124,10 +124,13 @@ def _select(
         if end - start < least:
             ends[n + 1] = start
             continue
-        kept = start + np.sort(np.argsort(-intensity[start:end], kind="mergesort")[:most])
+        # `np.sort` takes seconds to compile.
+        strongest = np.argsort(-intensity[start:end], kind="mergesort")[:most].copy()
+        kept = start + strongest[np.argsort(strongest, kind="mergesort")]
         ends[n + 1] = start + len(kept)
         chosen = intensity[kept] / intensity[kept].max()
-        rising, length = np.sort(chosen), np.sqrt((chosen * chosen).sum())
+        rising = chosen[np.argsort(chosen, kind="mergesort")]
+        length = np.sqrt((chosen * chosen).sum())
         for k in range(len(kept)):
             below = np.searchsorted(rising, chosen[k])
             rank[start + k] = (below + 1 + np.searchsorted(rising, chosen[k], side="right")) / 2

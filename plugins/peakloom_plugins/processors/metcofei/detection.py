@@ -46,16 +46,25 @@ def detect_peaks(
         ]
         peaks, strength = _locate(signal, coefficients, scales, markers)
         finest = np.abs(coefficients[0])
-        overall = np.quantile(finest, NOISE_QUANTILE)
+        overall = _noise(finest)
         for n in range(len(peaks)):
             places.append((start + peaks[n, LEFT], start + peaks[n, APEX], start + peaks[n, RIGHT]))
             # Peaks inflate both: large ones the whole trace's, and a sharp one its own.
-            own = np.quantile(finest[peaks[n, LEFT] : peaks[n, RIGHT] + 1], NOISE_QUANTILE)
+            own = _noise(finest[peaks[n, LEFT] : peaks[n, RIGHT] + 1])
             ratios.append(strength[n] / max(min(own, overall), floor))
     found = np.empty((len(places), 3), np.int64)
     for n, place in enumerate(places):
         found[n] = place
     return found, np.array(ratios)
+
+
+@kernel
+def _noise(sizes: Array) -> float:
+    """Their quantile. `np.quantile` takes five seconds to compile, and `sorted` nearly as long."""
+    order, place = np.argsort(sizes, kind="mergesort"), (len(sizes) - 1) * NOISE_QUANTILE
+    below = int(place)
+    lower, upper = sizes[order[below]], sizes[order[min(below + 1, len(sizes) - 1)]]
+    return float(lower + (upper - lower) * (place - below))
 
 
 @kernel
@@ -67,7 +76,9 @@ def _locate(
     smooth = signal.copy()
     smooth[1:-1] = (signal[:-2] + 2 * signal[1:-1] + signal[2:]) / 4
     peaks, strength = np.empty((len(signal), 3), np.int64), np.zeros(len(signal))
-    for level, scan in sorted(markers):
+    finest_first = np.array([float(level * len(signal) + scan) for level, scan in markers])
+    for marker in np.argsort(finest_first, kind="mergesort"):
+        level, scan = markers[marker]
         row, left, right, reach = coefficients[level], scan, scan, int(scales[level] / 2) + 1
         while left > 0 and row[left] > 0:
             left -= 1
@@ -84,7 +95,8 @@ def _locate(
         valley = first + int(smooth[first : second + 1].argmin())
         peaks[n, RIGHT] = min(peaks[n, RIGHT], valley)
         peaks[n + 1, LEFT] = max(peaks[n + 1, LEFT], valley)
-    for peak in peaks:  # smoothing can move the top of a sharp, lopsided peak by a scan
-        low, high = max(peak[APEX] - 1, peak[LEFT]), min(peak[APEX] + 1, peak[RIGHT])
-        peak[APEX] = low + signal[low : high + 1].argmax()
+    for n in range(len(peaks)):  # smoothing can move the top of a sharp, lopsided peak by a scan
+        top = peaks[n, APEX]
+        low, high = max(top - 1, peaks[n, LEFT]), min(top + 1, peaks[n, RIGHT])
+        peaks[n, APEX] = low + signal[low : high + 1].argmax()
     return peaks, strength
