@@ -19,6 +19,12 @@ def shortened(text: str) -> str:
     return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
 
 
+def ends_of(name: str, letters: int) -> str:
+    """Its start and its end, if it is longer, since names of samples differ at either."""
+    half = max(letters - 1, 2) // 2
+    return name if len(name) <= letters else f"{name[:half]}…{name[-half:]}"
+
+
 def folded(name: str) -> str:
     """A long name on two lines, so that more of a table's columns fit on the screen."""
     if len(name) <= LONGEST_HEADING:

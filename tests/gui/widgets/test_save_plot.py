@@ -1,4 +1,6 @@
+import io
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from matplotlib.image import imread
 from PyQt5.QtWidgets import QFileDialog
 
 import peakloom as pl
+from peakloom.gui.palette import GroupStyle
 from peakloom.gui.plots.axes import decorate
 from peakloom.gui.plots.points import ring
 from peakloom.gui.plots.saving import Sheet, picture_of, save_figure
@@ -13,6 +16,7 @@ from peakloom.gui.plots.selection_marks import selection_mark
 from peakloom.gui.state import Selection
 from peakloom.gui.tabs.alignment.tab import AlignmentTab
 from peakloom.gui.tabs.chromatograms.tab import ChromatogramsTab
+from peakloom.gui.tabs.statistics.heat_map import plot_heat_map
 from peakloom.gui.widgets.plot_panel import PlotPanel
 from peakloom.gui.widgets.save_plot import SaveQuestion
 
@@ -79,6 +83,20 @@ def test_a_long_title_is_folded_onto_the_paper(panel, tmp_path):
     picture = imread(tmp_path / "a.png")
     assert picture[:3].min() == picture[:, -3:].min() == 1
     assert panel.axes[0].get_title("left") == title
+
+
+def test_a_heat_map_with_long_names_stays_on_small_paper(qtbot):
+    panel, names = PlotPanel(), [f"2014_02_2{n}_a_long_name_of_a_wine_{n}" for n in range(6)]
+    qtbot.addWidget(panel)
+    tree, order = np.zeros((0, 4, 2)), np.arange(6)
+    clustering = SimpleNamespace(scores=np.eye(6), row_tree=tree, column_tree=tree, rows=order)
+    (axes,), styles = panel.axes, [GroupStyle("wine", "red")] * 6
+    named = {"title": "features that vary most " * 3, "features": names, "samples": names}
+    plot_heat_map(axes, clustering, **named, styles=styles, absent=np.eye(6) > 0)
+    picture = imread(io.BytesIO(picture_of(panel.figure, Sheet(None, 10, 7), 500, 500)))
+    assert picture[:2].min() == picture[-2:].min() == picture[:, -2:].min() == 1
+    labels = [label.get_text() for label in axes.get_xticklabels()]
+    assert len(set(labels)) == 6
 
 
 def test_a_plot_never_replaces_a_project(panel, study):

@@ -17,7 +17,7 @@ from peakloom.gui.curation.bound_handles import BoundLines, Grip, Point
 from peakloom.gui.plots.axes import FONT_SIZE, decorate
 from peakloom.gui.plots.points import ink
 from peakloom.gui.plots.selection_marks import selection_mark
-from peakloom.gui.wording import SECONDS_IN_MINUTE, shortened
+from peakloom.gui.wording import SECONDS_IN_MINUTE, ends_of
 from peakloom.model import State
 from peakloom.workflow.edits.command import Command
 from peakloom.workflow.edits.picture import Picture
@@ -30,6 +30,7 @@ KEY = (
     ("Baseline", look.BASELINE_COLOUR),
 )
 KEY_LINE_POINTS = 11
+LONGEST_NAME = 23  # letters in the title, which must have room for the whole number
 
 
 class CellPlot:
@@ -92,7 +93,7 @@ class CellPlot:
         self.bounds.put(shapes.baseline[:, 0].tolist())
         state = (cell.state if picture is cell.picture else State.MANUAL).name.lower()
         value = state if math.isnan(picture.area) else f"area {area_text(picture.area)}, {state}"
-        title = f"{shortened(cell.label)}: {value}"
+        title = f"{ends_of(cell.label, LONGEST_NAME)}: {value}"
         self.axes.set_title(title, loc="left", y=1, fontsize=FONT_SIZE + 1, parse_math=False)
         return shapes
 

@@ -22,6 +22,7 @@ from peakloom.gui.plots.axes import FONT_SIZE
 from peakloom.gui.plots.points import ink
 from peakloom.gui.plots.selection_marks import selection_mark
 from peakloom.gui.tabs.statistics.point_labels import POINTS_IN_INCH
+from peakloom.gui.wording import ends_of
 from peakloom.name_lists import natural_order
 
 # In inches, so that the labels have room at any size.
@@ -44,8 +45,8 @@ class _Labels(Locator):
 
     def __init__(self, axes: Axes, side: int, labels: Sequence[str]) -> None:
         self._axes, self._side, self._size, self._fits = axes, side, float(LABEL_SIZE), True
-        # Ticks are made while drawing, too late to tell each that a dollar sign is no formula.
-        self._texts = {place: label.replace("$", r"\$") for place, label in enumerate(labels)}
+        self._texts = dict(enumerate(labels))
+        self._inches = self._wanted = LETTER * max(map(len, labels))
         self._own = axes.yaxis if side else axes.xaxis
         self._own.set_major_locator(self)
         self._own.set_major_formatter(FuncFormatter(self._text))
@@ -61,7 +62,16 @@ class _Labels(Locator):
         return [n for n in self._texts if low <= n <= high] if self._fits else [(low + high) / 2]
 
     def _text(self, place: float, _: int | None) -> str:
-        return self._texts.get(round(place), "") if self._fits else NO_ROOM * self._side
+        if not self._fits:
+            return NO_ROOM * self._side
+        letters = round(self._inches / LETTER * LABEL_SIZE / self._size)
+        # Ticks are made while drawing, too late to tell each that a dollar sign is no formula.
+        return ends_of(self._texts.get(round(place), ""), letters).replace("$", r"\$")
+
+    def take(self, most_inches: float) -> float:
+        """The room that they get beside the map. Those that need more are cut short."""
+        self._inches = max(min(self._wanted, most_inches - 2 * GAP), 0)
+        return self._inches + 2 * GAP
 
 
 def plot_heat_map(
@@ -86,9 +96,7 @@ def plot_heat_map(
     axes.yaxis.tick_right()
     axes.tick_params(length=0, labelsize=LABEL_SIZE)
     axes.tick_params(axis="x", labelrotation=90)
-    _Labels(axes, 0, samples)
-    _Labels(axes, 1, features)
-    right, below = (LETTER * max(map(len, labels)) + 2 * GAP for labels in (features, samples))
+    columns, rows = _Labels(axes, 0, samples), _Labels(axes, 1, features)
     corner: dict[str, Any] = {"xycoords": "figure fraction", "textcoords": "offset points"}
     heading = axes.annotate(
         title, (0, 1), (4, -4), va="top", size=FONT_SIZE + 1, parse_math=False, **corner
@@ -96,11 +104,14 @@ def plot_heat_map(
 
     def locate(*_: object) -> Bbox:
         """The title takes more lines on narrow paper."""
-        letters = int(axes.figure.bbox.width / axes.figure.dpi / TITLE_LETTER)
-        lines = textwrap.wrap(title, max(letters, 1))
+        across, up = np.divide(axes.figure.bbox.size, axes.figure.dpi).tolist()
+        lines = textwrap.wrap(title, max(int(across / TITLE_LETTER), 1))
         heading.set_text("\n".join(lines))
         above = TITLE + TITLE_LINE * (len(lines) - 1) + TREE + STRIP + 2 * GAP
-        return _inside(axes, KEY + TREE + GAP, below + LEGEND, right, above)
+        before = KEY + TREE + GAP
+        right = rows.take((1 - LEAST_SHARE) * across - before)
+        below = columns.take((1 - LEAST_SHARE) * up - above - LEGEND)
+        return _inside(axes, before, below + LEGEND, right, above)
 
     axes.set_axes_locator(locate)
     left = _beside(axes, lambda w, h: (-TREE - GAP, 0, TREE, h))
