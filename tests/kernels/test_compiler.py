@@ -32,6 +32,9 @@ def scaled(x):
 @kernel()
 def apart(x):
     return x + 100
+@kernel()
+def fibonacci(n):  # it cannot be inlined
+    return n if n < 2 else fibonacci(n - 1) + fibonacci(n - 2)
 def stub(x): ...
 @overload(stub)
 def _stub(x):
@@ -44,6 +47,9 @@ from inner_kernels import TABLE, Pair, scaled, stub
 @kernel()
 def total(x):
     return scaled(x) + scaled(1) + scaled(3)
+@kernel()
+def fibonacci_of(n):
+    return inner_kernels.fibonacci(n)
 @kernel()
 def mixed(x):
     return inner_kernels.apart(x) + TABLE[1] + Pair(x, 0).a + stub(x)
@@ -211,3 +217,12 @@ def test_a_plain_numba_function_can_call_loaded_code(start):
 def test_compiling_is_heard_from_the_threads_of_a_long_run(start):
     scaled = start().scaled
     assert call(lambda xs: list(CollectingContext(2).map(scaled, xs)), [1, 2]) == ([2, 4], 1)
+
+
+def test_a_kernel_runs_its_own_copy_of_another_whatever_was_loaded_before(start):
+    """Each copy is optimised apart, so with `fastmath` they can differ in the last digits."""
+    outer = start()
+    assert outer.fibonacci_of(10) == start().fibonacci_of(10) == 55
+    (compiled,) = outer.fibonacci_of.overloads.values()
+    copies = [f for f in compiled.library._final_module.functions if "9fibonacciB" in f.name]
+    assert {copy.linkage.name for copy in copies} == {"internal"}

@@ -22,7 +22,8 @@ import numpy as np
 from llvmlite import binding
 from numba.core import config, serialize, sigutils, types
 from numba.core.bytecode import FunctionIdentity
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime.nrt import rtsys
@@ -54,7 +55,7 @@ def passes_trial(options: dict[str, Any]) -> bool:
 class Kernel(CPUDispatcher):
     def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
         _processor()
-        super().__init__(function, *arguments)
+        super().__init__(function, *arguments, pipeline_class=_Compiler)
         self._cache: Any = _Cache(self)
 
     def compile(self, sig: Any) -> Any:
@@ -70,6 +71,28 @@ class Kernel(CPUDispatcher):
 def _general(kind: Any) -> Any:
     is_number = isinstance(kind, types.IntegerLiteral | types.BooleanLiteral)
     return kind.literal_type if is_number else kind
+
+
+class _Compiler(Compiler):
+    def __init__(self, typing: Any, target: Any, _: object, *others: Any) -> None:
+        library = _Library(target.codegen(), "kernel")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *others)
+
+
+class _Library(JITCodeLibrary):
+    """A kernel holds a copy of what it calls, and must run that one.
+
+    Numba would run whichever copy was loaded first. Their sums can differ in the last digits.
+    """
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # kept as it is now, so that callers can merge their copies
+        for function in self._final_module.functions:
+            if function.linkage == binding.Linkage.linkonce_odr and function.name.startswith("_Z"):
+                function.linkage = "internal"
+        super()._finalize_final_module()
 
 
 class _Cache:
