@@ -53,9 +53,9 @@ def passes_trial(options: dict[str, Any]) -> bool:
 
 
 class Kernel(CPUDispatcher):
-    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+    def __init__(self, function: Callable[..., Any], locals: Any, options: Any) -> None:
         _processor()
-        super().__init__(function, *arguments, pipeline_class=_Compiler)
+        super().__init__(function, locals, options, pipeline_class=_Compiler)
         self._cache: Any = _Cache(self)
 
     def compile(self, sig: Any) -> Any:
@@ -77,7 +77,7 @@ class _Compiler(Compiler):
     def __init__(self, typing: Any, target: Any, _: object, *others: Any) -> None:
         library = _Library(target.codegen(), "kernel")
         library.enable_object_caching()
-        super().__init__(typing, target, library, *others)
+        super().__init__(typing, target, library, *others)  # type: ignore[no-untyped-call]
 
 
 class _Library(JITCodeLibrary):
@@ -92,7 +92,7 @@ class _Library(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr and function.name.startswith("_Z"):
                 function.linkage = "internal"
-        super()._finalize_final_module()
+        super()._finalize_final_module()  # type: ignore[no-untyped-call]
 
 
 class _Cache:

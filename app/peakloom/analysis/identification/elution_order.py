@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import kendalltau
 
 from peakloom.analysis.identification.probability import retention_log_odds
 from peakloom.analysis.identification.shortlist import Match
@@ -65,6 +64,8 @@ def learn_order(sure: Sequence[tuple[float, Match]]) -> ElutionOrder | None:
     known = [(at, e.plain, e.polar) for at, match in sure if (e := estimate_of(match))]
     if len(known) < LEAST_NAMES:
         return None
+    from scipy.stats import kendalltau  # it is slow to load
+
     seconds, plain, polar = np.array(known).T
     orders = []
     for polarity in POLARITIES:
