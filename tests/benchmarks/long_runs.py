@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -12,6 +13,12 @@ import numpy as np
 JOINED = 10
 SCANS, COMPOUNDS, IONS, STRAYS = 6000, 250, 40, 55
 VARIABLES = ("scan_acquisition_time", "point_count", "mass_values", "intensity_values")
+FIND_PEAKS = """
+import sys, peakloom
+from peakloom_plugins.processors.auto import AutoProcessor, Settings
+for path in sys.argv[1:]:
+    AutoProcessor().find_peaks(peakloom.inspect(path).reading.run, Settings(), peakloom.Context())
+"""
 
 
 def write_run(path, times, counts, mz, intensity):
@@ -68,6 +75,10 @@ def measure(runs, jobs=1):
     }
 
 
+def peak_finding_seconds(runs):
+    return harness.timed(sys.executable, "-c", FIND_PEAKS, *runs.iterdir()).cpu_seconds
+
+
 def copied(paths, folder):
     folder.mkdir()
     for path in paths:
@@ -105,8 +116,10 @@ if __name__ == "__main__":
             "ten wines joined, two cores": measure(work / "joined", 2),
             f"two accurate-mass runs of {size:.1f} MB": (accurate := measure(work / "accurate")),
         }
+        finding = peak_finding_seconds(work / "joined") / peak_finding_seconds(work / "apart")
     harness.print_table(costs)
     print(f"\nCPU time, joined / apart: {joined['CPU s'] / apart['CPU s']:.2f}")
+    print(f"The same, to the peak lists only: {finding:.2f}")
     print(f"Memory, joined / one: {joined['MB'] / one['MB']:.2f}")
     print(
         f"Accurate masses, memory past start-up / file: {(accurate['MB'] - start['MB']) / size:.1f}"

@@ -25,7 +25,7 @@ from peakloom_plugins.importers.runs.andi import AndiImporter
 
 MEGABYTES = (50, 500)
 IONS_PER_SCAN, KINDS_OF_SCAN = 300, 50
-REPEATS = 3
+REPEATS, QUICK_SECONDS = 3, 3.0
 ARRAYS = ("scan_acquisition_time", "scan_index", "point_count", "mass_values", "intensity_values")
 
 
@@ -74,7 +74,10 @@ def apart(function, *arguments):
 
 
 def least_cost(read, path):
-    return min(apart(cost, read, path) for _ in range(REPEATS))
+    """A slow read is tried once."""
+    first = apart(cost, read, path)
+    more = (REPEATS - 1) * (first[0] < QUICK_SECONDS)
+    return min([first, *(apart(cost, read, path) for _ in range(more))])
 
 
 def growth(path, format):

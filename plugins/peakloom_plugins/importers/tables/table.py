@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from peakloom import InputError, Source
@@ -169,6 +169,7 @@ class Table:
         return decimal_marks(texts) or ({","} if self.header.delimiter == ";" else set())
 
 
+@lru_cache(maxsize=4096)  # every importer asks about every cell at the head of a file
 def heading_key(heading: str) -> str:
     """Letters and digits alone, so that `R.T. (s)` equals the `R.T...s.` that R makes of it.
 
