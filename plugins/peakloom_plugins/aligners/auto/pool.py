@@ -93,9 +93,12 @@ def pool_peaks(study: Study) -> Pool:
 
 
 def _precedence(items: Items) -> tuple[int, float, float, bytes]:
-    """Sums come before the digest, which any change in a last digit would throw anywhere."""
+    """The richest first, and of those the weakest, which is the least likely to be overloaded.
+
+    Sums come before the digest, which any change in a last digit would throw anywhere.
+    """
     digest = hashlib.sha256(b"".join(values.tobytes() for values in items)).digest()
-    return -len(items.rt), -float(items.amount.sum()), float(items.rt.sum()), digest
+    return -len(items.rt), float(items.amount.sum()), float(items.rt.sum()), digest
 
 
 def _items_of(peaks: PeakList, ions_kept: int) -> Items:
