@@ -21,10 +21,13 @@ class Activity(QLabel):
     def __init__(self, background: Background) -> None:
         super().__init__()
         self.setTextFormat(Qt.TextFormat.PlainText)
-        self._wait = QTimer(self)
+        self._jobs, self._wait = background.jobs, QTimer(self)
         self._wait.setSingleShot(True)
-        self._wait.timeout.connect(lambda: self.setText("Working…" * (not background.jobs.running)))
+        self._wait.timeout.connect(self._tell)  # a lambda could be collected before it fires
         background.busy_changed.connect(self._follow)
+
+    def _tell(self) -> None:
+        self.setText("Working…" * (not self._jobs.running))
 
     def _follow(self, busy: bool) -> None:
         if not busy:
