@@ -147,7 +147,7 @@ class Results:
         feature = tables.Feature
         query = feature.select().where(feature.result == number, feature.spectrum.is_null(False))
         with self._connection.reading() as database:
-            return bool(query.exists(database))
+            return query.first(database) is not None
 
     def current(self) -> int | None:
         number: int | None = get_property(self._connection, CURRENT_RESULT)
