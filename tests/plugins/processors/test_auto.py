@@ -123,3 +123,10 @@ def test_a_strong_compound_of_two_ions_is_kept_beside_noise():
 def test_a_spike_of_one_scan_is_no_compound():
     wide = [Elution(c, 130 + 30 * n, 3e5, sigma_seconds=1.5) for n, c in enumerate((A, B))]
     assert len(find_peaks(simulated_run([*wide, Elution(C, 250, 1e4, sigma_seconds=0.05)]))) == 2
+
+
+def test_a_large_sharp_peak_among_broad_humps_is_no_spike():
+    humps = [Elution(c, 125 + 50 * n, 6e5, sigma_seconds=3.5) for n, c in enumerate((A, B, A, B))]
+    peaks = find_peaks(simulated_run([*humps, Elution(C, 200, 2e6, sigma_seconds=0.7)]))
+    assert peaks.estimates["peak_width_seconds"] > 6
+    assert min(abs(peaks.rt_seconds - 200)) < 0.1

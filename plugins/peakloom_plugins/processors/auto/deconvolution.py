@@ -20,6 +20,7 @@ from peakloom_plugins.traces.ion_peaks import find_ion_peaks
 from peakloom_plugins.traces.scene import Scene
 
 SPIKE = 0.3  # of the local width: nothing that came through the column is narrower
+SPIKE_SCANS = 5.0  # at half height: a strong peak that is wider is no spike, whatever the rest are
 UNMISTAKABLE_SNR = 25.0  # so strong a peak is a compound, however few its ions
 
 
@@ -57,8 +58,7 @@ class _Fit:
     def _with_spectra(self, parts: Components) -> Components:
         scene, fitted = self._scene, self._fitted
         fit_spectra(scene, self._occupied, parts)
-        usual_width = scene.width_scans[parts.apex.astype(int)]
-        parts = parts.take(self._borne_out(parts) & (parts.width > SPIKE * usual_width))
+        parts = parts.take(self._borne_out(parts))
         height = parts.spectrum.sum(axis=1, dtype=float)
         distinct = absorb_shoulders(scene, parts, height, np.argsort(height, kind="stable"))
         parts, order = parts.take(distinct), np.argsort(height[distinct], kind="stable")
@@ -69,6 +69,10 @@ class _Fit:
         scene, ions = self._scene, np.count_nonzero(parts.spectrum, axis=1)
         height = parts.spectrum.max(axis=1, initial=0)
         noise = np.sqrt(scene.floors[parts.spectrum.argmax(axis=1)] + scene.detector.shot * height)
-        enough: Array = ions >= self._min_ions[parts.apex.astype(int)]
-        enough |= height >= UNMISTAKABLE_SNR * noise
+        strong, scan = height >= UNMISTAKABLE_SNR * noise, parts.apex.astype(int)
+        enough: Array = (ions >= self._min_ions[scan]) | strong
+        # Among a few faint humps, the local width may be theirs and not the column's.
+        enough &= (parts.width > SPIKE * scene.width_scans[scan]) | (
+            strong & (parts.width > SPIKE_SCANS)
+        )
         return enough & (parts.signal_to_noise() >= self._min_snr)
