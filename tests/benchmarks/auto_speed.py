@@ -55,7 +55,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         release = harness.released(Path(name, "release"))
         (wines := Path(name, "wines")).mkdir()
-        seconds = cpu_seconds(harness.DATA / "studies" / "wine", wines, release, options.peer)
+        seconds = cpu_seconds(harness.DATA / "studies/wine/runs", wines, release, options.peer)
         report("The wines", seconds, wines)
         study = harness.simulate(Path(name, "simulated"))
         seconds = cpu_seconds(study / "runs", study, release, options.peer)

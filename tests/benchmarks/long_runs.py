@@ -10,7 +10,7 @@ import harness
 import netCDF4
 import numpy as np
 
-JOINED = 10
+JOINED, REPEATS = 10, 3
 SCANS, COMPOUNDS, IONS, STRAYS = 6000, 250, 40, 55
 VARIABLES = ("scan_acquisition_time", "point_count", "mass_values", "intensity_values")
 FIND_PEAKS = """
@@ -63,9 +63,10 @@ def write_accurate_run(path, seed):
 
 
 def measure(runs, jobs=1):
-    out = runs.with_name(f"{runs.name}-{jobs}")
-    cost = harness.peakloom_run(runs, out, "--jobs", jobs)
-    with (out / "features.csv").open(encoding="utf-8") as table:
+    outs = [runs.with_name(f"{runs.name}-{jobs}-{repeat}") for repeat in range(REPEATS)]
+    tries = (harness.peakloom_run(runs, out, "--jobs", jobs) for out in outs)
+    cost = min(tries, key=lambda cost: cost.cpu_seconds)
+    with (outs[0] / "features.csv").open(encoding="utf-8") as table:
         rows = sum(1 for _ in csv.DictReader(table))
     return {
         "CPU s": cost.cpu_seconds,
@@ -76,7 +77,8 @@ def measure(runs, jobs=1):
 
 
 def peak_finding_seconds(runs):
-    return harness.timed(sys.executable, "-c", FIND_PEAKS, *runs.iterdir()).cpu_seconds
+    command = sys.executable, "-c", FIND_PEAKS, *runs.iterdir()
+    return min(harness.timed(*command).cpu_seconds for _ in range(REPEATS))
 
 
 def copied(paths, folder):
