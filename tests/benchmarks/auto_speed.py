@@ -17,7 +17,7 @@ for path in sys.argv[1:]:
 """
 
 
-def cpu_seconds(runs, work, release, peer):
+def cpu_seconds(runs, work, release, peer=None):
     """The least of several tries, so compiling is left out. The peer is slow, and has one."""
     files = sorted(runs.rglob("*.[cC][dD][fF]"))
     jobs = {
@@ -54,8 +54,8 @@ if __name__ == "__main__":
     harness.require_shared()
     with tempfile.TemporaryDirectory() as name:
         release = harness.released(Path(name, "release"))
-        (wines := Path(name, "wines")).mkdir()
-        seconds = cpu_seconds(harness.DATA / "studies/wine/runs", wines, release, options.peer)
+        (wines := Path(name, "wines")).mkdir()  # the peer takes too long to align these
+        seconds = cpu_seconds(harness.DATA / "studies/wine/runs", wines, release)
         report("The wines", seconds, wines)
         study = harness.simulate(Path(name, "simulated"))
         seconds = cpu_seconds(study / "runs", study, release, options.peer)
