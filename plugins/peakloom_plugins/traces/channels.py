@@ -44,8 +44,11 @@ class Channels(NamedTuple):
         trace: Array = self.by_step.take((mz * STEPS).astype(np.int32), mode="clip")
         if self.tolerance and len(self.sharp):
             centres, reach = self.mass[self.sharp].astype(float), STRAY_TOLERANCES * self.tolerance
-            piles = _tops_of_piles(np.array(mz, float), self.tolerance / PILE_STEPS)
+            mz = np.array(mz, float)
+            piles = _tops_of_piles(mz, self.tolerance / PILE_STEPS)
             _claim_nearest(trace, piles, centres, self.sharp, reach)
+            # A rare ion makes no pile of its own on the flank of a constant one.
+            _claim_nearest(trace, mz, centres, self.sharp, self.tolerance / 2)
         return trace
 
 

@@ -23,7 +23,8 @@ def test_an_ion_on_the_border_of_a_trace_is_not_shared_out(border, seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_rare_ion_keeps_its_trace_beside_a_constant_one(seed):
-    masses = np.array([1, 1 + 2 * TOLERANCE]) * (200 + 0.37 * seed)
+@pytest.mark.parametrize("tolerances", [1.1, 2])
+def test_a_rare_ion_keeps_its_trace_beside_a_constant_one(tolerances, seed):
+    masses = np.array([1, 1 + tolerances * TOLERANCE]) * (200 + 0.37 * seed)
     readings = np.append(readings_of(masses[0], 5000, seed), readings_of(masses[1], 20, seed))
     assert channels_at(*masses).of(readings).tolist() == [0] * 5000 + [1] * 20
